@@ -1,0 +1,34 @@
+import re
+import subprocess
+import sys
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+
+from run import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+WANTED = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]
+
+
+def test_conda_users_get_the_same_packages():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    expected = [*WANTED, f"python{PROJECT['requires-python']}", "pip", "-e ."]
+    assert sorted(conda + pip["pip"]) == sorted(expected)
+
+
+def test_constraints_pin_every_dependency_and_hold_nothing_else():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
+    assert all(re.fullmatch(r"[\w-]+==[\w.]+", line) for line in lines)
+    pins = dict(line.split("==") for line in lines)
+    extras = [name for extra in PROJECT["optional-dependencies"].values() for name in extra]
+    for requirement in map(Requirement, WANTED + extras):
+        assert pins[requirement.name] in requirement.specifier
+
+
+def test_importing_the_package_loads_no_plotting_widgets_or_algebra():
+    code = "import sys, yearclass; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "yearclass" in loaded.split()
+    assert not {"matplotlib", "ipywidgets", "sympy"} & set(loaded.split())
