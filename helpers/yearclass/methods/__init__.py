@@ -1,0 +1,1 @@
+"""The numerics, one method a file. Import the methods from `yearclass` itself."""

@@ -1,0 +1,24 @@
+"""What yearclass raises and warns with."""
+
+import inspect
+import warnings
+
+
+class InputError(ValueError):
+    """The input is impossible. The message names the value, its age and the way out."""
+
+    __module__ = "yearclass"
+
+
+class InputWarning(UserWarning):
+    """The input is possible but implausible, or the result needs a word of explanation."""
+
+    __module__ = "yearclass"
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line, however deep in the package the cause was found."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("yearclass."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

@@ -1,0 +1,121 @@
+"""Stop at the first impossible value, or mark the replicates that hold one."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.methods._errors import InputError, warn
+from yearclass.methods._inputs import Floats, Inputs
+
+OnInfeasible = Literal["raise", "nan"]
+
+# Fewer than 1 fish in 100 would survive a year: more often a percentage typed for a rate.
+_HIGHEST_PLAUSIBLE_M = 5.0
+
+
+class Screen:
+    """The checks of one call. Each replicate keeps the first reason that it failed for."""
+
+    def __init__(self, inputs: Inputs, on_infeasible: OnInfeasible) -> None:
+        if on_infeasible not in ("raise", "nan"):
+            raise InputError(f'on_infeasible is {on_infeasible!r}. Choose "raise" or "nan".')
+        self._raises = on_infeasible == "raise"
+        self._ages = inputs.ages
+        replicates = inputs.by_age[0].shape[:-1]
+        self._feasible = np.ones(replicates, dtype=bool)
+        self._reason = np.full(replicates, "", dtype=object)
+
+    def reject(self, bad: NDArray[np.bool_], reason: str, advice: str, **values: Floats) -> None:
+        """Fail the replicates where `bad` [..., age] holds.
+
+        `reason` may name {age}; `advice` may also name any of `values`, shaped like `bad`.
+        """
+        if not bad.any():
+            return
+        if self._raises:
+            *replicate, position = index = tuple(int(i) for i in np.argwhere(bad)[0])
+            fields = {name: array[index] for name, array in values.items()}
+            message = f"{reason}. {advice}".format(age=self._ages[0] + position, **fields)
+            if replicate:
+                message += (
+                    f' This is replicate {replicate}; pass on_infeasible="nan" to mark such '
+                    "replicates and go on."
+                )
+            raise InputError(message)
+        ages = self._ages[0] + np.arange(bad.shape[-1])
+        by_age = np.array([reason.format(age=age) for age in ages], dtype=object)
+        fresh = bad.any(axis=-1) & self._feasible
+        self._reason[fresh] = by_age[bad.argmax(axis=-1)[fresh]]
+        self._feasible[fresh] = False
+
+    def reject_at(
+        self, position: int, bad: NDArray[np.bool_], reason: str, advice: str, **values: Floats
+    ) -> None:
+        """As `reject`, for a check [...] that concerns the one age at `position`."""
+        if not bad.any():
+            return
+        here = np.arange(position + 1) == position
+        spread = {name: np.where(here, array[..., None], 0.0) for name, array in values.items()}
+        self.reject(bad[..., None] & here, reason, advice, **spread)
+
+    def counts(self, name: str, values: Floats) -> None:
+        self.reject(
+            np.isnan(values),
+            f"{name} at age {{age}} is missing",
+            "Fill it in (0 if none were caught), or keep only the ages on one side of it.",
+        )
+        self.reject(
+            (values < 0) | np.isinf(values),
+            f"{name} at age {{age}} is negative or infinite",
+            "It is {value:g}; give a number of fish, 0 or more. If that is a code for a missing "
+            "value, keep only the ages on one side of it.",
+            value=values,
+        )
+
+    def natural_mortality(self, M: Floats) -> None:
+        self.reject(
+            ~((M >= 0) & np.isfinite(M)),
+            "M at age {age} is negative, infinite or missing",
+            "It is {M:g}; give a rate per year of 0 or more, such as 0.2.",
+            M=M,
+        )
+        high = (M > _HIGHEST_PLAUSIBLE_M) & self._feasible[..., None]
+        if high.any():
+            index = tuple(np.argwhere(high)[0])
+            warn(
+                f"M at age {self._ages[index[-1]]} is {M[index]:g} per year, which almost no fish "
+                "would survive. If it is a percentage, use M = -ln(1 - percentage / 100)."
+            )
+
+    def apparent_Z(self, Z: Floats) -> None:
+        self.reject(
+            ~np.isfinite(Z),
+            "apparent_Z at age {age} is missing or infinite",
+            "A zero catch gives that. Keep only a run of ages that were all caught.",
+        )
+
+    def terminal_F(self, position: int, F: Floats) -> None:
+        self.reject_at(
+            position,
+            ~((F > 0) & np.isfinite(F)),
+            "F_terminal at age {age} is not a positive number",
+            "It is {F:g}, but fish were caught at that age. Give a rate per year above 0.",
+            F=F,
+        )
+
+    def finish(self, **columns: Floats) -> dict[str, Any]:
+        """The fields of a result: `columns` with NaN in the failed replicates, and the marks."""
+        for name, column in columns.items():
+            self.reject(
+                ~np.isfinite(column),
+                f"{name} at age {{age}} is too large or too small to compute",
+                "Check that rates are per year, not percentages, and catches are numbers of fish.",
+            )
+        keep = self._feasible[..., None]
+        return {
+            "ages": self._ages[0] + np.arange(next(iter(columns.values())).shape[-1]),
+            "feasible": self._feasible[()],
+            "reason": self._reason[()],
+            **{name: np.where(keep, column, np.nan) for name, column in columns.items()},
+        }

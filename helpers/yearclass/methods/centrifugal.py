@@ -1,0 +1,121 @@
+"""Borisov's centrifugal method: rebuild a year class outwards from a middle age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.methods._annual_fractions import m_going_back, m_going_forward, realised
+from yearclass.methods._inputs import Floats, gather, position_of
+from yearclass.methods._result import ResultByAge
+from yearclass.methods._screen import OnInfeasible, Screen
+
+__all__ = ["centrifugal"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _CentrifugalCohort(ResultByAge):
+    n: Floats
+    m: Floats
+    n_r: Floats
+    m_r: Floats
+    A: Floats
+    C: Floats
+    E: Floats
+    N: Floats
+
+    _columns = ("n", "m", "n_r", "m_r", "A", "C", "E", "N")
+
+
+def centrifugal(
+    catch: ArrayLike,
+    n: ArrayLike,
+    start_age: int,
+    *,
+    first_age: int | None = None,
+    effort_ratio: ArrayLike = 1.0,
+    on_infeasible: OnInfeasible = "raise",
+) -> _CentrifugalCohort:
+    """Rebuild a year class from its catches by Borisov's (1991) eqs. 5 to 13.
+
+    `n` is the fraction that would die in a year without fishing: one value, or one an age.
+    Eq. 10 takes `start_age` and the next age to be equally catchable, and uses the n of
+    `start_age`. `effort_ratio` is the effort at the next age over that at `start_age`.
+
+    Returns by age: `N` at the start of the year, the conditional fractions `m` and `n`, the
+    fractions caught `m_r` and dead of other causes `n_r`, their sum `A`, `C` and natural deaths
+    `E`. Checked against his Tables 1 and 2 and simulated cohorts.
+    """
+    inputs = gather({"catch": catch, "n": n}, {"effort_ratio": effort_ratio}, first_age, 2)
+    (C, n), (effort_ratio,) = inputs.by_age, inputs.per_replicate
+    start = position_of(
+        "start_age",
+        start_age,
+        inputs.ages[:-1],
+        "The start needs the next age's catch too. Choose a middle age, or set first_age.",
+    )
+    screen = Screen(inputs, on_infeasible)
+    screen.counts("catch", C)
+    screen.reject(
+        ~((n >= 0) & (n < 1)),
+        "n at age {age} is outside [0, 1)",
+        "It is {n:g}; give the fraction dying in a year, such as 0.28. For a rate M, use "
+        "n = 1 - exp(-M).",
+        n=n,
+    )
+
+    N, m = np.empty(C.shape), np.empty(C.shape)
+    with np.errstate(all="ignore"):  # the screen reports what does not come out finite
+        m[..., start] = _start_m(C, n, effort_ratio, start, screen)
+        N[..., start] = C[..., start] / realised(m[..., start], n[..., start])
+        for i in range(start + 1, inputs.ages.size):
+            N[..., i] = N[..., i - 1] * (1 - m[..., i - 1]) * (1 - n[..., i - 1])
+            m[..., i] = m_going_forward(C[..., i] / N[..., i], n[..., i])
+            screen.reject_at(
+                i,
+                m[..., i] >= 1,
+                "catch at age {age} exceeds what the year class can give",
+                "The start leaves {N:.6g} fish at that age, too few for a catch of {C:.6g} and "
+                "the natural deaths (m reaches 1). Try another start age, or check the two start "
+                "catches, the effort ratio and n.",
+                N=N[..., i],
+                C=C[..., i],
+            )
+        for i in reversed(range(start)):
+            m[..., i] = m_going_back(C[..., i] / N[..., i + 1], n[..., i])
+            N[..., i] = (N[..., i + 1] + C[..., i]) / (1 - realised(n[..., i], m[..., i]))
+        m_r, n_r = realised(m, n), realised(n, m)
+        columns = screen.finish(C=C, n=n, m=m, N=N, n_r=n_r, m_r=m_r, A=m_r + n_r, E=N * n_r)
+    return _CentrifugalCohort(**columns)
+
+
+def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, screen: Screen) -> Floats:
+    """Eq. 10, with the second catch brought to the first year's effort."""
+    screen.reject_at(
+        start,
+        ~((effort_ratio > 0) & np.isfinite(effort_ratio)),
+        "effort_ratio at start age {age} is not a positive number",
+        "It is {ratio:g}; give the next year's effort over this year's, 1 if they are equal.",
+        ratio=effort_ratio,
+    )
+    for i in (start, start + 1):
+        screen.reject_at(
+            i,
+            C[..., i] == 0,
+            "catch at age {age} is zero, and the start rests on it",
+            "Choose a start age that has a catch and is followed by one.",
+        )
+    survival = C[..., start + 1] / effort_ratio / C[..., start]
+    m: Floats = 1 - survival / (1 - n[..., start])
+    screen.reject_at(
+        start,
+        m <= 0,
+        "start age {age} gives m <= 0",
+        "The next catch, at equal effort, is {survival:.3g} of this one, but natural deaths alone "
+        "would leave {unfished:.3g}, so m = {m:.3g}. Start at an age where catches fall faster, "
+        "or check the effort ratio and n.",
+        survival=survival,
+        unfished=1 - n[..., start],
+        m=m,
+    )
+    return m

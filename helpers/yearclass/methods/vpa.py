@@ -1,0 +1,101 @@
+"""Virtual population analysis of one year class: exact, and by Pope's approximation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.methods._catch_equation import exact_F, fraction_caught, pope_F
+from yearclass.methods._inputs import Floats, gather
+from yearclass.methods._result import ResultByAge
+from yearclass.methods._screen import OnInfeasible, Screen
+
+__all__ = ["pope", "vpa"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Cohort(ResultByAge):
+    C: Floats
+    M: Floats
+    F: Floats
+    Z: Floats
+    E: Floats
+    N: Floats
+
+    _columns = ("C", "M", "F", "Z", "E", "N")
+
+
+def vpa(
+    catch: ArrayLike,
+    M: ArrayLike,
+    F_terminal: ArrayLike,
+    *,
+    plus_group: bool = False,
+    first_age: int | None = None,
+    on_infeasible: OnInfeasible = "raise",
+) -> _Cohort:
+    """Rebuild a year class from its oldest age down, solving the catch equation exactly.
+
+    `catch` is in numbers by age, `M` one rate or one an age, `F_terminal` the F at the last age.
+    The last N is C Z / (F (1 - exp(-Z))), or C Z / F for a plus group, whose fish all die in it.
+
+    Returns by age: `N` at the start of the year, `F`, `Z`, natural deaths `E`, `C` and `M`.
+    Checked against simulated cohorts, TropFishR and Borisov's Table 3.
+    """
+    return _work_back(exact_F, catch, M, F_terminal, plus_group, first_age, on_infeasible)
+
+
+def pope(
+    catch: ArrayLike,
+    M: ArrayLike,
+    F_terminal: ArrayLike,
+    *,
+    plus_group: bool = False,
+    first_age: int | None = None,
+    on_infeasible: OnInfeasible = "raise",
+) -> _Cohort:
+    """As `vpa`, with Pope's step N = N_next exp(M) + C exp(M / 2) in place of the exact one.
+
+    The last age is treated as in `vpa`. Checked against a mid-year pulse fishery and TropFishR.
+    """
+    return _work_back(pope_F, catch, M, F_terminal, plus_group, first_age, on_infeasible)
+
+
+def _work_back(
+    solve_F: Callable[[Floats, Floats], Floats],
+    catch: ArrayLike,
+    natural_mortality: ArrayLike,
+    F_terminal: ArrayLike,
+    plus_group: bool,
+    first_age: int | None,
+    on_infeasible: OnInfeasible,
+) -> _Cohort:
+    inputs = gather({"catch": catch, "M": natural_mortality}, {"F_terminal": F_terminal}, first_age)
+    (C, M), (F_last,) = inputs.by_age, inputs.per_replicate
+    last = inputs.ages.size - 1
+    screen = Screen(inputs, on_infeasible)
+    screen.counts("catch", C)
+    screen.natural_mortality(M)
+    screen.terminal_F(last, F_last)
+    screen.reject_at(
+        last,
+        C[..., last] == 0,
+        "catch at the terminal age {age} is zero",
+        "That would leave no survivors to work back from. End the series at the last age with "
+        "a catch.",
+    )
+
+    N, F = np.empty(C.shape), np.empty(C.shape)
+    with np.errstate(all="ignore"):  # the screen reports what does not come out finite
+        M_last = M[..., last]
+        caught = F_last / (F_last + M_last) if plus_group else fraction_caught(F_last, M_last)
+        F[..., last], N[..., last] = F_last, C[..., last] / caught
+        for i in reversed(range(last)):
+            F[..., i] = solve_F(C[..., i] / N[..., i + 1], M[..., i])
+            N[..., i] = N[..., i + 1] * np.exp(F[..., i] + M[..., i])
+        Z = F + M
+        deaths = N * -np.expm1(-Z)
+        if plus_group:
+            deaths[..., last] = N[..., last]
+        return _Cohort(**screen.finish(C=C, M=M, F=F, Z=Z, N=N, E=np.maximum(deaths - C, 0)))
