@@ -1,0 +1,3 @@
+from yearclass.cli import main
+
+raise SystemExit(main())

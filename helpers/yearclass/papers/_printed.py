@@ -1,0 +1,50 @@
+"""Load the numbers in data/, keeping their digits as printed."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from yearclass.methods._errors import InputError
+
+Key = tuple[str, str]
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries data/ inside the package; a checkout has it at the top.
+_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1] / "data"
+
+
+def read(paper: str, name: str) -> pd.DataFrame:
+    return pd.read_csv(
+        _DATA / paper / f"{name}.csv", dtype=str, keep_default_na=False, encoding="utf-8"
+    )
+
+
+def numeric_table(paper: str, number: int) -> pd.DataFrame:
+    """A printed table as numbers, NaN where blank, indexed by its first column."""
+    numbers = sorted(path.stem.removeprefix("table") for path in (_DATA / paper).glob("table*.csv"))
+    if str(number) not in numbers:
+        raise InputError(
+            f"{paper.title()} has no table {number!r}. Choose from: {', '.join(numbers)}."
+        )
+    text = read(paper, f"table{number}")
+    labels = [int(label) if label.isdigit() else label for label in text.iloc[:, 0]]
+    table: pd.DataFrame = text.iloc[:, 1:].apply(pd.to_numeric)
+    return table.set_axis(pd.Index(labels, name=text.columns[0]))
+
+
+def table_cells(paper: str, number: int) -> dict[Key, str]:
+    """A table's cells by (source, item), row by row."""
+    text = read(paper, f"table{number}")
+    index, *columns = text.columns
+    cells = {}
+    for label, *row in text.itertuples(index=False):
+        place = f"{index} {label}" if label.isdigit() else label
+        for column, cell in zip(columns, row, strict=True):
+            if cell:
+                cells[f"Table {number}", f"{column}, {place}"] = cell
+    return cells
+
+
+def listed(paper: str, name: str) -> dict[Key, str]:
+    """The rows of text.csv or equations.csv by (source, item)."""
+    return {(source, item): text for source, item, text in read(paper, name).to_numpy()}

@@ -1,0 +1,143 @@
+"""Borisov's three tables and worked steps, recomputed and replayed in his order."""
+
+from operator import add, mul, truediv
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass import centrifugal, vpa
+from yearclass.methods._annual_fractions import m_going_back, m_going_forward, realised
+from yearclass.methods._catch_equation import exact_F, fraction_caught
+from yearclass.papers._claim import Claim
+from yearclass.papers._printed import Key, listed, numeric_table, table_cells
+from yearclass.papers._worksheet import Correction, Span, Worksheet, step
+
+_START_AGE = 3
+_EFFORT_RATIO = {1: 1.0, 2: 1.5}
+
+_CORRECTIONS = {
+    ("Table 1", "E, age 1"): Correction("38288", "step 9 and Table 2 print that."),
+    ("Table 2", "A, age 7"): Correction("0.702", "his n_r + m_r and Table 1 give that."),
+    ("Step 9", "m + n in eq. 5, age 2"): Correction("0.35", "the next line prints that."),
+    ("Step 9", "E, age 2"): Correction("14863", "the line is cut short; Table 1 prints that."),
+    ("Effort example", "C, age 3"): Correction("7067", "Table 2 prints that."),
+    ("Effort example", "m, age 4"): Correction("0.36", "Table 2 prints that; 0.224 is its n_r."),
+}
+
+
+def check_numbers() -> list[Claim]:
+    text = listed("borisov", "text")
+    printed = {k: v for number in (1, 2, 3) for k, v in table_cells("borisov", number).items()}
+    sheet = Worksheet("borisov", printed | text, _CORRECTIONS)
+    first, second = (_check_centrifugal_table(sheet, number) for number in (1, 2))
+    _check_vpa_table(sheet, second)
+    _check_workings(sheet, first, second)
+    for source, item in text:
+        if (source, item) not in sheet:
+            table = "Table 2" if source == "Effort example" else "Table 1"
+            sheet.check_repeat((source, item), of=(table, item))
+    return sheet.claims()
+
+
+def _check_centrifugal_table(sheet: Worksheet, number: int) -> pd.DataFrame:
+    table, ratio = numeric_table("borisov", number), _EFFORT_RATIO[number]
+    exact = centrifugal(table["C"], table["n"], _START_AGE, effort_ratio=ratio).to_frame()
+    n: dict[Any, float] = table["n"].to_dict()
+    C: dict[Any, Span | float] = table["C"].to_dict()
+    if number == 2:
+        # He keeps Table 1's m at these ages, so their catches are rounded products N m_r.
+        C |= {age: Span.of(str(C[age])) for age in range(5, 11)}
+
+    def cell(column: str, age: int, replay: Span) -> Span:
+        return sheet.check(*key(column, age), exact[column][age], replay)
+
+    def key(column: str, age: int) -> Key:
+        return f"Table {number}", f"{column}, age {age}"
+
+    def finish_row(age: int, N: Span, m: Span, m_r: Span) -> None:
+        n_r = cell("n_r", age, step(realised, n[age], m))
+        cell("A", age, step(add, n_r, m_r))
+        cell("E", age, step(mul, N, n_r))
+
+    for age in range(_START_AGE, 0, -1):
+        if age == _START_AGE:
+            replay = step(
+                lambda C, C_next, n: 1 - C_next / ratio / (C * (1 - n)), C[age], C[age + 1], n[age]
+            )
+        else:
+            older = sheet[key("N", age + 1)]
+            replay = step(lambda C, N, n: m_going_back(C / N, n), C[age], older, n[age])
+        m = cell("m", age, replay)
+        m_r = cell("m_r", age, step(realised, m, n[age]))
+        finish_row(age, cell("N", age, step(truediv, C[age], m_r)), m, m_r)
+    for age in range(_START_AGE + 1, 11):
+        younger, died = sheet[key("N", age - 1)], sheet[key("A", age - 1)]
+        N = cell("N", age, step(lambda N, A: N * (1 - A), younger, died))
+        m_r = cell("m_r", age, step(truediv, C[age], N))
+        finish_row(age, N, cell("m", age, step(m_going_forward, m_r, n[age])), m_r)
+    return exact
+
+
+def _check_vpa_table(sheet: Worksheet, second: pd.DataFrame) -> None:
+    table = numeric_table("borisov", 3)
+    exact = vpa(table["C"], -np.log1p(-table["n"]), table["F"][10]).to_frame()
+    for age in range(10, 0, -1):
+        C, rate = table["C"][age], exact["M"][age]
+        # The column has four decimals, but all its values save ages 3 and 4 were rounded to three.
+        padded = table["M"][age] == round(table["M"][age], 3)
+        to_three = step(round, rate, 3) if padded else None
+        note = "It is rounded to three decimals and padded with a zero." if padded else ""
+        M = sheet.check("Table 3", f"M, age {age}", rate, to_three, note=note)
+        if padded:
+            M = Span.of(f"{M.value:.3f}")
+        if age == 10:
+            from_A = step(
+                lambda A, M: round(-np.log1p(-A) - M, 3), sheet["Table 2", "A, age 10"], M
+            )
+            note = "The other cells of Table 3 are computed from the 0.106 that he starts with."
+            F = sheet.check("Table 3", "F, age 10", -np.log1p(-second["m"][10]), from_A, note=note)
+            replay = step(lambda C, F, M: C / fraction_caught(F, M), C, F, M)
+        else:
+            older = sheet["Table 3", f"N, age {age + 1}"]
+            solved = step(lambda C, N, M: exact_F(C / N, M), C, older, M)
+            F = sheet.check("Table 3", f"F, age {age}", exact["F"][age], solved)
+            replay = step(lambda N, F, M: N * np.exp(F + M), older, F, M)
+        note = "He does not show his VPA steps; the miss changes nothing." if age == 3 else ""
+        sheet.check("Table 3", f"N, age {age}", exact["N"][age], replay, note=note)
+
+
+def _check_workings(sheet: Worksheet, first: pd.DataFrame, second: pd.DataFrame) -> None:
+    """The numbers in the text that are not table cells printed again."""
+    n, m, C, N = (first[column] for column in "nmCN")
+
+    def printed(column: str, age: int) -> Span:
+        return sheet["Table 1", f"{column}, age {age}"]
+
+    for source, item, age in [
+        ("Step 2", "m + n", 3),
+        ("Step 7", "m + n", 5),
+        ("Step 9", "m + n in eq. 5", 2),
+        ("Step 9", "m + n", 2),
+    ]:
+        replay = step(add, printed("m", age), n[age])
+        sheet.check(source, f"{item}, age {age}", m[age] + n[age], replay)
+    sheet.check("Step 3", "A by eq. 1, age 3", m[3] + n[3] - m[3] * n[3])
+    left = step(lambda N, C, E: N - C - E, printed("N", 4), C[4], printed("E", 4))
+    sheet.check("Step 6", "N by subtraction, age 5", N[4] - C[4] - first["E"][4], left)
+
+    terms = {
+        "a": lambda N, C, n: N / (1 - n) + C,
+        "b": lambda N, C, n: N * n - C * (1 - n),
+        "b squared": lambda N, C, n: (N * n - C * (1 - n)) ** 2,
+        "4aCn": lambda N, C, n: 4 * (N / (1 - n) + C) * C * n,
+        "2a": lambda N, C, n: 2 * (N / (1 - n) + C),
+    }
+    for source, age, names in [("Step 8", 2, list(terms)), ("Step 9", 1, ["a", "b"])]:
+        for name in names:
+            computed = step(terms[name], N[age + 1], C[age], n[age]).value
+            replay = step(terms[name], printed("N", age + 1), C[age], n[age])
+            sheet.check(source, f"{name}, age {age}", computed, replay)
+
+    sheet.check("Effort example", "corrected C, age 4", second["C"][4] / _EFFORT_RATIO[2])
+    sheet.check("Effort example", "C, age 3", second["C"][3])

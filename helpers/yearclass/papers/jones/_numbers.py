@@ -1,0 +1,161 @@
+"""Jones's tables and the numbers in his text, recomputed and replayed in his order."""
+
+from math import exp, log
+from operator import add, mul, truediv
+
+import pandas as pd
+from scipy.special import lambertw
+
+from yearclass import age_composition, correct_apparent_z, population_from_landings
+from yearclass.papers._claim import Claim
+from yearclass.papers._printed import listed, numeric_table, read, table_cells
+from yearclass.papers._worksheet import Span, Worksheet, step
+
+_AGES = range(1, 8)
+_COUNTED_AGES = range(3, 8)
+
+
+def check_numbers() -> list[Claim]:
+    printed = {k: v for number in range(2, 8) for k, v in table_cells("jones", number).items()}
+    sheet = Worksheet("jones", printed | listed("jones", "text"), {})
+    given = {name: float(text) for name, text in read("jones", "inputs").to_numpy()}
+    M, apparent_Z = given["M"], numeric_table("jones", 1)["apparent_Z"]
+    trials = {
+        trial: correct_apparent_z(apparent_Z, M, F[7]).to_frame()["F"]
+        for trial, F in numeric_table("jones", 3).items()
+    }
+    share = age_composition(apparent_Z).to_frame()["share"]
+    landed = given["landed_millions"] * share
+    stock = population_from_landings(landed, trials["trial 3"], M).to_frame()
+
+    _check_worksheet(sheet, apparent_Z, M, trials["trial 1"])
+    for trial, F in trials.items():
+        _check_trial(sheet, str(trial), apparent_Z, M, F)
+    _check_shares_of_deaths(sheet, M, trials["trial 3"])
+    _check_composition(sheet, apparent_Z, share)
+    _check_population(sheet, M, given["landed_millions"], stock)
+    _check_text(sheet, given, stock)
+    return sheet.claims()
+
+
+def _total(*terms: float) -> float:
+    return sum(terms)
+
+
+def _right_side(apparent_Z: float, F_next: float, M: float) -> float:
+    return apparent_Z + log(F_next) - F_next / 2 - M
+
+
+def _solve(Q: float) -> float:
+    return float(2 * lambertw(exp(Q) / 2).real)
+
+
+def _check_worksheet(sheet: Worksheet, apparent_Z: pd.Series, M: float, F: pd.Series) -> None:
+    F_next: Span | float = F[7]
+    for age in range(6, 0, -1):
+        if age < 6:
+            sheet.check_repeat(("Table 2", f"F_next, age {age}"), ("Table 2", f"F, age {age + 1}"))
+        logged = sheet.check(
+            "Table 2", f"log_F_next, age {age}", log(F[age + 1]), step(log, F_next)
+        )
+        halved = step(truediv, F_next, 2)
+        half = sheet.check("Table 2", f"half_F_next, age {age}", F[age + 1] / 2, halved)
+        summed = step(lambda Z, logged, half: Z + logged - half - M, apparent_Z[age], logged, half)
+        Q = sheet.check(
+            "Table 2", f"Q, age {age}", _right_side(apparent_Z[age], F[age + 1], M), summed
+        )
+        F_next = sheet.check("Table 2", f"F, age {age}", F[age], step(_solve, Q))
+
+
+def _check_trial(
+    sheet: Worksheet, trial: str, apparent_Z: pd.Series, M: float, F: pd.Series
+) -> None:
+    F_next: Span | float = F[7]
+    for age in range(6, 0, -1):
+        replay = step(lambda *row: _solve(_right_side(*row)), apparent_Z[age], F_next, M)
+        F_next = sheet.check("Table 3", f"{trial}, age {age}", F[age], replay)
+
+
+def _check_shares_of_deaths(sheet: Worksheet, M: float, F: pd.Series) -> None:
+    for age in _AGES:
+        fishing: Span | float = F[age]
+        if age < 7:
+            copied = sheet["Table 3", f"trial 3, age {age}"]
+            fishing = sheet.check("Table 4", f"F, age {age}", F[age], copied)
+        sheet.check("Table 4", f"Z, age {age}", F[age] + M, step(add, fishing, M))
+        replay = step(lambda F: F / (F + M), fishing)
+        sheet.check("Table 4", f"F/Z, age {age}", F[age] / (F[age] + M), replay)
+
+
+def _check_composition(sheet: Worksheet, apparent_Z: pd.Series, share: pd.Series) -> None:
+    numbers: dict[int, Span | float] = {2: 100.0}
+    for age in (1, *_COUNTED_AGES):
+        known, log_ratio = (2, apparent_Z[1]) if age == 1 else (age - 1, -apparent_Z[age - 1])
+        replay = step(mul, numbers[known], exp(log_ratio))
+        computed = 100 * share[age] / share[2]
+        numbers[age] = sheet.check("Table 6", f"number, age {age}", computed, replay)
+    for age in _AGES:
+        others = [number for other, number in numbers.items() if other != age]
+        replay = step(lambda own, *rest: 100 * own / (own + sum(rest)), numbers[age], *others)
+        note = "Rounded down, it lets the column add up to 100." if age in (3, 4) else ""
+        sheet.check("Table 6", f"percent, age {age}", 100 * share[age], replay, note=note)
+
+
+def _check_population(sheet: Worksheet, M: float, landings: float, stock: pd.DataFrame) -> None:
+    def cell(column: str, age: int, replay: Span) -> Span:
+        computed = stock[column.replace("/", "_over_")][age]
+        return sheet.check("Table 7", f"{column}, age {age}", computed, replay)
+
+    def summed(column: str, ages: range) -> Span:
+        return step(_total, *(sheet["Table 7", f"{column}, age {age}"] for age in ages))
+
+    for age in _AGES:
+        landed = cell(
+            "landed", age, step(mul, sheet["Table 6", f"percent, age {age}"], landings / 100)
+        )
+        F = sheet["Table 4", f"F, age {age}"] if age < 7 else numeric_table("jones", 4)["F"][age]
+        ratio = cell("Z/F", age, step(lambda F: (F + M) / F, F))
+        if age in _COUNTED_AGES:
+            cell("deaths", age, step(mul, landed, ratio))
+    for age in _COUNTED_AGES:
+        cell("N", age, summed("deaths", range(age, 8)))
+    for column, ages in [("landed", _AGES), ("deaths", _COUNTED_AGES), ("N", _COUNTED_AGES)]:
+        computed = stock[column][list(ages)].sum()
+        sheet.check("Table 7", f"{column}, total", computed, summed(column, ages))
+
+
+def _check_text(sheet: Worksheet, given: dict[str, float], stock: pd.DataFrame) -> None:
+    for source, item, cell in [
+        ("Table 2", "Q, age 6", "Q, age 6"),
+        ("Table 2", "F, age 6", "F, age 6"),
+        *(("Table 6", f"number, age {age}", f"number, age {age}") for age in (1, 3, 4)),
+        ("Table 7", "millions dying from age 3", "deaths, total"),
+        ("Table 7", "millions dying from age 5", "N, age 5"),
+        ("Table 7", "millions in the sea", "N, total"),
+    ]:
+        sheet.check_repeat((f"Text on {source}", item), of=(source, cell))
+
+    counted = stock.loc[list(_COUNTED_AGES)].sum()
+    for item, computed in [
+        (
+            "percent of deaths from age 3 due to fishing",
+            100 * counted["landed"] / counted["deaths"],
+        ),
+        ("deaths for each fish landed at age 1", stock["Z_over_F"][1]),
+    ]:
+        note = 'He says "about", so it is read to the nearest ten.'
+        sheet.check("Text on Table 4", item, computed, decimals=-1, note=note)
+
+    millions = given["mean_tons"] * given["reference_millions"] / given["reference_tons"]
+    note = "Table 7 is computed from the 308 that he starts it with."
+    sheet.check("Text on landings", "millions landed", millions, note=note)
+
+    for item, group in [
+        ("youngest fish called 1+", 1),
+        ("oldest fish called 1+", 2),
+        ("oldest fish called 2+", 3),
+        ("age of the recruits", 3),
+        ("age of those millions", 5),
+    ]:
+        # A group begins half a year before the age at which it is sampled.
+        sheet.check("Text on Table 7", item, group + given["age_offset"] - 0.5)
