@@ -1,0 +1,28 @@
+"""Keep explorers as pictures in saved notebooks.
+
+A saved widget outlives its kernel, and would reopen as "model not found".
+"""
+
+from typing import Any
+
+__all__ = ["before_save"]
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+EXPLORER_TITLE = "Explorer:"
+
+
+def keep_pictures(notebook: dict[str, Any]) -> None:
+    """Drop the live view from each explorer's output, in place. Other widgets are left alone."""
+    for cell in notebook.get("cells", []):
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if "image/png" in data and "".join(data.get("text/plain", "")).startswith(
+                EXPLORER_TITLE
+            ):
+                data.pop(WIDGET_VIEW, None)
+
+
+def before_save(model: dict[str, Any], **_: object) -> None:
+    """Jupyter Server's pre-save hook."""
+    if model.get("type") == "notebook" and model.get("content"):
+        keep_pictures(model["content"])

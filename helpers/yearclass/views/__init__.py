@@ -1,0 +1,22 @@
+"""Figures, tables and explorers for the lessons."""
+
+from yearclass.views._controls import Choice, Slider
+from yearclass.views._explorer import Explorer
+from yearclass.views._marks import Band, Bars, Line, Panel, Points
+from yearclass.views._plot import Plot
+from yearclass.views._tables import claim_list, side_by_side, verdict_counts
+
+__all__ = [
+    "Band",
+    "Bars",
+    "Choice",
+    "Explorer",
+    "Line",
+    "Panel",
+    "Plot",
+    "Points",
+    "Slider",
+    "claim_list",
+    "side_by_side",
+    "verdict_counts",
+]

@@ -1,0 +1,148 @@
+"""A pure function and its controls in, a live figure out."""
+
+import warnings
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from yearclass.methods._errors import InputError
+from yearclass.stored import EXPLORER_TITLE, WIDGET_VIEW
+from yearclass.views._controls import Control
+from yearclass.views._painter import Painter
+from yearclass.views._plot import Bundle, Plot, picture_bundle
+from yearclass.views._scene import DRAWING, png
+from yearclass.views._style import DPI, WIDTH
+
+_GHOST_KEY = "Pale marks show the starting case."
+_BOX = (
+    "background:#fff4e5;color:#000;border:2px solid #D55E00;border-radius:4px;padding:12px 16px;"
+    "line-height:1.5"
+)
+
+
+class Explorer:
+    """Calls `function` with one keyword for each control, and shows the Plot that it returns.
+
+    The starting case stays on the plot as a ghost. An InputError shows in place of the data.
+    Without a kernel the output is a picture.
+    """
+
+    def __init__(self, function: Callable[..., Plot], /, **controls: Control) -> None:
+        for name, control in controls.items():
+            if not isinstance(control, Control):
+                raise InputError(f"Control {name} is {control!r}. Give a Slider or a Choice.")
+        self._function, self._controls = function, controls
+        self._inputs = {name: control._widget() for name, control in controls.items()}
+        self._start = self.values
+        self._setting_many = False
+        try:
+            # Any other error is a bug in the function, and here its traceback helps.
+            ghost: Plot | None = self._call()[0]
+        except InputError:
+            ghost = None
+        self._painter = Painter(ghost)
+        self._title = ghost._titles() if ghost else ""
+        self._widget = self._assemble(has_ghost=ghost is not None)
+        self._redraw()
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Where each control stands."""
+        return {name: widget.value for name, widget in self._inputs.items()}
+
+    @property
+    def message(self) -> str:
+        """The text under the figure, or the reason why there is no figure."""
+        return self._problem or " ".join(self._caption)
+
+    def set(self, **values: Any) -> None:
+        """Move controls from code, and redraw once."""
+        for name, value in values.items():
+            if name not in self._controls:
+                raise InputError(
+                    f"There is no control {name}. Choose from: {', '.join(self._inputs)}."
+                )
+            if not self._controls[name]._accepts(value):
+                stops = self._controls[name]._stops()
+                raise InputError(
+                    f"Control {name} has no setting {value!r}. Choose one of its stops, which run "
+                    f"from {stops[0]!r} to {stops[-1]!r}."
+                )
+        self._setting_many = True
+        try:
+            for name, value in values.items():
+                self._inputs[name].value = value
+        finally:
+            self._setting_many = False
+        self._redraw()
+
+    def reset(self) -> None:
+        """Return to the starting case."""
+        self.set(**self._start)
+
+    def _assemble(self, has_ghost: bool) -> Any:
+        for widget in self._inputs.values():
+            widget.observe(self._on_move, "value")
+        reset = widgets.Button(description="Reset", icon="undo", layout={"width": "90px"})
+        reset.on_click(lambda _: self.reset())
+        # The picture and the box share one grid cell, so the reason lies where the data were.
+        cell = {"grid_area": "1 / 1", "margin": "0"}
+        self._image = widgets.Image(format="png", layout={**cell, "width": "100%"})
+        self._box = widgets.HTML(layout={**cell, "align_self": "center", "padding": "0 15%"})
+        self._text = widgets.HTML(layout={"min_height": "3em"})
+        key = widgets.Label(_GHOST_KEY if has_ghost else "")
+        explorer = widgets.VBox(
+            [
+                widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"}),
+                widgets.GridBox([self._image, self._box]),
+                self._text,
+                widgets.HBox([reset, key]),
+            ],
+            layout={"max_width": f"{round(WIDTH * DPI)}px"},
+        )
+        return explorer.add_class("yearclass-explorer")
+
+    def _on_move(self, _change: object) -> None:
+        if not self._setting_many:
+            self._redraw()
+
+    def _call(self) -> tuple[Plot, list[str]]:
+        with DRAWING, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            plot = self._function(**self.values)
+        if not isinstance(plot, Plot):
+            raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")
+        return plot, list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
+
+    def _redraw(self) -> None:
+        with DRAWING:
+            try:
+                plot, warned = self._call()
+                self._pixels, widened = self._painter.paint(plot)
+                lines = [plot.note, *warned, *widened, *plot._remarks()]
+                self._problem, self._caption = "", [line for line in lines if line]
+            except Exception as error:  # a callback's traceback goes unseen, leaving a stale plot
+                kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+                self._problem, self._caption = f"No result: {kind}{error}", []
+                self._pixels = self._painter.without_data()
+            self._image.value = png(self._pixels, level=1)
+            self._box.value = self._problem and _html([self._problem], _BOX, role="alert")
+            self._text.value = _html(self._caption, "line-height:1.5", role="status")
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        settings = "; ".join(self._controls[name]._describe(x) for name, x in self.values.items())
+        caption = [self.message, f"Run the notebook to move the controls: {settings}."]
+        data, metadata = picture_bundle(self._pixels, f"{EXPLORER_TITLE} {self._title}", caption)
+        data[WIDGET_VIEW] = {
+            "version_major": 2,
+            "version_minor": 0,
+            "model_id": self._widget.model_id,
+        }
+        return data, metadata
+
+
+def _html(lines: list[str], style: str, role: str) -> str:
+    text = "<br>".join(escape(line) for line in lines)
+    return f'<div class="tex2jax_ignore mathjax_ignore" role="{role}" style="{style}">{text}</div>'

@@ -1,0 +1,194 @@
+"""What a figure shows, as plain data: marks, in panels."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import Floats, as_floats
+from yearclass.views._style import DASHES, GHOST_ALPHA, MARKERS
+
+Range = tuple[float, float]
+
+
+class Mark:
+    """One labelled series. NaN leaves a gap."""
+
+    def __init__(self, x: ArrayLike, ys: list[ArrayLike], label: str, color: str | None) -> None:
+        self._label, self._color = label, color
+        arrays = [np.atleast_1d(as_floats(f"series {label!r}", values)) for values in (x, *ys)]
+        sizes = {array.size for array in arrays} - {1}
+        if len(sizes) > 1 or any(array.ndim > 1 for array in arrays):
+            shapes = " and ".join(str(array.shape) for array in arrays)
+            raise InputError(f"Series {label!r} has shapes {shapes}. Give one y for each x.")
+        self._x, *self._ys = np.broadcast_arrays(*arrays)
+
+    def _kind(self) -> object:
+        return type(self)
+
+    def _look(self) -> tuple[object, ...]:
+        """All but the data. A mark with the same look can reuse this one's artist."""
+        return type(self), self._kind(), self._label, self._color
+
+    def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
+        return self._x, np.concatenate(self._ys)
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        """`variant` counts the earlier marks of this kind, to differ from by more than colour."""
+        raise NotImplementedError
+
+    def _move(self, artist: Any) -> None:
+        raise NotImplementedError
+
+
+class Line(Mark):
+    """A line through (x, y), with a marker on each point if there are few. `y` may be one level."""
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str = "",
+        *,
+        color: str | None = None,
+        dashed: bool = False,
+    ) -> None:
+        super().__init__(x, [y], label, color)
+        self._dashed = dashed
+        self._marked = not dashed and self._x.size <= 20 and np.ndim(y) > 0
+
+    def _kind(self) -> object:
+        return self._dashed, self._marked
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        if ghost:
+            width = 2 if self._dashed else 5
+            return axes.add_line(Line2D([], [], color=color, linewidth=width, alpha=GHOST_ALPHA))
+        line = Line2D([], [], color=color, linewidth=1.8, markersize=4.5)
+        if self._marked:
+            line.set_marker(MARKERS[variant % len(MARKERS)])
+        else:
+            line.set_linestyle("--" if self._dashed else DASHES[variant % len(DASHES)])
+        return axes.add_line(line)
+
+    def _move(self, artist: Any) -> None:
+        artist.set_data(self._x, self._ys[0])
+
+
+class Points(Line):
+    """Open markers at (x, y)."""
+
+    def __init__(
+        self, x: ArrayLike, y: ArrayLike, label: str = "", *, color: str | None = None
+    ) -> None:
+        super().__init__(x, y, label, color=color)
+        self._marked = True
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        marker = MARKERS[variant % len(MARKERS)]
+        points = Line2D([], [], color=color, linestyle="none", marker=marker, markersize=7)
+        if ghost:
+            points.set(alpha=GHOST_ALPHA)
+        else:
+            points.set(fillstyle="none", markeredgewidth=1.5)
+        return axes.add_line(points)
+
+
+class Bars(Mark):
+    """Bars of `height` at x. Stack them by giving the lower bars' height as `bottom`."""
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        height: ArrayLike,
+        label: str = "",
+        *,
+        bottom: ArrayLike = 0.0,
+        width: float = 0.7,
+        color: str | None = None,
+    ) -> None:
+        super().__init__(x, [bottom, height], label, color)
+        self._ys[1] = self._ys[0] + self._ys[1]
+        self._half = width / 2
+
+    def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
+        sides = np.concatenate([self._x - self._half, self._x + self._half])
+        return sides, self._ys[1] if log_y else np.concatenate(self._ys)
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        if ghost:
+            bars = PolyCollection([], facecolors="none", edgecolors="#999999", linewidths=1)
+        else:
+            bars = PolyCollection([], facecolors=color, edgecolors="white", linewidths=0.5)
+        return axes.add_collection(bars, autolim=False)
+
+    def _move(self, artist: Any) -> None:
+        # The ghost is a little wider, so that it shows beside a taller bar.
+        half = self._half * (1 if len(artist.get_facecolor()) else 1.18)
+        left, right, (bottom, top) = self._x - half, self._x + half, self._ys
+        corners = np.array([[left, bottom], [left, top], [right, top], [right, bottom]])
+        artist.set_verts(corners.transpose(2, 0, 1))
+
+
+class Band(Mark):
+    """The area between `low` and `high`."""
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        label: str = "",
+        *,
+        color: str | None = None,
+    ) -> None:
+        super().__init__(x, [low, high], label, color)
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        band = PolyCollection([], facecolors=color, linewidths=0, alpha=0.07 if ghost else 0.25)
+        return axes.add_collection(band, autolim=False)
+
+    def _move(self, artist: Any) -> None:
+        low, high = (np.column_stack([self._x, y]) for y in self._ys)
+        known = np.flatnonzero(np.isfinite(low + high).all(axis=1))
+        runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+        artist.set_verts([np.vstack([low[run], high[run][::-1]]) for run in runs if run.size])
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pair of axes. `x` and `y` are their labels, with units.
+
+    `x_range` and `y_range` are the least that the axes show; they widen if the data need it.
+    """
+
+    title: str
+    marks: list[Mark]
+    _: KW_ONLY
+    x: str
+    y: str
+    x_range: Range | None = None
+    y_range: Range | None = None
+    log_x: bool = False
+    log_y: bool = False
+
+    def __post_init__(self) -> None:
+        for name, span, log in [("x", self.x_range, self.log_x), ("y", self.y_range, self.log_y)]:
+            if span is not None and not (0 if log else -np.inf) < span[0] < span[1] < np.inf:
+                raise InputError(
+                    f"{name}_range of panel {self.title!r} is {span}. Give (low, high) with low "
+                    "below high, and above 0 on a log axis."
+                )
+
+    def _axes(self) -> tuple[object, ...]:
+        ranges = (tuple(span or ()) for span in (self.x_range, self.y_range))
+        return self.x, self.y, self.log_x, self.log_y, *ranges
+
+    def _look(self) -> tuple[object, ...]:
+        return self.title, self._axes(), *(mark._look() for mark in self.marks)

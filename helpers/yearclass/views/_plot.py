@@ -1,0 +1,54 @@
+"""A figure: panels, and a sentence that reads the result off them."""
+
+from base64 import b64encode
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from yearclass.methods._errors import InputError
+from yearclass.views._limits import Limits, home_limits, off_scale, widened
+from yearclass.views._marks import Panel
+from yearclass.views._scene import Pixels, Scene, lay_out, png, with_caption
+
+Bundle = tuple[dict[str, Any], dict[str, Any]]
+
+
+class Plot:
+    """Shows as a picture when it ends a cell; an explorer's function returns one."""
+
+    def __init__(self, *panels: Panel, note: str = "") -> None:
+        if not panels or not all(isinstance(panel, Panel) for panel in panels):
+            raise InputError("A Plot takes one or more panels: Plot(Panel(...), Panel(...)).")
+        self.panels = panels
+        self.note = note
+
+    def figure(self, figure: Figure | None = None) -> Figure:
+        """Draw on a matplotlib figure, to change it further or to call its `savefig`."""
+        figure = Figure() if figure is None else figure
+        lay_out(figure, self.panels, self._limits())
+        return figure
+
+    def _limits(self) -> list[Limits]:
+        return [widened(home_limits(panel), panel) for panel in self.panels]
+
+    def _remarks(self) -> list[str]:
+        return [
+            f'{count} value(s) in "{panel.title}" are not drawn: they are infinite, or 0 or less '
+            "on a log axis."
+            for panel in self.panels
+            if (count := off_scale(panel))
+        ]
+
+    def _titles(self) -> str:
+        return " | ".join(panel.title for panel in self.panels)
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        pixels = Scene(self.panels, self._limits()).frame(self.panels)
+        return picture_bundle(pixels, f"Figure: {self._titles()}", [self.note, *self._remarks()])
+
+
+def picture_bundle(pixels: Pixels, title: str, caption: list[str]) -> Bundle:
+    """The text repeats the caption, so that nbval checks the numbers in it."""
+    text = "\n".join(line for line in [title, *caption] if line)
+    picture = b64encode(png(with_caption(pixels, caption), level=9)).decode()
+    return {"image/png": picture, "text/plain": text}, {"image/png": {"alt": text}}

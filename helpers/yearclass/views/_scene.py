@@ -1,0 +1,161 @@
+"""Draw panels with matplotlib, and redraw only their marks."""
+
+import struct
+import threading
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle
+from math import ceil
+from textwrap import fill
+
+import matplotlib.style
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import offset_copy
+from numpy.typing import NDArray
+
+from yearclass.views._limits import Limits
+from yearclass.views._marks import Panel
+from yearclass.views._style import COLORS, DPI, RC, ROW_HEIGHT, WIDTH, tick_label
+
+Pixels = NDArray[np.uint8]
+
+# JupyterLab runs widget callbacks on a thread of their own, and matplotlib's settings are global.
+DRAWING = threading.RLock()
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    with DRAWING, matplotlib.style.context(["default", RC]):
+        yield
+
+
+def lay_out(
+    figure: Figure,
+    panels: Sequence[Panel],
+    limits: Sequence[Limits],
+    ghosts: Sequence[Panel] = (),
+) -> list[Artist]:
+    """Put the panels on `figure`, two to a row, and return an artist for each mark."""
+    columns = 1 if len(panels) == 1 else 2
+    rows = max(1, ceil(len(panels) / columns))
+    artists = []
+    with _house_style():
+        figure.set(size_inches=(WIDTH, ROW_HEIGHT * rows), dpi=DPI, facecolor="white")
+        figure.set_layout_engine("constrained", wspace=0.05, h_pad=0.08, w_pad=0.06)
+        for i, (panel, limit) in enumerate(zip(panels, limits, strict=True)):
+            axes = figure.add_subplot(rows, columns, i + 1)
+            _set_up_axes(axes, panel, limit, title_width=96 // columns - 4)
+            if i < len(ghosts) and ghosts[i]._axes() == panel._axes():
+                _add_marks(axes, ghosts[i], ghost=True)
+            live = _add_marks(axes, panel, ghost=False)
+            _add_legend(axes, panel, live, width=104 // columns)
+            artists += live
+    return artists
+
+
+def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> None:
+    axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
+    axes.set(xlabel=panel.x, ylabel=panel.y, xlim=limits[0], ylim=limits[1])
+    axes.set_title(fill(panel.title, title_width))
+    sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
+    for axis, (low, high), log in zip(*sides, strict=True):
+        axis.set_major_formatter(FuncFormatter(tick_label))
+        axis.set_minor_locator(NullLocator())
+        if log and high / low < 500:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
+    if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 16:
+        axes.xaxis.set_major_locator(MaxNLocator(16, integer=True))  # ages, one tick each
+
+
+def _add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
+    artists = []
+    seen: Counter[object] = Counter()
+    for mark, default in zip(panel.marks, cycle(COLORS)):
+        color, kind = mark._color or default, mark._kind()
+        artist = mark._create(axes, COLORS.get(color, color), seen[kind], ghost)
+        seen[kind] += bool(mark._label)
+        artist.set_in_layout(False)
+        mark._move(artist)
+        artists.append(artist)
+    return artists
+
+
+def _add_legend(axes: Axes, panel: Panel, artists: list[Artist], width: int) -> None:
+    """Below the axes, where no setting can put data under it."""
+    named = {m._label: a for m, a in zip(panel.marks, artists, strict=True) if m._label}
+    if named:
+        below = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-32, units="points")
+        one_row = sum(len(label) + 7 for label in named) <= width
+        axes.legend(
+            named.values(),
+            named.keys(),
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=len(named) if one_row else max(1, width // (max(map(len, named)) + 7)),
+            columnspacing=1.2,
+        )
+
+
+class Scene:
+    """Axes drawn once. Each frame paints the marks over a copy of them."""
+
+    def __init__(
+        self, panels: Sequence[Panel], limits: Sequence[Limits], ghosts: Sequence[Panel] = ()
+    ) -> None:
+        self._canvas = FigureCanvasAgg(Figure())
+        with _house_style():
+            self._artists = lay_out(self._canvas.figure, panels, limits, ghosts)
+            for artist in self._artists:
+                artist.set_animated(True)
+            self._canvas.draw()  # type: ignore[no-untyped-call]
+        self._pixels: Pixels = np.asarray(self._canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+        self.background = self._pixels.copy()
+
+    def frame(self, panels: Sequence[Panel]) -> Pixels:
+        marks = [mark for panel in panels for mark in panel.marks]
+        with DRAWING:
+            self._pixels[:] = self.background
+            for mark, artist in zip(marks, self._artists, strict=True):
+                mark._move(artist)
+                self._canvas.figure.draw_artist(artist)
+            return self._pixels.copy()
+
+
+def with_caption(pixels: Pixels, paragraphs: Sequence[str]) -> Pixels:
+    """The picture with text under it, for outputs that cannot hold both."""
+    text = "\n".join(fill(paragraph, 118) for paragraph in paragraphs if paragraph)
+    if not text:
+        return pixels
+    with _house_style():
+        canvas = FigureCanvasAgg(Figure((WIDTH, 0.19 * (text.count("\n") + 1) + 0.12), DPI))
+        canvas.figure.text(0.01, 0.5, text, va="center", fontsize=9.5, linespacing=1.4)
+        canvas.draw()  # type: ignore[no-untyped-call]
+    return np.vstack([pixels, np.asarray(canvas.buffer_rgba())])  # type: ignore[no-untyped-call]
+
+
+def png(pixels: Pixels, level: int) -> bytes:
+    """Encode without row filters: choosing them takes Pillow longer than the whole redraw."""
+
+    def chunk(kind: bytes, body: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+        )
+
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)
+    rows[:, 1:] = pixels.reshape(height, -1)
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0))
+        + chunk(b"IDAT", zlib.compress(rows.data, level))
+        + chunk(b"IEND", b"")
+    )

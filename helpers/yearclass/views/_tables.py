@@ -1,0 +1,121 @@
+"""Claims as tables: printed beside recomputed, with differences marked by a sign."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from yearclass.methods._errors import InputError
+from yearclass.papers._claim import VERDICTS, Claim, Verdict, computed_text
+
+_SIGNS: dict[Verdict, str] = {
+    "matches": "✓",
+    "rounding": "≈",
+    "fitted": "~",
+    "misprint": "✗",
+    "not reproduced": "≠",
+    "no data": "?",
+}
+_STANDS_OUT = ("misprint", "not reproduced")
+
+
+@dataclass(frozen=True)
+class _Cell:
+    text: str
+    stands_out: bool = False
+
+    def html(self, style: str) -> str:
+        if self.stands_out:
+            style += ";background-color:#ffe0c2;color:#000"
+            return f'<td style="{style}"><b>{escape(self.text)}</b></td>'
+        return f'<td style="{style}">{escape(self.text)}</td>'
+
+
+@dataclass(frozen=True, repr=False)
+class _Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[_Cell]]
+    caption: str = ""
+    style: str = "text-align:left"
+
+    def __repr__(self) -> str:
+        lines = [self.header, *([cell.text for cell in row] for row in self.rows)]
+        return "\n".join([*(" | ".join(line) for line in lines), self.caption]).strip()
+
+    def _repr_html_(self) -> str:
+        head = "".join(f'<th style="{self.style}">{escape(name)}</th>' for name in self.header)
+        rows = ("".join(cell.html(self.style) for cell in row) for row in self.rows)
+        body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f'<table style="table-layout:auto"><thead><tr>{head}</tr></thead>\n'
+            f"<tbody>{body}</tbody></table><p>{escape(self.caption)}</p></div>"
+        )
+
+
+def side_by_side(claims: Iterable[Claim], source: str) -> _Table:
+    """One of the paper's tables in its own layout, each cell as printed and as recomputed."""
+    found = _select(claims, [source], VERDICTS)
+    cells: dict[str, dict[str, _Cell]] = {}
+    for claim in found:
+        column, _, row = claim.item.rpartition(", ")
+        text = f"{claim.printed} {_SIGNS[claim.verdict]} {computed_text(claim)}".strip()
+        cells.setdefault(row, {})[column] = _Cell(text, claim.verdict in _STANDS_OUT)
+    fullest_first = sorted(cells.values(), key=len, reverse=True)
+    columns = list(dict.fromkeys(column for row in fullest_first for column in row))
+    rows = [
+        [_Cell(name), *(row.get(column, _Cell("")) for column in columns)]
+        for name, row in cells.items()
+    ]
+    counts = Counter(claim.verdict for claim in found)
+    key = ", ".join(f"{_SIGNS[v]} {v} ({counts[v]})" for v in VERDICTS if counts[v])
+    caption = f"Printed on the left of each cell, recomputed on the right: {key}."
+    return _Table([source, *columns], rows, caption, "text-align:right;white-space:nowrap")
+
+
+def claim_list(
+    claims: Iterable[Claim], *sources: str, verdicts: Sequence[str] = VERDICTS, notes: bool = True
+) -> _Table:
+    """One row a claim, from the named sources (all, if none is named) with the given verdicts."""
+    header = ["where", "what", "printed", "recomputed", "verdict", "note"][: 6 if notes else 5]
+    rows = [
+        [
+            *map(_Cell, (claim.source, claim.item, claim.printed, computed_text(claim))),
+            _Cell(
+                f"{_SIGNS[claim.verdict]}\N{NO-BREAK SPACE}{claim.verdict}",
+                claim.verdict in _STANDS_OUT,
+            ),
+            _Cell(claim.note),
+        ][: len(header)]
+        for claim in _select(claims, sources, verdicts)
+    ]
+    return _Table(header, rows, "" if rows else "No claim has such a verdict.")
+
+
+def verdict_counts(claims: Iterable[Claim]) -> _Table:
+    """How many table cells, numbers in the text and equations got each verdict."""
+    counts: dict[str, Counter[str]] = {}
+    for claim in claims:
+        kind = "table cells" if claim.source.startswith("Table") else "in the text"
+        kind = "equations" if "=" in claim.printed else kind
+        counts.setdefault(kind, Counter())[claim.verdict] += 1
+    counts["all"] = sum(counts.values(), Counter())
+    used = [verdict for verdict in VERDICTS if counts["all"][verdict]]
+    rows = [
+        [_Cell(str(value)) for value in (kind, count.total(), *(count[v] for v in used))]
+        for kind, count in counts.items()
+    ]
+    return _Table(["", "claims", *used], rows, style="text-align:right")
+
+
+def _select(
+    claims: Iterable[Claim], sources: Sequence[str], verdicts: Sequence[str]
+) -> list[Claim]:
+    claims = list(claims)
+    verdicts = [verdicts] if isinstance(verdicts, str) else verdicts
+    known_sources = list(dict.fromkeys(claim.source for claim in claims))
+    for kind, asked, known in [("source", sources, known_sources), ("verdict", verdicts, VERDICTS)]:
+        for name in asked:
+            if name not in known:
+                raise InputError(f"There is no {kind} {name!r}. Choose from: {', '.join(known)}.")
+    return [c for c in claims if c.verdict in verdicts and (not sources or c.source in sources)]

@@ -1,0 +1,150 @@
+import base64
+import io
+import warnings
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import yearclass as yc
+from yearclass.stored import WIDGET_VIEW, before_save
+from yearclass.views import Band, Bars, Choice, Explorer, Line, Panel, Plot, Points, Slider
+from yearclass.views._scene import Scene
+
+BLUE = (0x00, 0x72, 0xB2)
+
+
+def level(height=1, kind="line"):
+    if height == 3:
+        raise yc.InputError("<b>three</b> is impossible")
+    if height == 4:
+        raise ZeroDivisionError("a bug")
+    if height == 5:
+        warnings.warn("five is odd", yc.InputWarning, stacklevel=1)
+    marks = {
+        "line": Line([0, 1], [height, height]),
+        "points": Points([0.5], [height]),
+        "bars": Bars([0.5], height),
+        "band": Band([0, 1], 0, height),
+    }
+    panel = Panel("Level", [marks[kind]], x="x", y="y", x_range=(0, 1), y_range=(0, 10))
+    return Plot(panel, note=f"Height <{height}>")
+
+
+@pytest.fixture
+def explorer():
+    kinds = Choice("Kind", ["line", "points", "bars", "band"])
+    return Explorer(level, height=Slider("Height", 1, -100, 1000), kind=kinds)
+
+
+def shown(explorer):
+    return np.asarray(Image.open(io.BytesIO(explorer._image.value)))
+
+
+def blue_rows(explorer):
+    return np.flatnonzero((shown(explorer)[..., :3] == BLUE).all(axis=-1).any(axis=1))
+
+
+def test_moving_a_widget_moves_the_line_and_keeps_the_axes(explorer):
+    before = blue_rows(explorer)
+    explorer._inputs["height"].value = 8
+    assert blue_rows(explorer).max() < before.min()
+    assert explorer._painter.scenes_built == 1
+    assert explorer.message == "Height <8>" and "Height &lt;8&gt;" in explorer._text.value
+
+
+def test_the_starting_case_stays_as_a_ghost(explorer):
+    row = int(blue_rows(explorer).mean())
+    explorer.set(height=8)
+    red, _, blue = shown(explorer)[row, 400, :3].astype(int)
+    assert 20 < blue - red < 80
+
+
+@pytest.mark.parametrize("kind", ["line", "points", "bars", "band"])
+def test_a_frame_is_what_a_fresh_figure_would_show(kind):
+    explorer = Explorer(lambda height: level(height, kind), height=Slider("Height", 1, 0, 10))
+    first = shown(explorer)
+    for height in (9, 2, 7):
+        explorer.set(height=height)
+    plot = level(7, kind)
+    fresh = Scene(plot.panels, plot._limits(), level(1, kind).panels).frame(plot.panels)
+    assert np.array_equal(shown(explorer), fresh) and not np.array_equal(fresh, first)
+
+
+@pytest.mark.parametrize("height", [11, 1000, -100])
+def test_data_never_leave_the_axes_unnoticed(explorer, height):
+    start = explorer._image.value
+    explorer.set(height=height)
+    assert blue_rows(explorer).size and "widened" in explorer.message
+    explorer.reset()
+    assert explorer._image.value == start and "widened" not in explorer.message
+
+
+def test_values_that_no_axis_can_hold_are_counted():
+    plot = Plot(Panel("Log", [Line(range(4), [1, 0, np.inf, np.nan])], x="x", y="y", log_y=True))
+    assert '2 value(s) in "Log" are not drawn' in plot._repr_mimebundle_()[0]["text/plain"]
+
+
+@pytest.mark.parametrize(
+    "height, reason", [(3, "&lt;b&gt;three&lt;/b&gt; is"), (4, "ZeroDivisionError: a bug")]
+)
+def test_a_failure_shows_its_reason_and_no_stale_data(explorer, height, reason):
+    explorer.set(height=height)
+    assert reason in explorer._box.value and "Height" not in explorer._text.value
+    assert blue_rows(explorer).size == 0
+    explorer.set(height=2)
+    assert explorer._box.value == "" and blue_rows(explorer).size
+
+
+def test_it_can_open_on_an_infeasible_setting():
+    explorer = Explorer(level, height=Slider("Height", 3, 0, 10))
+    assert "impossible" in explorer._repr_mimebundle_()[0]["text/plain"]
+    explorer.set(height=2)
+    assert blue_rows(explorer).size
+
+
+def test_a_warning_shows_under_the_figure(explorer):
+    explorer.set(height=5)
+    assert "Warning: five is odd" in explorer.message
+
+
+def test_it_is_live_when_run_and_a_picture_when_saved(explorer):
+    data, _ = explorer._repr_mimebundle_()
+    other = {WIDGET_VIEW: {}, "text/plain": "IntSlider()"}
+    assert data[WIDGET_VIEW]["model_id"] == explorer._widget.model_id
+    outputs = [{"data": data}, {"data": other}, {"text": "printed"}]
+    before_save({"type": "notebook", "content": {"cells": [{"outputs": outputs}, {}]}})
+    assert set(data) == {"image/png", "text/plain"} and WIDGET_VIEW in other
+    assert Image.open(io.BytesIO(base64.b64decode(data["image/png"]))).height > len(shown(explorer))
+    assert "Height <1>" in data["text/plain"]
+
+
+def test_a_plot_can_be_saved_through_matplotlib():
+    svg = io.StringIO()
+    level().figure().savefig(svg, format="svg")
+    assert "#0072b2" in svg.getvalue()
+
+
+def test_a_log_slider_has_round_stops_and_its_start():
+    stops = Slider("F", 0.106, 0.05, 0.3, log=True)._stops()
+    assert stops == [0.05, 0.06, 0.08, 0.1, 0.106, 0.12, 0.15, 0.2, 0.25, 0.3]
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda e: e.set(height=1001), "run from -100 to 1000"),
+        (lambda e: e.set(width=1), "Choose from: height, kind"),
+        (lambda e: Explorer(level, height=(0, 1)), "Give a Slider or a Choice"),
+        (lambda e: Slider("x", 5, 0, 1), "low <= value <= high"),
+        (lambda e: Slider("x", 0.106, 0, 1, 0.01), "could never return"),
+        (lambda e: Slider("x", 1, 0, 2, log=True), "above 0"),
+        (lambda e: Choice("x", [1, 2], 3), "not among its options"),
+        (lambda e: Line([1, 2], [1, 2, 3], "N"), "one y for each x"),
+        (lambda e: Panel("", [], x="", y="", y_range=(0, 1), log_y=True), "above 0 on a log"),
+        (lambda e: Plot(), "one or more panels"),
+    ],
+)
+def test_bad_input(explorer, call, message):
+    with pytest.raises(yc.InputError, match=message):
+        call(explorer)
