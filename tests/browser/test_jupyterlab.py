@@ -1,0 +1,75 @@
+from http.client import HTTPConnection
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import lab
+import lessons
+
+EXPLORER = ".yearclass-explorer"
+
+
+def pictures(page):
+    """A digest of the bytes behind each explorer's picture."""
+    return page.locator(f"{EXPLORER} img").evaluate_all(
+        """images => Promise.all(images.map(async image => {
+               const bytes = await (await fetch(image.src)).arrayBuffer();
+               return new Uint8Array(await crypto.subtle.digest("SHA-1", bytes)).join();
+           }))"""
+    )
+
+
+def run_all(page, server, path):
+    lab.open_notebook(page, server, path.name)
+    lab.command(page, "notebook:run-all-cells")
+    count = sum("\nExplorer(" in cell.source for cell in lessons.read(path).cells)
+    expect(page.locator(f"{EXPLORER} img[src]")).to_have_count(count)
+    return page.locator(EXPLORER).all()
+
+
+def changing_picture(explorer, action):
+    before = explorer.locator("img").get_attribute("src")
+    action()
+    expect(explorer.locator("img")).not_to_have_attribute("src", before)
+
+
+def test_the_server_listens_on_loopback_and_wants_its_token(server):
+    assert server["hostname"] == "127.0.0.1" and len(server["token"]) >= 32
+    connection = HTTPConnection("127.0.0.1", server["port"])
+    connection.request("GET", "/api/contents")
+    with connection.getresponse() as response:
+        assert response.status == 403
+    connection.close()
+
+
+@pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path: path.name[:2])
+def test_a_slider_changes_its_own_picture_and_no_other(page, server, path):
+    explorers = run_all(page, server, path)
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    cut_off = "labels => labels.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
+    assert page.locator(f"{EXPLORER} label.widget-label").evaluate_all(cut_off) == []
+
+    start = pictures(page)
+    for i, explorer in enumerate(explorers):
+        handle = explorer.get_by_role("slider").first
+        changing_picture(explorer, lambda handle=handle: handle.press("ArrowRight"))
+        assert [j for j, now in enumerate(pictures(page)) if now != start[j]] == [i]
+        changing_picture(explorer, explorer.get_by_role("button", name="Reset").click)
+        assert pictures(page) == start
+
+    lab.command(page, "docmanager:save")
+    saved = (Path(server["root_dir"]) / path.name).read_text(encoding="utf-8")
+    assert saved != path.read_text(encoding="utf-8") and "widget-view" not in saved
+
+
+def test_an_infeasible_setting_shows_its_reason_in_place(page, server):
+    (path,) = (path for path in lessons.NOTEBOOKS if "borisov" in path.name)
+    run_all(page, server, path)
+    explorer = page.locator(EXPLORER, has_text="Error in the second start catch")
+    for _ in range(5):
+        explorer.get_by_role("slider").last.press("ArrowLeft")
+    expect(explorer.get_by_role("alert")).to_contain_text("catch at age 8 exceeds what the year")
+    explorer.get_by_role("button", name="Reset").click()
+    expect(explorer.get_by_role("alert")).to_have_count(0)

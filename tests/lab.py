@@ -1,0 +1,94 @@
+"""JupyterLab on loopback, started as run.py starts it, and a Chromium page that drives it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+import run
+
+PATIENCE = 120_000  # ms
+SETTINGS = {
+    # Draw every cell, on screen or not, and ask no news server for anything.
+    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+
+
+@contextmanager
+def serve(folder):
+    """Serve copies of the notebooks from `folder`; yield what the server says of itself."""
+    shutil.copytree(run.ROOT / "notebooks", folder / "notebooks", dirs_exist_ok=True)
+    for name, values in SETTINGS.items():
+        package, plugin = name.split(":")
+        path = folder / "settings" / package / f"{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+    private = {
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "IPYTHONDIR": "ipython",
+    }
+    environment = os.environ | {name: str(folder / part) for name, part in private.items()}
+    extra = [
+        "--no-browser",
+        f"--notebook-dir={folder / 'notebooks'}",
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with open(folder / "server.log", "w") as log:
+        server = subprocess.Popen(
+            [sys.executable, *run.lab_arguments(extra), *extra],
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        yield _wait_for(server, folder)
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def _wait_for(server, folder):
+    for _ in range(600):
+        if "is running at" in (folder / "server.log").read_text():
+            return json.loads(next((folder / "runtime").glob("jpserver-*.json")).read_text())
+        if server.poll() is not None:
+            break
+        time.sleep(0.1)
+    raise RuntimeError(f"JupyterLab did not start:\n{(folder / 'server.log').read_text()}")
+
+
+@contextmanager
+def browser_page(executable):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable)
+        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page.set_default_timeout(PATIENCE)
+        expect.set_options(timeout=PATIENCE)
+        try:
+            yield page
+        finally:
+            browser.close()
+
+
+def open_notebook(page, server, name):
+    page.goto(f"{server['url']}lab/tree/{name}?reset&token={server['token']}")
+    page.wait_for_function(
+        """() => window.jupyterapp?.shell.currentWidget?.sessionContext
+                 ?.session?.kernel?.status === 'idle'"""
+    )
+
+
+def command(page, name):
+    page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => null)", name)

@@ -1,0 +1,49 @@
+"""Run a notebook in this process, so that tests can reach its explorers and variables."""
+
+import ast
+import io
+import re
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import nbformat
+
+from yearclass.views import Explorer
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+@dataclass
+class Lesson:
+    variables: dict
+    explorers: dict  # by the name of the function explored
+    solutions: list
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+@cache
+def run(prefix):
+    (path,) = (path for path in NOTEBOOKS if path.name.startswith(prefix))
+    lesson = Lesson({"__name__": "__main__"}, {}, [])
+    for cell in read(path).cells:
+        if cell.cell_type == "markdown":
+            for folded in re.findall(r"<details>.*?</details>", cell.source, re.S):
+                lesson.solutions += re.findall(r"```python\n(.*?)```", folded, re.S)
+        elif isinstance(shown := _run_cell(cell.source, lesson.variables, path.name), Explorer):
+            assert shown._function.__name__ not in lesson.explorers
+            lesson.explorers[shown._function.__name__] = shown
+    return lesson
+
+
+def _run_cell(source, variables, name):
+    tree = ast.parse(source)
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
+    with redirect_stdout(io.StringIO()):
+        exec(compile(tree, name, "exec"), variables)
+        return last and eval(compile(ast.Expression(last.value), name, "eval"), variables)

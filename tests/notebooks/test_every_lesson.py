@@ -1,0 +1,59 @@
+import json
+import re
+
+import pytest
+
+import lessons
+
+pytestmark = pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path: path.name[:2])
+
+
+def test_every_control_works_at_both_ends(path):
+    explorers = lessons.run(path.name[:2]).explorers
+    assert explorers
+    for name, explorer in explorers.items():
+        start = explorer._image.value
+        assert not explorer._problem, name
+        for key, control in explorer._controls.items():
+            pictures = set()
+            for end in (control._stops()[0], control._stops()[-1]):
+                explorer._inputs[key].value = end
+                assert explorer.message and "nan" not in explorer.message.split(), (name, key, end)
+                assert not re.search(r"Error:|Warning: .*encountered|not drawn", explorer.message)
+                pictures.add(explorer._image.value)
+            explorer.reset()
+            assert explorer._image.value == start
+            # An age chosen for a change does nothing until the change is made.
+            assert pictures != {start} or (name, key) == ("vary_n", "age"), (name, key)
+
+
+def test_the_folded_solutions_run(path):
+    lesson = lessons.run(path.name[:2])
+    assert len(lesson.solutions) >= 3
+    for solution in lesson.solutions:
+        assert "assert" in solution
+        exec(solution, dict(lesson.variables))
+
+
+def test_the_stored_outputs_are_clean_and_in_order(path):
+    notebook = lessons.read(path)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert "widgets" not in notebook.metadata
+    for cell in code:
+        assert "NBVAL" not in cell.source and not cell.metadata.get("tags")
+        for output in cell.outputs:
+            assert output.output_type != "error" and output.get("name") != "stderr"
+            data = dict(output.get("data", {}))
+            assert data.pop("image/png", None) or "\nExplorer(" not in cell.source
+            assert not re.search(
+                r"widget-view|site-packages|/tmp/", json.dumps([data, output.get("text")])
+            )
+
+
+def test_links_lead_to_files(path):
+    prose = "\n".join(
+        cell.source for cell in lessons.read(path).cells if cell.cell_type == "markdown"
+    )
+    for target in re.findall(r"\]\(([\w./]+\.\w+)\)", prose):
+        assert (path.parent / target).exists(), target

@@ -1,0 +1,34 @@
+"""What the lessons tell a reader to try gives what they say it gives."""
+
+import re
+
+import pytest
+
+import lessons
+
+TRIES = [
+    ("03", "count_whiting", {"M": 0.4}, r"\+28% on"),
+    ("03", "count_whiting", {"F_terminal": 5}, r"age 3 is 0\.627"),
+    ("03", "count_whiting", {"F_terminal": 0.5}, r"age 3 is 0\.626"),
+    ("03", "count_whiting", {"F_terminal": 0.05}, r"age 3 is 0\.484"),
+    ("03", "try_jones", {"F_full": 0.3}, r"worst error is -0\.\d%"),
+    ("03", "try_jones", {"F_full": 3, "width": 0.5}, r"worst error is -[23]\d\.\d%"),
+    ("04", "vary_n", {"factor": 1.1}, r"\+3[1-5]% on"),
+    ("04", "vary_n", {"age": 7, "change": 0.1}, r"89,353, \+0% on"),
+    ("04", "vary_n", {"age": 1, "change": 0.1}, r"\+21% on"),
+    ("04", "against_vpa", {"F_terminal": 0.03}, r"\+11% on"),
+    ("04", "against_vpa", {"F_terminal": 3}, r"-4% on"),
+    ("04", "against_vpa", {"factor": 1.2}, r"\+45% on"),
+    ("04", "two_splits", {"n": 0.75, "m": 0.1}, r"0\.034 of.*0\.055"),
+    ("04", "vary_start", {"error": -5}, "catch at age 8 exceeds what the year class can give"),
+    ("04", "vary_start", {"error": 10}, r"\+44% on"),
+]
+
+
+@pytest.mark.parametrize("lesson, name, settings, expected", TRIES)
+def test_try_this(lesson, name, settings, expected):
+    explorer = lessons.run(lesson).explorers[name]
+    explorer.set(**settings)
+    message = explorer.message
+    explorer.reset()
+    assert re.search(expected, message), message
