@@ -25,6 +25,7 @@ class Inputs:
     ages: NDArray[np.int64]
     by_age: list[Floats]
     per_replicate: list[Floats]
+    replicates: tuple[int, ...]
 
 
 def gather(
@@ -53,19 +54,60 @@ def gather(
             )
     shapes = {name: array.shape[:-1] for name, array in series.items()}
     shapes |= {name: array.shape for name, array in singles.items()}
+    replicates = _common_shape(shapes)
+    return Inputs(
+        ages,
+        [np.broadcast_to(array, (*replicates, ages.size)) for array in series.values()],
+        [np.broadcast_to(array, replicates) for array in singles.values()],
+        replicates,
+    )
+
+
+def gather_values(**named: ArrayLike) -> Inputs:
+    """As `gather`, for inputs that have no age axis."""
+    arrays = {name: as_floats(name, values) for name, values in named.items()}
+    shape = _common_shape({name: array.shape for name, array in arrays.items()})
+    return Inputs(np.arange(1), [], [np.broadcast_to(x, shape) for x in arrays.values()], shape)
+
+
+def _common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
-        replicates = np.broadcast_shapes(*shapes.values())
+        return np.broadcast_shapes(*shapes.values())
     except ValueError:
         listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
         raise InputError(
             f"The replicate axes do not fit together: {listed}. Give each input the same number "
             "of replicates, or a single one."
         ) from None
-    return Inputs(
-        ages,
-        [np.broadcast_to(array, (*replicates, ages.size)) for array in series.values()],
-        [np.broadcast_to(array, replicates) for array in singles.values()],
-    )
+
+
+def one_number(name: str, value: Any, *, above: float = -np.inf) -> float:
+    number = as_floats(name, value)
+    if number.ndim or not above < number < np.inf:
+        bound = f" above {above:g}" if np.isfinite(above) else ""
+        raise InputError(f"{name} is {value!r:.60}. Give one finite number{bound}.")
+    return float(number)
+
+
+def finite_series(**named: ArrayLike) -> list[Floats]:
+    """Inputs that must be plain lists of one length, with nothing missing."""
+    arrays = {name: as_floats(name, values) for name, values in named.items()}
+    if len({array.shape for array in arrays.values()}) > 1 or next(iter(arrays.values())).ndim != 1:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise InputError(f"The shapes are {shapes}. Give each as one list, all of one length.")
+    for name, array in arrays.items():
+        if not np.isfinite(array).all():
+            raise InputError(
+                f"Value {np.argmin(np.isfinite(array)) + 1} of {name} is missing or infinite. "
+                "Fill it in, or leave that point out of every input."
+            )
+    return list(arrays.values())
+
+
+def confidence_level(level: Any) -> float:
+    if not 0 < one_number("level", level) < 1:
+        raise InputError(f"level is {level}. Give a fraction between 0 and 1, such as 0.95.")
+    return float(level)
 
 
 def as_floats(name: str, values: Any, first_age: int | None = None) -> Floats:

@@ -1,6 +1,6 @@
 """What every result shares: it is frozen, it makes a DataFrame, it shows as a table."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.ndarray):
+        for attribute in fields(self):
+            if isinstance(value := getattr(self, attribute.name), np.ndarray):
                 value.flags.writeable = False
 
     def to_frame(self) -> "pd.DataFrame":
@@ -28,12 +28,11 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ResultByAge(Result):
-    """Columns shaped [..., age]. `feasible` and `reason` have one entry a replicate."""
+class ResultByReplicate(Result):
+    """Columns shaped [...], like `feasible` and `reason`: plain numbers for a single run."""
 
-    ages: NDArray[np.int64]
-    feasible: NDArray[np.bool_]
-    reason: NDArray[np.object_]
+    feasible: NDArray[np.bool_] = field(kw_only=True)
+    reason: NDArray[np.object_] = field(kw_only=True)
 
     _columns: ClassVar[tuple[str, ...]]
 
@@ -43,19 +42,34 @@ class ResultByAge(Result):
         return int(np.count_nonzero(~self.feasible))
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row an age, or one a replicate and age; with a `reason` column if any failed."""
+        """One row a replicate, or a replicate and age; with a `reason` column if any failed."""
         import pandas as pd  # here, so that the numerics load without it
 
         shape = np.shape(self.feasible)
-        index: pd.Index = pd.Index(self.ages, name="age")
-        if shape:
-            names = ["replicate"] if len(shape) == 1 else [f"axis_{i}" for i in range(len(shape))]
-            levels = [*(range(size) for size in shape), self.ages.tolist()]
-            index = pd.MultiIndex.from_product(levels, names=[*names, "age"])
-        frame = pd.DataFrame({name: getattr(self, name).flatten() for name in self._columns}, index)
+        names = ["replicate"] if len(shape) == 1 else [f"axis_{i}" for i in range(len(shape))]
+        axes = {name: list(range(size)) for name, size in zip(names, shape, strict=True)}
+        axes |= self._inner_axes()
+        index: pd.Index = pd.Index([""])
+        if axes:
+            product = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+            index = product if len(axes) > 1 else product.get_level_values(0)
+        columns = {name: np.array(getattr(self, name)).ravel() for name in self._columns}
         if self.n_infeasible:
-            frame["reason"] = np.repeat(np.ravel(self.reason), self.ages.size)
-        return frame
+            columns["reason"] = np.repeat(self.reason, len(index) // np.size(self.feasible))
+        return pd.DataFrame(columns, index)
+
+    def _inner_axes(self) -> dict[str, list[int]]:
+        return {}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResultByAge(ResultByReplicate):
+    """Columns shaped [..., age]."""
+
+    ages: NDArray[np.int64]
+
+    def _inner_axes(self) -> dict[str, list[int]]:
+        return {"age": self.ages.tolist()}
 
 
 def _readable(value: float) -> str:

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from yearclass.methods._errors import InputError, warn
 from yearclass.methods._inputs import Floats, Inputs
@@ -22,7 +22,7 @@ class Screen:
             raise InputError(f'on_infeasible is {on_infeasible!r}. Choose "raise" or "nan".')
         self._raises = on_infeasible == "raise"
         self._ages = inputs.ages
-        replicates = inputs.by_age[0].shape[:-1]
+        replicates = inputs.replicates
         self._feasible = np.ones(replicates, dtype=bool)
         self._reason = np.full(replicates, "", dtype=object)
 
@@ -58,6 +58,10 @@ class Screen:
         here = np.arange(position + 1) == position
         spread = {name: np.where(here, array[..., None], 0.0) for name, array in values.items()}
         self.reject(bad[..., None] & here, reason, advice, **spread)
+
+    def require(self, ok: ArrayLike, reason: str, advice: str, **values: Floats) -> None:
+        """As `reject`, for a check [...] that concerns no one age and must hold."""
+        self.reject_at(0, ~np.asarray(ok), reason, advice, **values)
 
     def counts(self, name: str, values: Floats) -> None:
         self.reject(
@@ -115,7 +119,14 @@ class Screen:
         keep = self._feasible[..., None]
         return {
             "ages": self._ages[0] + np.arange(next(iter(columns.values())).shape[-1]),
+            **self.finish_values(),
+            **{name: np.where(keep, column, np.nan) for name, column in columns.items()},
+        }
+
+    def finish_values(self, **values: Floats) -> dict[str, Any]:
+        """As `finish`, for `values` with no age axis."""
+        return {
             "feasible": self._feasible[()],
             "reason": self._reason[()],
-            **{name: np.where(keep, column, np.nan) for name, column in columns.items()},
+            **{name: np.where(self._feasible, x, np.nan)[()] for name, x in values.items()},
         }

@@ -1,0 +1,133 @@
+"""Published rules that estimate natural mortality from what is known of a species."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from inspect import signature
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.methods._errors import InputError, warn
+from yearclass.methods._inputs import Floats, finite_series, one_number
+from yearclass.methods._result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["estimate_M"]
+
+
+def _chen_watanabe(ages: Floats, K: float, t0: float) -> Floats:
+    """K L_inf / L until growth ends, then the same with a quadratic in place of L."""
+    end_of_growth = t0 - np.log(np.abs(np.expm1(K * t0))) / K
+    left = np.exp(-K * (np.minimum(ages, end_of_growth) - t0))
+    beyond = K * np.maximum(ages - end_of_growth, 0)
+    return np.asarray(K / (1 - left + left * (beyond - beyond**2 / 2)))
+
+
+# A rule applies when all its arguments are known.
+_RULES: dict[str, Callable[..., Any]] = {
+    "Then (maximum age)": lambda t_max: 4.899 * t_max**-0.916,
+    "Hoenig": lambda t_max: np.exp(1.46) * t_max**-1.01,  # his regression for fish
+    "Hamel-Cope": lambda t_max: 5.4 / t_max,
+    "Then (growth)": lambda K, L_inf: 4.118 * K**0.73 * L_inf**-0.33,
+    "Jensen (growth)": lambda K: 1.5 * K,
+    "Jensen (maturity)": lambda t_s: 1.65 / t_s,
+    "Pauly": lambda K, L_inf, temperature: (
+        10**-0.0066 * L_inf**-0.279 * K**0.6543 * temperature**0.4634
+    ),
+    "Rikhter-Efanov": lambda t_s: 1.521 * t_s**-0.72 - 0.155,
+    "Lorenzen": lambda weight: 3 * weight**-0.288,
+    "Gislason": lambda K, L_inf, length: np.exp(0.55) * K * L_inf**1.44 * length**-1.61,
+    "Charnov": lambda K, L_inf, length: K * (length / L_inf) ** -1.5,
+    "Chen-Watanabe": _chen_watanabe,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Estimates(Result):
+    """`M` maps each rule that applied to one rate, or to one for each age."""
+
+    M: Mapping[str, Any]
+    ages: Floats | None
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = np.broadcast_arrays(*(np.atleast_1d(M) for M in self.M.values()))
+        frame = pd.DataFrame(np.array(rows), index=pd.Index(list(self.M), name="M per year"))
+        if self.ages is not None and self.ages.size == frame.shape[1]:
+            return frame.set_axis([f"age {age:g}" for age in self.ages], axis="columns")
+        return frame.set_axis(["M"], axis="columns") if frame.shape[1] == 1 else frame
+
+
+def estimate_M(
+    *,
+    t_max: float | None = None,
+    t_s: float | None = None,
+    K: float | None = None,
+    L_inf: float | None = None,
+    t0: float | None = None,
+    temperature: float | None = None,
+    ages: ArrayLike | None = None,
+    length: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+) -> _Estimates:
+    """Every estimate of M that the given facts allow.
+
+    `t_max` is the greatest age and `t_s` the age at 50% maturity, in years. `K` (per year), `L_inf`
+    (cm) and `t0` (years) describe growth; `temperature` is the water's mean in Celsius. `length`
+    (cm) and `weight` (grams) go with `ages`; without `length`, the growth curve supplies it.
+
+    Checked against FSA, fishmethods and the Natural Mortality Tool.
+    """
+    positive = {"t_max": t_max, "t_s": t_s, "K": K, "L_inf": L_inf}
+    known: dict[str, Any] = {
+        name: one_number(name, value, above=0 if name in positive else -np.inf)
+        for name, value in (positive | {"t0": t0, "temperature": temperature}).items()
+        if value is not None
+    }
+    by_age = {"ages": ages, "length": length, "weight": weight}
+    if given := {name: np.atleast_1d(x) for name, x in by_age.items() if x is not None}:
+        known |= dict(zip(given, finite_series(**given), strict=True))
+    _check(known)
+    if "length" not in known and {"ages", "K", "L_inf", "t0"} <= known.keys():
+        known["length"] = known["L_inf"] * -np.expm1(-known["K"] * (known["ages"] - known["t0"]))
+    if known.get("temperature", 1) <= 0:
+        warn(
+            "Pauly's rule is left out: it needs water above 0 Celsius, not "
+            f"{known.pop('temperature'):g}."
+        )
+
+    estimates = {}
+    for name, rule in _RULES.items():
+        needs = signature(rule).parameters.keys()
+        if needs <= known.keys():
+            with np.errstate(divide="ignore"):  # for t0 = 0, Chen and Watanabe's growth never ends
+                estimates[name] = rule(**{need: known[need] for need in needs})
+            if np.min(estimates[name]) <= 0:
+                warn(f"{name} gives M <= 0: the rule does not reach to fish so old. Disregard it.")
+    if not estimates:
+        raise InputError("No rule applies. Give at least one of t_max, t_s, K or weight.")
+    return _Estimates(estimates, known.get("ages"))
+
+
+def _check(known: dict[str, Any]) -> None:
+    for name, low, unit in [
+        ("length", 0, "cm above 0"),
+        ("weight", 0, "grams above 0"),
+        ("ages", known.get("t0", -np.inf), "ages above t0, where the growth curve begins"),
+    ]:
+        if name in known and (known[name].size == 0 or known[name].min() <= low):
+            raise InputError(f"{name} holds {known[name].min(initial=np.inf):g}. Give {unit}.")
+    if "length" in known and known["length"].max() > known.get("L_inf", np.inf):
+        raise InputError(
+            f"A length of {known['length'].max():g} is above L_inf = {known['L_inf']:g}. Give both "
+            "in cm, and mean lengths at age, not those of single fish."
+        )
+    if known.get("t_s", 0) > known.get("t_max", np.inf):
+        raise InputError(
+            f"Fish that live to t_max = {known['t_max']:g} cannot mature at t_s = "
+            f"{known['t_s']:g}. Check which is which."
+        )

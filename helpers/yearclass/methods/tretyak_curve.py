@@ -1,0 +1,303 @@
+"""Tretyak's (2000) natural mortality as a function of age."""
+
+from dataclasses import KW_ONLY, InitVar, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import brentq
+from scipy.special import stdtrit
+
+from yearclass.methods import _tretyak_shape as shape
+from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import Floats, as_floats, confidence_level, gather_values, one_number
+from yearclass.methods._result import ResultByReplicate
+from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass.methods._tretyak_fit import Fit, fit_age_means
+from yearclass.methods._tretyak_scan import scan
+from yearclass.methods.growth import _checked_growth, _weight_growth_rate
+
+__all__ = ["TretyakCurve"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TretyakCurve(ResultByReplicate):
+    """M(t) by eq. 9: lowest at the age of maturity `t_s`, and infinite at `t_e` + 1.
+
+    Make one with `from_life_history`, `from_scan` or `fit`, or from the paper's `a1` and `b`.
+    `t_r` is the age of recruitment, and `survivors` the fish left at `t_e` + 1. Parameters may be
+    arrays of replicates; each method then returns their shape followed by that of its ages.
+    """
+
+    t_s: Any
+    t_e: Any
+    a1: Any
+    b: Any
+    _: KW_ONLY
+    t_r: float = 3.0
+    survivors: Any = 0.9
+    on_infeasible: InitVar[OnInfeasible] = "raise"
+    feasible: NDArray[np.bool_] = field(init=False)
+    reason: NDArray[np.object_] = field(init=False)
+
+    _columns = ("t_s", "t_e", "recruits", "a1", "b")
+
+    def __post_init__(self, on_infeasible: OnInfeasible) -> None:
+        t_r = one_number("t_r", self.t_r, above=0)
+        names = ("t_s", "t_e", "a1", "b", "survivors")
+        inputs = gather_values(**{name: getattr(self, name) for name in names})
+        t_s, t_e, a1, b, survivors = inputs.per_replicate
+        screen = Screen(inputs, on_infeasible)
+        _check_life(screen, t_s, t_e, t_r, survivors)
+        screen.require(
+            (a1 > 0) & np.isfinite(a1 + b),
+            "a1 is not positive, or the recruits do not outnumber the survivors",
+            "With a1 = {a1:g} and b = {b:g} the curve has no minimum. Give a finite a1 above 0.",
+            a1=a1,
+            b=b,
+        )
+        with np.errstate(all="ignore"):  # only in replicates that the screen has marked
+            lowest = shape.rate(t_s, t_s, t_e, a1, b)
+        screen.require(
+            lowest > 0,
+            "The curve's minimum is not positive",
+            "M would be {M:.3g} at age {t_s:g}. Raise b or lower a1.",
+            M=lowest,
+            t_s=t_s,
+        )
+        checked = screen.finish_values(**dict(zip(names, inputs.per_replicate, strict=True)))
+        for name, value in (checked | {"t_r": t_r}).items():
+            object.__setattr__(self, name, value)
+        super().__post_init__()
+
+    @staticmethod
+    def from_life_history(
+        t_s: ArrayLike,
+        t_e: ArrayLike,
+        recruits: ArrayLike,
+        *,
+        t_r: float = 3.0,
+        survivors: ArrayLike = 0.9,
+        on_infeasible: OnInfeasible = "raise",
+    ) -> "TretyakCurve":
+        """The curve in closed form. `recruits` is N(t_r) in individual fish, not thousands.
+
+        M1(t_e + 1) = 0 and M2(0) = 0 fix b / a1, and N(t_e + 1) = `survivors` then fixes a1.
+        """
+        t_r = one_number("t_r", t_r, above=0)
+        t_s, t_e, recruits, survivors = _life(t_s, t_e, recruits, survivors, t_r, on_infeasible)
+        with np.errstate(all="ignore"):  # only in replicates that the constructor will mark
+            a1 = np.log(recruits / survivors) / shape.integral(t_r, t_e + 1, t_s, t_e)
+            b = a1 * shape.b_over_a1(t_s, t_e)
+        return TretyakCurve(
+            t_s, t_e, a1, b, t_r=t_r, survivors=survivors, on_infeasible=on_infeasible
+        )
+
+    @staticmethod
+    def from_scan(
+        t_s: float,
+        t_e: float,
+        recruits: float,
+        *,
+        K: float,
+        t0: float = 0.0,
+        b1: float = 3.0,
+        t_r: float = 3.0,
+        last_age: float = 15.0,
+        step: float = 0.1,
+        survivors: float = 0.9,
+    ) -> "TretyakCurve":
+        """The paper's own procedure, for one year class.
+
+        Try each age of peak biomass t_c from `t_r` to `last_age` + 2, get a1 and b from eqs. 32 and
+        20, and keep the admissible curve whose M2(0) is nearest 0. `K` and `t0` describe growth in
+        length, and weight goes as length to the power `b1`.
+        """
+        named = {"t_s": t_s, "t_e": t_e, "recruits": recruits, "survivors": survivors}
+        t_s, t_e, recruits, survivors = (one_number(*item) for item in named.items())
+        t_r, step = one_number("t_r", t_r, above=0), one_number("step", step, above=1e-6)
+        _life(t_s, t_e, recruits, survivors, t_r, "raise")
+        growth = _checked_growth(K, t0, b1, t_r)
+        tried = np.arange(t_r, one_number("last_age", last_age) + 2 + step / 2, step)
+        a1, b = scan(t_s, t_e, t_r, np.log(recruits / survivors), growth, tried[tried < t_e + 1])
+        return TretyakCurve(t_s, t_e, a1, b, t_r=t_r, survivors=survivors)
+
+    @staticmethod
+    def fit(
+        ages: ArrayLike, mean_M: ArrayLike, *, t_r: float = 3.0, decimals: int = 3
+    ) -> "_FittedCurve":
+        """Recover t_s, t_e and recruits from one year class's mean M at four or more ages.
+
+        `mean_M` is taken to be rounded to `decimals`. A few values that lie more than one unit of
+        that last digit off a curve through the rest are set aside, and listed in `outliers`. If no
+        such curve exists, all are kept, the intervals reflect their scatter, and a warning says so.
+        """
+        t_r = one_number("t_r", t_r, above=0)
+        found = fit_age_means(ages, mean_M, t_r, decimals)
+        t_s, t_e, log_decline = found.parameters
+        a1 = log_decline / shape.integral(t_r, t_e + 1, t_s, t_e)
+        b = a1 * shape.b_over_a1(t_s, t_e)
+        return _FittedCurve(t_s, t_e, a1, b, found, t_r=t_r)
+
+    @property
+    def recruits(self) -> Any:
+        """N(t_r), in individual fish."""
+        return self.survivors * np.exp(self._integral(self.t_r, self.t_e + 1))
+
+    def __call__(self, t: ArrayLike) -> Any:
+        """M at exact age `t`, per year."""
+        t = self._ages("t", t, reach=0, open_end=True)
+        return shape.rate(t, *self._parameters(t))[()]
+
+    def M1(self, t: ArrayLike) -> Any:
+        """The exogenous part (eq. 12): predators, cold and hunger. It falls with age."""
+        t = self._ages("t", t, reach=0, open_end=True)
+        t_s, t_e, a1, _ = self._parameters(t)
+        return (a1 * shape.exogenous(t, t_s, t_e))[()]
+
+    def M2(self, t: ArrayLike) -> Any:
+        """The endogenous part (eq. 13): spawning, disease and parasites. It rises with age."""
+        return self(t) - self.M1(t)
+
+    def mean_at_age(self, ages: ArrayLike, *, part: str = "M") -> Any:
+        """The exact mean of "M", "M1" or "M2" from each age to one year later."""
+        if part not in ("M", "M1", "M2"):
+            raise InputError(f'part is {part!r}. Choose "M", "M1" or "M2".')
+        ages = self._ages("ages", ages, reach=1)
+        t_s, t_e, a1, b = self._parameters(ages)
+        stop = np.minimum(ages + 1, t_e + 1)
+        outer, inner = shape.integrals(ages, stop, t_s, t_e)
+        M1, M2 = a1 * outer, a1 * inner + b - a1 * shape.b_over_a1(t_s, t_e)
+        return {"M": M1 + M2, "M1": M1, "M2": M2}[part][()]
+
+    def mean_between(self, start: ArrayLike, stop: ArrayLike) -> Any:
+        """The exact mean of M between two ages, which may differ by replicate, as `t_s` does."""
+        inputs = gather_values(start=start, stop=stop, t_e=self.t_e)
+        start, stop, t_e = inputs.per_replicate
+        Screen(inputs, "raise").require(
+            ((start > 0) & (start < stop) & (stop <= t_e + 1)) | np.isnan(t_e),
+            "The ages are out of order",
+            "They run from {start:g} to {stop:g}; give 0 < start < stop <= t_e + 1 = {end:g}.",
+            start=start,
+            stop=stop,
+            end=t_e + 1,
+        )
+        return self._integral(start, stop) / (stop - start)
+
+    def survival(self, t: ArrayLike) -> Any:
+        """N(t) / N(t_r) without fishing (eq. 16), up to and including t_e + 1."""
+        t = self._ages("t", t, reach=0)
+        t_s, t_e, a1, b = self._parameters(t)
+        return np.exp(-shape.rate_integral(self.t_r, np.minimum(t, t_e + 1), t_s, t_e, a1, b))[()]
+
+    def age_of_peak_biomass(self, K: float, t0: float = 0.0, b1: float = 3.0) -> float:
+        """t_c (eq. 19): where M equals the relative gain in weight, or t_r if it never gains."""
+        if np.ndim(self.t_s):
+            raise InputError("This curve has replicates. Make a single curve to find its t_c.")
+        growth = _checked_growth(K, t0, b1, self.t_r)
+        ages = np.linspace(self.t_r, self.t_e + 1 - 1e-9, 400)
+        log_biomass = b1 * np.log(-np.expm1(-K * (ages - t0))) + np.log(self.survival(ages))
+        peak = int(np.argmax(log_biomass))
+        low, high = ages[max(peak - 1, 0)], ages[min(peak + 1, ages.size - 1)]
+
+        def gain(t: float) -> float:
+            return float(_weight_growth_rate(t, *growth) - self(t))
+
+        return float(brentq(gain, low, high) if gain(low) > 0 > gain(high) else ages[peak])
+
+    def _integral(self, start: Any, stop: Any) -> Any:
+        return shape.rate_integral(start, stop, self.t_s, self.t_e, self.a1, self.b)
+
+    def _parameters(self, t: Floats) -> list[Floats]:
+        values = (self.t_s, self.t_e, self.a1, self.b)
+        return [np.reshape(x, np.shape(x) + (1,) * t.ndim) for x in values]
+
+    def _ages(self, name: str, values: ArrayLike, reach: int, open_end: bool = False) -> Floats:
+        t = as_floats(name, values)
+        end = np.min(self.t_e + 1, where=self.feasible, initial=np.inf)
+        inside = (t > 0) & (t < end if open_end else t + reach <= end + 1e-12)
+        if not inside.all():
+            limit = f"below t_e + 1 = {end:g}" if open_end else f"up to {end - reach:g}"
+            raise InputError(
+                f"Age {t[~inside].flat[0]:g} is outside the curve: no fish lives to t_e + 1, where "
+                f"M is infinite. Give ages above 0 and {limit}, or raise t_e."
+            )
+        return t
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _FittedCurve(TretyakCurve):
+    _fit: Fit
+
+    @property
+    def residuals(self) -> Floats:
+        """The given means less the fitted ones."""
+        return self._fit.residuals.copy()
+
+    @property
+    def outliers(self) -> Floats:
+        """The ages that were set aside."""
+        return self._fit.outliers.copy()
+
+    def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
+        """For "t_s", "t_e" or "recruits": the range that the rounding of the data leaves open."""
+        names = ("t_s", "t_e", "recruits")
+        if name not in names:
+            raise InputError(f"There is no interval for {name!r}. Choose from: {', '.join(names)}.")
+        i, value = names.index(name), getattr(self, name)
+        half = stdtrit(self._fit.degrees_of_freedom, (1 + confidence_level(level)) / 2) * np.sqrt(
+            self._fit.covariance[i, i]
+        )
+        if name == "recruits":
+            with np.errstate(over="ignore"):  # a few young ages may set no upper limit
+                return float(value * np.exp(-half)), float(value * np.exp(half))
+        return float(value - half), float(value + half)
+
+    def draws(self, count: int, seed: int = 0) -> TretyakCurve:
+        """Replicate curves that fit about as well, to carry the uncertainty into any result."""
+        centre = [self.t_s, self.t_e, np.log(self.recruits)]
+        random = np.random.default_rng(seed)
+        t_s, t_e, log_N = random.multivariate_normal(
+            centre, self._fit.covariance, count, method="cholesky"
+        ).T
+        return self.from_life_history(t_s, t_e, np.exp(log_N), t_r=self.t_r, on_infeasible="nan")
+
+
+def _life(
+    t_s: ArrayLike,
+    t_e: ArrayLike,
+    recruits: ArrayLike,
+    survivors: ArrayLike,
+    t_r: float,
+    on_infeasible: OnInfeasible,
+) -> list[Floats]:
+    inputs = gather_values(t_s=t_s, t_e=t_e, recruits=recruits, survivors=survivors)
+    t_s, t_e, recruits, survivors = inputs.per_replicate
+    screen = Screen(inputs, on_infeasible)
+    _check_life(screen, t_s, t_e, t_r, survivors)
+    screen.require(
+        (recruits > survivors) & np.isfinite(recruits),
+        "The recruits do not outnumber the survivors, so the curve's minimum is not positive",
+        "There are {recruits:g} recruits and {survivors:g} fish at t_e + 1. Give recruits in "
+        "individual fish, such as 9e8, not in millions.",
+        recruits=recruits,
+        survivors=survivors,
+    )
+    return inputs.per_replicate
+
+
+def _check_life(screen: Screen, t_s: Floats, t_e: Floats, t_r: float, survivors: Floats) -> None:
+    screen.require(
+        (t_r <= t_s) & (t_s <= t_e) & np.isfinite(t_e),
+        "t_s is outside t_r to t_e",
+        f"Fish that recruit at {t_r:g} and live to {{t_e:g}} cannot mature at {{t_s:g}}. Give "
+        "t_r <= t_s <= t_e.",
+        t_s=t_s,
+        t_e=t_e,
+    )
+    screen.require(
+        (survivors > 0) & np.isfinite(survivors),
+        "survivors is not a positive number",
+        "It is {survivors:g}; Tretyak leaves 0.9 fish at t_e + 1.",
+        survivors=survivors,
+    )
