@@ -1,12 +1,14 @@
 import csv
+import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import yearclass as yc
 from yearclass import papers
-from yearclass.papers import _printed, borisov, jones
+from yearclass.papers import _printed, borisov, jones, tretyak
 
 RECORD = Path(__file__).with_name("verdicts.csv")
 
@@ -83,6 +85,28 @@ def test_the_tables_hold_what_the_paper_prints(shared, paper, numbers):
         sideways = paper == "jones" and number in (3, 4, 7)
         for cells in (table.T if sideways else table).to_numpy():
             assert in_some_line([cell for cell in cells if cell]), (number, cells)
+
+
+def test_tretyaks_table_holds_what_the_paper_prints(shared):
+    text = (shared / "papers" / "tretyak.txt").read_text().split("natural moftality")[1]
+    blocks = [re.findall(r"\t0[.,]+ ?(\d{3})", block) for block in text.split("\nyears\t")[1:]]
+    scanned = np.hstack([np.reshape(block, (14, -1)) for block in blocks]).T.astype(int)
+    assert np.array_equal(np.round(1000 * tretyak.table().to_numpy()), scanned)
+
+
+def test_tretyaks_cells_are_fitted_or_named(claims):
+    cells = [
+        c
+        for c in claims.values()
+        if c.paper == "tretyak" and c.item.startswith("age ") and c.source == "Table"
+    ]
+    assert Counter(c.verdict for c in cells) == {
+        "fitted": 574,
+        "no data": 99,
+        "misprint": 2,
+        "not reproduced": 1,
+    }
+    assert all(abs(c.computed - float(c.printed)) <= 0.001 for c in cells if c.verdict == "fitted")
 
 
 def test_tables_load_as_numbers_and_unknown_names_are_refused():

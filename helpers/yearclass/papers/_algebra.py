@@ -32,6 +32,8 @@ class Model:
     def satisfies(self, equation: str) -> bool:
         """Whether both sides agree to 30 digits at every point."""
         names = set(re.findall(r"[A-Za-z_]\w*", equation)) - _FUNCTIONS
+        if not names <= self._points[0].keys():
+            return False  # a symbol that the paper never defines
         symbols = {name: sp.Symbol(name) for name in names}
         left, right = (sp.sympify(side, locals=symbols) for side in equation.split("="))
         for values in self._points:

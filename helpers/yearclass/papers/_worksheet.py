@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -16,6 +17,7 @@ class Span:
     value: float
     low: float
     high: float
+    basis: str = ""  # what sets the range, if not a replayed step
 
     @classmethod
     def of(cls, printed: str, decimals: int | None = None) -> "Span":
@@ -56,7 +58,7 @@ class Worksheet:
         self._printed = printed
         self._corrections = corrections
         self._claims: dict[Key, Claim] = {}
-        self._workings: dict[Key, tuple[float, Span | None]] = {}
+        self._repeat: dict[Key, Callable[[str, str], Span]] = {}
         self._carried: dict[Key, Span] = {}
 
     def check(
@@ -67,17 +69,21 @@ class Worksheet:
         replay: Span | None = None,
         *,
         decimals: int | None = None,
+        fitted: bool = False,
         note: str = "",
     ) -> Span:
         """Judge a printed number, and return what later steps may build on.
 
         `computed` comes from the paper's inputs at full precision, `replay` from `step`.
         `decimals` states the precision where the digits do not show it, as in "about 80".
+        `fitted` says that `computed` rests on parameters fitted to this same number.
         """
         key, computed = (source, item), float(computed)
         printed = self._printed[key]
         carried = Span.of(printed, decimals)
         verdict, reason = _judge(carried, computed, replay, decimals_of(printed))
+        if fitted and verdict != "not reproduced":
+            verdict, reason = "fitted", ""
         if verdict == "not reproduced" and (fix := self._corrections.get(key)):
             carried = Span.of(fix.text)
             if _judge(carried, computed, replay, decimals_of(fix.text))[0] != "not reproduced":
@@ -85,14 +91,23 @@ class Worksheet:
         if verdict == "not reproduced":
             # Or its unexplained error would pass for rounding in every later step.
             carried = replay or Span(computed, computed, computed)
-        note = f"{reason} {note}".strip()
+        remark, note = note, f"{reason} {note}".strip()
         self._claims[key] = Claim(self._paper, source, item, printed, computed, verdict, note)
-        self._workings[key], self._carried[key] = (computed, replay), carried
+        self._carried[key] = carried
+        self._repeat[key] = partial(
+            self.check, computed=computed, replay=replay, fitted=fitted, note=remark
+        )
         return carried
 
     def check_repeat(self, key: Key, of: Key) -> None:
         """Judge a number that the paper prints again, by the workings of the first."""
-        self.check(*key, *self._workings[of])
+        self._repeat[of](*key)
+
+    def no_data(self, source: str, item: str, note: str) -> None:
+        printed = self._printed[source, item]
+        self._claims[source, item] = Claim(
+            self._paper, source, item, printed, None, "no data", note
+        )
 
     def __getitem__(self, key: Key) -> Span:
         return self._carried[key]
@@ -112,11 +127,13 @@ def _judge(
         return "matches", ""
     if replay is None:
         return "not reproduced", ""
-    if printed.meets(replay.value, replay.value):
+    if not replay.basis and printed.meets(replay.value, replay.value):
         return "rounding", "The paper's step on its own rounded numbers gives it."
     value, low, high = (f"{x:.{decimals + 1}f}" for x in (replay.value, replay.low, replay.high))
     reason = (
         f"The paper's step on its own rounded numbers gives {value}; their rounding allows "
         f"{low} to {high}."
     )
+    if replay.basis:
+        reason = f"{replay.basis} allows {low} to {high}."
     return "rounding" if printed.meets(replay.low, replay.high) else "not reproduced", reason

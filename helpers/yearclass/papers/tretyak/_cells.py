@@ -1,0 +1,58 @@
+"""The 676 cells of Tretyak's table and its 52 column means."""
+
+from statistics import fmean
+
+from yearclass.papers._claim import Claim
+from yearclass.papers._printed import Key, table_cells
+from yearclass.papers._worksheet import Correction, Span, Worksheet
+from yearclass.papers.tretyak._recovered import AGES, printed_table, recovered_curves
+
+_HALF_UNIT = 0.0005
+
+
+def check_cells() -> list[Claim]:
+    printed = {("Table", item): text for (_, item), text in table_cells("tretyak", 1).items()}
+    corrections = _corrections(printed)
+    sheet, curves = Worksheet("tretyak", printed, corrections), recovered_curves()
+    for year in printed_table().index:
+        for age in AGES:
+            key, born = _key(age, year), year - age
+            if born in curves:
+                computed = float(curves[born].mean_at_age(age))
+                # Rounding moves a cell by half a unit, and a curve fitted to such cells as much.
+                note = f"The curve is that of year class {born}."
+                sheet.check(*key, computed, _near(computed, "The fit"), fitted=True, note=note)
+            else:
+                equation = 38 if born < min(curves) else 39
+                sheet.no_data(*key, f"From eq. {equation}, whose coefficients are not printed.")
+        keys = [_key(age, year) for age in AGES]
+        mean = fmean(float(corrections[k].text if k in corrections else printed[k]) for k in keys)
+        corrected = ", with the misprint corrected" if corrections.keys() & keys else ""
+        note = f"The mean of the printed cells{corrected}."
+        sheet.check("Table", f"mean, year {year}", mean, _near(mean, "Their rounding"), note=note)
+    return sheet.claims()
+
+
+def _key(age: int, year: int) -> Key:
+    return "Table", f"age {age}, year {year}"
+
+
+def _near(value: float, basis: str) -> Span:
+    return Span(value, value - _HALF_UNIT, value + _HALF_UNIT, basis)
+
+
+def _corrections(printed: dict[Key, str]) -> dict[Key, Correction]:
+    """The cells off their curves for which the printed column mean sides with the curve."""
+    corrections = {}
+    for born, curve in recovered_curves().items():
+        for age in map(int, curve.outliers):
+            key, text = _key(age, born + age), f"{curve.mean_at_age(age):.3f}"
+            stated = Span.of(printed["Table", f"mean, year {born + age}"])
+            as_printed = fmean(float(printed[_key(other, born + age)]) for other in AGES)
+            as_corrected = as_printed + (float(text) - float(printed[key])) / len(AGES)
+            if stated.meets(as_corrected, as_corrected) and not stated.meets(
+                as_printed, as_printed
+            ):
+                evidence = "the curve gives that, and only then does the column round to its mean."
+                corrections[key] = Correction(text, evidence)
+    return corrections

@@ -1,0 +1,110 @@
+"""Tretyak's equations, against a model integrated afresh from his two premises."""
+
+import sympy as sp
+
+from yearclass.papers._algebra import Model, equation_claims
+from yearclass.papers._claim import Claim
+from yearclass.papers._worksheet import Correction
+
+_CORRECTIONS = {
+    ("Eq. 3", "size of the exogenous increment"): Correction(
+        "-dM1 = a1/t_s*(t_e + 1 - t)/t*dt", "eq. 8 has t_s and t_e where this has t_c."
+    ),
+    ("Eq. 4", "exogenous increment"): Correction(
+        "dM1 = -a1/t_s*(t_e + 1 - t)/t*dt", "eq. 8 divides by t_s."
+    ),
+    ("Eq. 5", "its factor of age"): Correction(
+        "-dM1/dt = a1*(t_e + 1 - t)/(t_s*t)", "eqs. 4 and 8 divide by t too."
+    ),
+    ("Eq. 6", "endogenous increment"): Correction(
+        "dM2 = a2*t/(t_e + 1 - t)*dt", "the text makes it proportional to t."
+    ),
+    ("Eq. 7", "the whole increment"): Correction(
+        "dM = -a1*((t_e + 1 - t)/(t_s*t) - k1*t/(t_e + 1 - t))*dt",
+        "the last factor lost its delta.",
+    ),
+    ("Eq. 14", "c1"): Correction(
+        "c1 = -(t_e + 1)/t_s*a1*(1 - log(t_e + 1))", "only then is eq. 12 zero at t_e + 1."
+    ),
+    ("Eq. 23", "mean M in the last year"): Correction(
+        "mu = a1*((2*t_e + 1)*(1 - k1*t_s)/(2*t_s) + (t_e*log(t_e) - (t_e + 1)*log(t_e + 1) + 1)"
+        "*(t_e + 1)/t_s) + a1*k1*(t_e + 1) + b",
+        "a1 must multiply the whole brace to lead to eq. 31.",
+    ),
+    ("Eq. 33", "f2"): Correction(
+        "f2 = (t_e + 1 - t_r)*((t_e + 1)/t_s*log(t_c) + k1*(t_e + 1)*log(t_e + 1 - t_c) "
+        "- (1 - k1*t_s)/t_s*t_c)",
+        "eq. 20 has k1 where this has k_s.",
+    ),
+    ("After eq. 36", "the bend of the logistic curve"): Correction(
+        "G0 = -a7/a6", "his a7 is negative and his year is not."
+    ),
+}
+
+
+def check_equations() -> list[Claim]:
+    return equation_claims("tretyak", _model(), _CORRECTIONS, {})
+
+
+def _model() -> Model:
+    t, dt, t_r, t_s, t_c, t_e, a1, a2, k, b1, N_end, L_inf, a6, left = sp.symbols(
+        "t dt t_r t_s t_c t_e a1 a2 k b1 N_end L_inf a6 left", positive=True
+    )
+    t0, a7, G = sp.symbols("t0 a7 G")
+    end = t_e + 1
+    falling, rising = -a1 / t_s * (end - t) / t, a2 * t / (end - t)
+    (a2_value,) = sp.solve((falling + rising).subs(t, t_s), a2)  # the minimum is at t_s
+
+    def from_the_end(slope: sp.Expr) -> sp.Expr:
+        """Integrate in the time left, which keeps the logarithms real."""
+        return sp.integrate(sp.expand(-slope.subs(t, end - left)), left).subs(left, end - t)
+
+    # Constants are set so that no term is free of t, as in eqs. 9, 12, 13, 28 and 29.
+    outer, inner = sp.integrate(sp.expand(falling), t), from_the_end(rising) - a2 * end
+    bare = outer + inner
+    log_term = -a2 * end * sp.log(end - t)
+    area = sp.integrate(sp.expand(bare - log_term), t) + from_the_end(log_term)
+    area_at_end = area.subs(sp.log(end - t), 0).subs(t, end)  # x ln x tends to 0
+    weight = (1 - sp.exp(-k * (t - t0))) ** b1
+    gain = (weight.diff(t) / weight).subs(t, t_c)
+    b = gain - bare.subs(t, t_c)  # biomass peaks where M equals the relative gain in weight
+    c1 = -outer.subs(t, end)
+    f1 = -(area_at_end - area.subs(t, t_r)) / a1
+    N_r = N_end * sp.exp(-a1 * f1 + b * (end - t_r))
+    lost = area - area.subs(t, t_r) + b * (t - t_r)
+    N = N_r * sp.exp(-lost)
+    derived = {
+        "a2": a2,
+        "k1": a2 / a1,
+        "dM1": falling * dt,
+        "dM2": rising * dt,
+        "dM": bare.diff(t) * dt,
+        "M": bare + b,
+        "M1": outer + c1,
+        "M2": inner + b - c1,
+        "b": b,
+        "c1": c1,
+        "c2": b - c1,
+        "integral_of_M": lost,
+        "N": N,
+        "dN": -N * lost.diff(t) * dt,
+        "N_r": N_r,
+        "N_e": N.subs(t, t_e),
+        "slope_of_P_at_t_c": (sp.log(weight) - lost).diff(t).subs(t, t_c),
+        "mu": area_at_end - area.subs(t, t_e) + b,
+        "A": -area.subs(t, t_r) / a1,
+        "B": area.subs(t, t_e) / a1,
+        "f1": f1,
+        "f2": -(end - t_r) * bare.subs(t, t_c) / a1,
+        "f3": (end - t_r) * gain,
+        "L_e": L_inf * (1 - sp.exp(-k * (t_e - t0))),
+        "G0": sp.solve(a6 * G + a7, G)[0],  # a logistic curve bends where its exponent is 0
+    }
+    free: dict[sp.Symbol, tuple[float, float]] = {t: (4, 15), dt: (0.01, 0.1), t_r: (2, 3.5)}
+    free |= {t_s: (6, 10), t_c: (10, 12), t_e: (22, 30), a1: (0.05, 0.1), N_end: (0.5, 1)}
+    free |= {k: (0.04, 0.07), t0: (-1, 1), b1: (2.8, 3.2), L_inf: (150, 250)}
+    free |= {a6: (0.1, 0.2), a7: (-300, -200)}
+    return Model(
+        free,
+        {name: value.xreplace({a2: a2_value}) for name, value in derived.items()},
+    )

@@ -1,0 +1,83 @@
+"""The curves of the 46 year classes, which the paper does not print, recovered from its table."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import expit
+
+from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import Floats, as_floats, one_number
+from yearclass.methods.tretyak_curve import TretyakCurve, _FittedCurve
+from yearclass.papers._printed import listed, numeric_table
+
+YEAR_CLASSES = range(1946, 1992)
+AGES = range(3, 16)
+
+
+def printed_table(number: int = 1) -> pd.DataFrame:
+    return numeric_table("tretyak", number).rename(columns={f"age {age}": age for age in AGES})
+
+
+def recovered_curves() -> dict[int, _FittedCurve]:
+    """`TretyakCurve.fit` on each diagonal of the table, by year class."""
+    return dict(_fits())
+
+
+@cache
+def _fits() -> dict[int, _FittedCurve]:
+    table = printed_table()
+    curves = {}
+    for born in YEAR_CLASSES:
+        ages = [age for age in AGES if born + age in table.index]
+        curves[born] = TretyakCurve.fit(ages, [table[age][born + age] for age in ages])
+    return curves
+
+
+def maturity_trend(year_class: ArrayLike, *, a6: float | None = None) -> tuple[Floats, Floats]:
+    """The logistic trend in t_s (eq. 36) and the cycles about it (eq. 37); t_s is their sum.
+
+    The coefficients are the printed ones, save `a6` if it is given. Year class 1938 is j = 1.
+    """
+    text = listed("tretyak", "text")
+    a = {name: float(value) for (source, name), value in text.items() if source.startswith("Eq.")}
+    G = as_floats("year_class", year_class)
+    steepness = a["a6"] if a6 is None else one_number("a6", a6)
+    cycles = np.full(G.shape, a["A0"])
+    for i in range(1, 7):
+        angle = a[f"w{i}"] * (G - 1937)
+        cycles += a[f"A{i}"] * np.sin(angle) + a[f"B{i}"] * np.cos(angle)
+    return a["a4"] + a["a5"] * expit(-steepness * G - a["a7"]), cycles
+
+
+def compare_with_catches(catch: pd.DataFrame, *, unit: float = 1000) -> pd.DataFrame:
+    """Recovered N(t_r) beside each year class's summed catches at ages 3 to 15 (eq. 17).
+
+    `catch` has years down and ages across, and counts in `unit` fish. Both columns of the result
+    are in individual fish; a year class with any catch missing has NaN for its sum.
+    """
+    try:
+        table = catch.rename(index=int, columns=lambda age: int(str(age).rstrip("+")))
+        table = table[list(AGES)].astype(float)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(
+            "The catch table must be a DataFrame of numbers, with years as its index and ages 3 "
+            "to 15 as its columns."
+        ) from None
+    if table.index.has_duplicates or (table < 0).any(axis=None):
+        raise InputError(
+            "The catch table repeats a year or has a negative catch. Correct it first."
+        )
+    curves = _fits()
+    summed = sum(table[age].reindex(np.add(YEAR_CLASSES, age)).to_numpy() for age in AGES)
+    if np.isnan(summed).all():
+        raise InputError(
+            "The catch table covers no whole year class from 1946 to 1991. Give one whose index is "
+            "the years, with at least 13 in a row between 1949 and 2006."
+        )
+    columns = {
+        "recovered": [curve.recruits for curve in curves.values()],
+        "caught": summed * one_number("unit", unit, above=0),
+    }
+    return pd.DataFrame(columns, index=pd.Index(YEAR_CLASSES, name="year class"))

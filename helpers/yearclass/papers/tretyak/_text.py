@@ -1,0 +1,146 @@
+"""The numbers in Tretyak's Results and Conclusions, against the recovered curves.
+
+"Early" is year classes 1946 to 1975, and "late" is 1976 to 1991.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from yearclass import TretyakCurve
+from yearclass.methods._inputs import Floats
+from yearclass.papers._claim import Claim
+from yearclass.papers._printed import listed, read
+from yearclass.papers._worksheet import Correction, Span, Worksheet, step
+from yearclass.papers.tretyak._recovered import AGES, YEAR_CLASSES, maturity_trend, recovered_curves
+
+_EARLY = np.array(YEAR_CLASSES) <= 1975
+_DRAWS = 1000
+_SEEN = "It sums up the ages that the curves were fitted to."
+_UNSEEN = "The fit never saw this: it lies beyond the table's last age."
+_RATIO = "times as high after 16 as before, all"
+_RATIO_FIX = Correction(
+    "5.7", "his own four means give that; 5.4 is the early group's ratio alone."
+)
+
+_CORRECTIONS = {
+    ("Results", "percent above 0.20, early"): Correction(
+        "20", "his 0.239 is 20% above 0.20, while 0.20 is 16% below 0.239."
+    ),
+    ("Results", _RATIO): _RATIO_FIX,
+    ("Conclusions", _RATIO): _RATIO_FIX,
+}
+
+_NO_DATA = {
+    "times as fast a reproduction": "It rests on a criterion that is cited but not given.",
+    "fall in t_c in years": "t_c needs growth in weight, which is not printed.",
+}
+
+
+def check_text() -> list[Claim]:
+    text = listed("tretyak", "text")
+    sheet = Worksheet("tretyak", text, _CORRECTIONS)
+    fits = list(recovered_curves().values())
+    names = ("t_s", "t_e", "recruits")
+    best = TretyakCurve.from_life_history(*([getattr(fit, name) for fit in fits] for name in names))
+    draws = [fit.draws(_DRAWS, seed) for seed, fit in enumerate(fits)]
+    spread = TretyakCurve.from_life_history(
+        *(np.transpose([getattr(draw, name) for draw in draws]) for name in names)
+    )
+    _check_summaries(sheet, best, spread)
+    _check_ages(sheet, best)
+    _check_maturity(sheet, best.t_s)
+    for source, item in text:
+        if item in _NO_DATA:
+            sheet.no_data(source, item, _NO_DATA[item])
+        elif source.startswith("Eq."):
+            sheet.no_data(source, item, "Fitted to t_s from 1938; the table gives t_s from 1946.")
+        elif source == "Conclusions":
+            sheet.check_repeat((source, item), of=("Results", item))
+    return sheet.claims()
+
+
+def _groups(values: Floats) -> tuple[Any, Any]:
+    return values[..., _EARLY].mean(axis=-1), values[..., ~_EARLY].mean(axis=-1)
+
+
+def _usual_M() -> float:
+    return float(read("tretyak", "inputs").set_index("name")["printed"]["usual_M"])
+
+
+def _summaries(curves: TretyakCurve) -> dict[str, Any]:
+    """Each number, for curves shaped [..., year class]."""
+    t_s, end = curves.t_s, curves.t_e + 1
+    fished, old = curves.mean_between(3, 16), curves.mean_between(16, end)
+    young = _groups(curves.mean_between(3, t_s))
+    contrast = np.subtract(_groups(curves.mean_between(t_s, 16)), young)
+    found = {
+        "mean M from 3 to 16, early": _groups(fished)[0],
+        "percent above 0.20, early": 100 * (_groups(fished)[0] / _usual_M() - 1),
+        "percent higher from 3 to 16, late": 100 * (np.divide(*_groups(fished)[::-1]) - 1),
+        "fall in t_e in years": np.subtract(*_groups(curves.t_e)),
+        "percent longer generative phase": 100 * (np.divide(*_groups(curves.t_e - t_s)[::-1]) - 1),
+        "times as many recruits, early to late": np.divide(*_groups(curves.recruits)),
+        "times as strong a contrast, late to early": contrast[1] / contrast[0],
+        _RATIO: old.mean(axis=-1) / fished.mean(axis=-1),
+    }
+    for i, group in enumerate(("early", "late")):
+        found[f"mean M from 3 to t_e + 1, {group}"] = _groups(curves.mean_between(3, end))[i]
+        found[f"mean M from 16 to t_e + 1, {group}"] = _groups(old)[i]
+        found[f"M after t_s less M before, {group}"] = contrast[i]
+        found[f"percent higher after t_s, {group}"] = 100 * contrast[i] / young[i]
+    return found
+
+
+def _check_summaries(sheet: Worksheet, best: TretyakCurve, spread: TretyakCurve) -> None:
+    computed, drawn = _summaries(best), _summaries(spread)
+    contrast = "times as strong a contrast, late to early"
+    notes = {item: _UNSEEN for item in computed if "t_e" in item or item == _RATIO}
+    notes["percent longer generative phase"] = "Read as t_e - t_s, the phase grows shorter."
+    notes["times as many recruits, early to late"] = (
+        'The fit never saw any abundance. He says "almost two times"; it is a little more.'
+    )
+    for item, value in computed.items():
+        if item != contrast:
+            low, high = np.quantile(drawn[item], [0.025, 0.975])
+            reach = Span(value, low, high, "The rounding of the table (95% interval)")
+            sheet.check(
+                "Results", item, value, reach, fitted=item not in notes, note=notes.get(item, _SEEN)
+            )
+    early, late = (sheet["Results", f"percent higher after t_s, {x}"] for x in ("early", "late"))
+    note = 'He says "more than 11", which is 46% over 4%; his 0.092 over 0.009 is 10.'
+    sheet.check("Results", contrast, computed[contrast], step(np.divide, late, early), note=note)
+
+
+def _check_ages(sheet: Worksheet, curves: TretyakCurve) -> None:
+    sheet.check("Results", "year classes", curves.t_s.size)
+    early, late = _groups(curves.mean_at_age(AGES).T)
+    first = AGES[int(np.argmax(late > early))]
+    sheet.check("Results", "age from which late M is the higher", first, fitted=True, note=_SEEN)
+    # Growth is the same under both mortalities, so the ratio of biomasses is that of survivals.
+    ratio = _groups(curves.survival(AGES).T)[1] / np.exp(-_usual_M() * (np.array(AGES) - 3))
+    last = AGES[int(np.flatnonzero(ratio >= 1)[-1])]
+    note = "Read as the last age at which M(t) leaves no less biomass than 0.20 does."
+    item = "last age at which late biomass is as under 0.20"
+    sheet.check("Results", item, last, fitted=True, note=note)
+
+
+def _check_maturity(sheet: Worksheet, t_s: Floats) -> None:
+    """Eqs. 36 and 37 end in 1990. The printed a6 is too coarse to use, so it alone is refitted."""
+    years = np.array(YEAR_CLASSES[:-1])
+    printed = listed("tretyak", "text")
+    a6, a7 = (Span.of(printed["Eq. 36", name]) for name in ("a6", "a7"))
+
+    def misfit(steepness: float) -> float:
+        return float(np.sum((np.add(*maturity_trend(years, a6=steepness)) - t_s[:-1]) ** 2))
+
+    refitted = minimize_scalar(misfit, bounds=(0.14, 0.15), options={"xatol": 1e-9}).x
+    note = f"The recovered t_s need a6 = {refitted:.5f}, which rounds to his {a6.value}."
+    bend = step(lambda a7, a6: -a7 / a6, a7, a6)
+    sheet.check("Results", "year of the fastest fall in t_s", -a7.value / refitted, bend, note=note)
+    first, last = maturity_trend([1938, 1990], a6=refitted)[0]
+    note = (
+        'He says "more than three". It is the fall of eq. 36 from 1938 to 1990, with a6 refitted.'
+    )
+    sheet.check("Results", "fall in t_s in years", first - last, note=note)

@@ -1,0 +1,44 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import yearclass as yc
+from yearclass.papers import tretyak
+
+
+def test_recovered_recruits_are_the_summed_catches_that_the_fit_never_saw(shared):
+    catch = pd.read_csv(shared / "stocks" / "nea-cod" / "catage.csv", index_col=0)
+    totals = tretyak.compare_with_catches(catch)
+    assert totals.notna().all(axis=None) and len(totals) == 46
+    assert round(np.log(totals).corr().iloc[0, 1], 2) == 0.99
+    assert round((totals["recovered"] / totals["caught"]).median(), 2) == 0.97
+
+
+def test_only_whole_year_classes_are_summed():
+    catch = pd.DataFrame(2.0, index=range(1953, 1967), columns=range(1, 16))
+    assert tretyak.compare_with_catches(catch, unit=10)["caught"].dropna().to_dict() == {
+        1950: 260,
+        1951: 260,
+    }
+
+
+@pytest.mark.parametrize(
+    "catch, message",
+    [
+        (pd.DataFrame(1.0, range(1950, 1970), range(1, 10)), "ages 3 to 15"),
+        (pd.DataFrame(1.0, range(20), range(3, 16)), "no whole year class"),
+        (pd.DataFrame(-1.0, range(1950, 1970), range(3, 16)), "negative"),
+        ("catage.csv", "must be a DataFrame"),
+    ],
+)
+def test_a_wrong_catch_table_is_refused(catch, message):
+    with pytest.raises(yc.InputError, match=message):
+        tretyak.compare_with_catches(catch)
+
+
+def test_his_printed_trend_follows_the_recovered_maturity():
+    curves = tretyak.recovered_curves()
+    t_s = np.array([curve.t_s for curve in curves.values()])
+    trend, cycles = tretyak.maturity_trend(list(curves), a6=0.14537)
+    assert np.sqrt(np.mean((trend + cycles - t_s) ** 2)) < 0.17
+    assert np.corrcoef(cycles, t_s - trend)[0, 1] > 0.8
