@@ -22,6 +22,15 @@ TRIES = [
     ("04", "two_splits", {"n": 0.75, "m": 0.1}, r"0\.034 of.*0\.055"),
     ("04", "vary_start", {"error": -5}, "catch at age 8 exceeds what the year class can give"),
     ("04", "vary_start", {"error": 10}, r"\+44% on"),
+    ("05", "pick_year_class", {"born": 1958}, "off the curve: age 5 in 1963"),
+    ("05", "vary_life", {"t_s": 7}, r"16 is 0\.186"),
+    ("05", "vary_life", {"t_e": 23}, r"16 is 0\.[45]"),
+    ("05", "vary_life", {"millions": 10_000}, r"16 is 0\.304"),
+    ("05", "vary_life", {"t_s": 2.5}, "No result: t_s is outside t_r to t_e"),
+    ("05", "vary_growth", {"K": 0.064}, r"with 0\.53 kg"),
+    ("05", "vary_growth", {"L_inf": 165}, "No result.*No fish on this curve reaches 169"),
+    ("05", "break_height", {"unit": 1e3}, "-33%"),
+    ("05", "break_height", {"survivors": 0.01}, r"\+22%"),
 ]
 
 

@@ -8,7 +8,19 @@ from PIL import Image
 
 import yearclass as yc
 from yearclass.stored import WIDGET_VIEW, before_save
-from yearclass.views import Band, Bars, Choice, Explorer, Line, Panel, Plot, Points, Slider
+from yearclass.views import (
+    Band,
+    Bars,
+    Choice,
+    Explorer,
+    HeatMap,
+    Line,
+    Lines,
+    Panel,
+    Plot,
+    Points,
+    Slider,
+)
 from yearclass.views._scene import Scene
 
 BLUE = (0x00, 0x72, 0xB2)
@@ -24,6 +36,8 @@ def level(height=1, kind="line"):
     marks = {
         "line": Line([0, 1], [height, height]),
         "points": Points([0.5], [height]),
+        "lines": Lines([0, 1], [[height, height], [0, height]]),
+        "map": HeatMap([0.25, 0.75], [5], [[height, np.nan]], value_range=(0, 10)),
         "bars": Bars([0.5], height),
         "band": Band([0, 1], 0, height),
     }
@@ -60,7 +74,7 @@ def test_the_starting_case_stays_as_a_ghost(explorer):
     assert 20 < blue - red < 80
 
 
-@pytest.mark.parametrize("kind", ["line", "points", "bars", "band"])
+@pytest.mark.parametrize("kind", ["line", "lines", "points", "bars", "band", "map"])
 def test_a_frame_is_what_a_fresh_figure_would_show(kind):
     explorer = Explorer(lambda height: level(height, kind), height=Slider("Height", 1, 0, 10))
     first = shown(explorer)
@@ -142,6 +156,7 @@ def test_a_log_slider_has_round_stops_and_its_start():
         (lambda e: Choice("x", [1, 2], 3), "not among its options"),
         (lambda e: Line([1, 2], [1, 2, 3], "N"), "one y for each x"),
         (lambda e: Panel("", [], x="", y="", y_range=(0, 1), log_y=True), "above 0 on a log"),
+        (lambda e: HeatMap([1, 2], [1], [[1], [2]]), "one row for each y"),
         (lambda e: Plot(), "one or more panels"),
     ],
 )

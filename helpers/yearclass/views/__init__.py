@@ -2,7 +2,8 @@
 
 from yearclass.views._controls import Choice, Slider
 from yearclass.views._explorer import Explorer
-from yearclass.views._marks import Band, Bars, Line, Panel, Points
+from yearclass.views._heat_map import HeatMap
+from yearclass.views._marks import Band, Bars, Line, Lines, Panel, Points
 from yearclass.views._plot import Plot
 from yearclass.views._tables import claim_list, side_by_side, verdict_counts
 
@@ -11,7 +12,9 @@ __all__ = [
     "Bars",
     "Choice",
     "Explorer",
+    "HeatMap",
     "Line",
+    "Lines",
     "Panel",
     "Plot",
     "Points",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from yearclass.methods._inputs import Floats
+from yearclass.views._heat_map import HeatMap
 from yearclass.views._marks import Panel, Range
 
 Limits = tuple[Range, Range]
@@ -29,6 +30,8 @@ def off_scale(panel: Panel) -> int:
 
 def home_limits(panel: Panel) -> Limits:
     x, y = _data(panel)
+    if any(isinstance(mark, HeatMap) for mark in panel.marks):
+        return panel.x_range or _snug(x, panel.log_x, 0), panel.y_range or _snug(y, panel.log_y, 0)
     return panel.x_range or _snug(x, panel.log_x, 0.04), panel.y_range or _snug(
         y, panel.log_y, 0.07
     )

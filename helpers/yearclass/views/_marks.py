@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
@@ -28,6 +28,9 @@ class Mark:
             shapes = " and ".join(str(array.shape) for array in arrays)
             raise InputError(f"Series {label!r} has shapes {shapes}. Give one y for each x.")
         self._x, *self._ys = np.broadcast_arrays(*arrays)
+
+    def _in_legend(self) -> bool:
+        return bool(self._label)
 
     def _kind(self) -> object:
         return type(self)
@@ -98,6 +101,24 @@ class Points(Line):
         else:
             points.set(fillstyle="none", markeredgewidth=1.5)
         return axes.add_line(points)
+
+
+class Lines(Mark):
+    """A bundle of thin lines under one label: one for each row of `rows`."""
+
+    def __init__(
+        self, x: ArrayLike, rows: ArrayLike, label: str = "", *, color: str | None = None
+    ) -> None:
+        table = np.atleast_2d(as_floats(f"series {label!r}", rows))
+        super().__init__(x, list(table), label, color)
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        bundle = LineCollection([], colors=color, linewidths=0.9, alpha=0.1 if ghost else 0.55)
+        bundle.set_linestyle(DASHES[variant % len(DASHES)])
+        return axes.add_collection(bundle, autolim=False)
+
+    def _move(self, artist: Any) -> None:
+        artist.set_segments([np.column_stack([self._x, y]) for y in self._ys])
 
 
 class Bars(Mark):

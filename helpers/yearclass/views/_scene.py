@@ -50,12 +50,13 @@ def lay_out(
         figure.set(size_inches=(WIDTH, ROW_HEIGHT * rows), dpi=DPI, facecolor="white")
         figure.set_layout_engine("constrained", wspace=0.05, h_pad=0.08, w_pad=0.06)
         for i, (panel, limit) in enumerate(zip(panels, limits, strict=True)):
-            axes = figure.add_subplot(rows, columns, i + 1)
-            _set_up_axes(axes, panel, limit, title_width=96 // columns - 4)
+            across = 1 if i == len(panels) - 1 and i % 2 == 0 else 2  # an odd one fills its row
+            axes = figure.add_subplot(rows, columns, (i + 1, i + 1 + columns // across - 1))
+            _set_up_axes(axes, panel, limit, title_width=96 // across - 4)
             if i < len(ghosts) and ghosts[i]._axes() == panel._axes():
                 _add_marks(axes, ghosts[i], ghost=True)
             live = _add_marks(axes, panel, ghost=False)
-            _add_legend(axes, panel, live, width=104 // columns)
+            _add_legend(axes, panel, live, width=104 // across)
             artists += live
     return artists
 
@@ -67,12 +68,15 @@ def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> 
     sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
     for axis, (low, high), log in zip(*sides, strict=True):
         axis.set_major_formatter(FuncFormatter(tick_label))
+        if low > 1800 and high < 2200:  # calendar years
+            axis.set_major_formatter("{x:g}")
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
         if log and high / low < 500:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
-    if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 16:
-        axes.xaxis.set_major_locator(MaxNLocator(16, integer=True))  # ages, one tick each
+    if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 30 and limits[0][0] < 1800:
+        axes.xaxis.set_major_locator(MaxNLocator(16, integer=True))  # ages
 
 
 def _add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
@@ -90,7 +94,7 @@ def _add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
 
 def _add_legend(axes: Axes, panel: Panel, artists: list[Artist], width: int) -> None:
     """Below the axes, where no setting can put data under it."""
-    named = {m._label: a for m, a in zip(panel.marks, artists, strict=True) if m._label}
+    named = {m._label: a for m, a in zip(panel.marks, artists, strict=True) if m._in_legend()}
     if named:
         below = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-32, units="points")
         one_row = sum(len(label) + 7 for label in named) <= width

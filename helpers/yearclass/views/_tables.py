@@ -53,12 +53,14 @@ class _Table:
         )
 
 
-def side_by_side(claims: Iterable[Claim], source: str) -> _Table:
+def side_by_side(claims: Iterable[Claim], source: str, *, transpose: bool = False) -> _Table:
     """One of the paper's tables in its own layout, each cell as printed and as recomputed."""
     found = _select(claims, [source], VERDICTS)
     cells: dict[str, dict[str, _Cell]] = {}
     for claim in found:
         column, _, row = claim.item.rpartition(", ")
+        if transpose:
+            column, row = row, column
         text = f"{claim.printed} {_SIGNS[claim.verdict]} {computed_text(claim)}".strip()
         cells.setdefault(row, {})[column] = _Cell(text, claim.verdict in _STANDS_OUT)
     fullest_first = sorted(cells.values(), key=len, reverse=True)
