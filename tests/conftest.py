@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 from pathlib import Path
@@ -25,6 +26,11 @@ def shared():
     if not (folder / "peers").is_dir():
         pytest.skip("needs the peer results and stocks in ../shared, which are not distributed")
     return folder
+
+
+@pytest.fixture(scope="session")
+def peer_cases(shared):
+    return lambda topic: json.loads((shared / "peers" / f"{topic}.json").read_text())["cases"]
 
 
 @pytest.fixture(scope="session")

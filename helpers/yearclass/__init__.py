@@ -6,14 +6,20 @@ instantaneous rates per year; n, m and A are annual fractions.
 
 from yearclass.methods._errors import InputError, InputWarning
 from yearclass.methods.apparent_z import correct_apparent_z
+from yearclass.methods.catch_curve import catch_curve
 from yearclass.methods.centrifugal import centrifugal
+from yearclass.methods.chapman_robson import chapman_robson, heincke
+from yearclass.methods.depletion import delury, leslie
 from yearclass.methods.equilibrium import age_composition, population_from_landings
 from yearclass.methods.growth import age_at_length
 from yearclass.methods.life_history import estimate_M
 from yearclass.methods.mortality_regression import regress_mortality
 from yearclass.methods.per_recruit import per_recruit
+from yearclass.methods.simulation import simulate_stock
 from yearclass.methods.tretyak_curve import TretyakCurve
 from yearclass.methods.vpa import pope, vpa
+from yearclass.methods.weighted_z import weighted_z
+from yearclass.methods.z_on_effort import z_on_effort
 
 __all__ = [
     "InputError",
@@ -21,12 +27,20 @@ __all__ = [
     "TretyakCurve",
     "age_at_length",
     "age_composition",
+    "catch_curve",
     "centrifugal",
+    "chapman_robson",
     "correct_apparent_z",
+    "delury",
     "estimate_M",
+    "heincke",
+    "leslie",
     "per_recruit",
     "pope",
     "population_from_landings",
     "regress_mortality",
+    "simulate_stock",
     "vpa",
+    "weighted_z",
+    "z_on_effort",
 ]

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -35,11 +33,8 @@ OUR_NAME = {
 
 
 @pytest.fixture
-def cases(shared):
-    return {
-        case["id"]: case
-        for case in json.loads((shared / "peers" / "natural_mortality.json").read_text())["cases"]
-    }
+def cases(peer_cases):
+    return {case["id"]: case for case in peer_cases("natural_mortality")}
 
 
 @pytest.mark.parametrize("species", ["codlike", "shortlived"])

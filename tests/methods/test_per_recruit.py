@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,8 +5,8 @@ from numpy.testing import assert_allclose
 import yearclass as yc
 
 
-def test_agrees_with_fishmethods(shared):
-    cases = json.loads((shared / "peers" / "per_recruit.json").read_text())["cases"]
+def test_agrees_with_fishmethods(peer_cases):
+    cases = peer_cases("per_recruit")
     assert len(cases) == 6
     for case in cases:
         given, outputs, exact = case["inputs"], case["outputs"], case["exact_check"]

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,8 +7,8 @@ import yearclass as yc
 from cohorts import by_age, fished_all_year
 
 
-def test_agrees_with_tropfishr(shared):
-    cases = json.loads((shared / "peers" / "vpa_cohort.json").read_text())["cases"]
+def test_agrees_with_tropfishr(peer_cases):
+    cases = peer_cases("vpa_cohort")
     assert len(cases) >= 18
     for case in cases:
         inputs, options = case["inputs"], case["options"]

@@ -63,6 +63,50 @@ def gather(
     )
 
 
+def gather_periods(fewest: int, **named: ArrayLike) -> Inputs:
+    """As `gather`, for series whose last axis is time. The periods are numbered from 1."""
+    labels = {name: x.axes[-1] for name, x in named.items() if hasattr(x, "axes")}
+    labels = {name: list(x) for name, x in labels.items() if list(x) != list(range(len(x)))}
+    if len({tuple(x) for x in labels.values()}) > 1:
+        raise InputError(
+            f"The labels of {' and '.join(labels)} differ. Select the same periods from each, or "
+            "pass them with .to_numpy() to go by position."
+        )
+    arrays = {name: as_floats(name, values) for name, values in named.items()}
+    lengths = {name: array.shape[-1] if array.ndim else 1 for name, array in arrays.items()}
+    count = max(lengths.values())
+    if any(arrays[name].ndim and length != count for name, length in lengths.items()):
+        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"The lengths differ: {listed}. Give one value of each for every period.")
+    if count < fewest:
+        raise InputError(
+            f"{count} period(s) are too few to fit and to judge the fit. Give at least {fewest}."
+        )
+    shape = _common_shape({name: array.shape[:-1] for name, array in arrays.items()})
+    series = [np.broadcast_to(array, (*shape, count)) for array in arrays.values()]
+    return Inputs(1 + np.arange(count), series, [], shape)
+
+
+def gather_at_ages(ages: ArrayLike, catch: ArrayLike, fewest: int) -> Inputs:
+    """A catch [..., age] at stated ages, sorted youngest first."""
+    (stated,) = finite_series(ages=ages)
+    values = as_floats("catch", catch)
+    if values.shape[-1:] != stated.shape:
+        raise InputError(
+            f"There are {stated.size} ages, but catch has shape {values.shape}. Give one catch for "
+            "each age; in an array, age is the last axis."
+        )
+    distinct, order, counts = np.unique(stated, return_index=True, return_counts=True)
+    if (counts > 1).any():
+        raise InputError(
+            f"Age {distinct[counts.argmax()]:g} is repeated. Add its catches together."
+        )
+    if stated.size < fewest:
+        raise InputError(f"{stated.size} age(s) are too few. Give at least {fewest}.")
+    labels: Any = distinct if (distinct % 1).any() else distinct.astype(np.int64)
+    return Inputs(labels, [values[..., order]], [], values.shape[:-1])
+
+
 def gather_values(**named: ArrayLike) -> Inputs:
     """As `gather`, for inputs that have no age axis."""
     arrays = {name: as_floats(name, values) for name, values in named.items()}
@@ -156,7 +200,7 @@ def _first_age(by_age: Mapping[str, ArrayLike], stated: int | None) -> int:
     first = None if stated is None else whole_number("first_age", stated)
     source = "first_age says"
     for name, values in by_age.items():
-        labelled = _labelled_first_age(name, values, named_only=stated is not None)
+        labelled = labelled_first_age(name, values, named_only=stated is not None)
         if labelled is None:
             continue
         if first is not None and labelled != first:
@@ -168,7 +212,7 @@ def _first_age(by_age: Mapping[str, ArrayLike], stated: int | None) -> int:
     return 1 if first is None else first
 
 
-def _labelled_first_age(name: str, values: Any, *, named_only: bool) -> int | None:
+def labelled_first_age(name: str, values: Any, *, named_only: bool) -> int | None:
     axes = getattr(values, "axes", None)
     if not axes:
         return None

@@ -36,18 +36,22 @@ class Screen:
         if self._raises:
             *replicate, position = index = tuple(int(i) for i in np.argwhere(bad)[0])
             fields = {name: array[index] for name, array in values.items()}
-            message = f"{reason}. {advice}".format(age=self._ages[0] + position, **fields)
+            message = f"{reason}. {advice}".format(age=self._labels(bad)[position], **fields)
             if replicate:
                 message += (
                     f' This is replicate {replicate}; pass on_infeasible="nan" to mark such '
                     "replicates and go on."
                 )
             raise InputError(message)
-        ages = self._ages[0] + np.arange(bad.shape[-1])
+        ages = self._labels(bad)
         by_age = np.array([reason.format(age=age) for age in ages], dtype=object)
         fresh = bad.any(axis=-1) & self._feasible
         self._reason[fresh] = by_age[bad.argmax(axis=-1)[fresh]]
         self._feasible[fresh] = False
+
+    def _labels(self, by_age: NDArray[Any]) -> NDArray[np.int64]:
+        """The ages of an array, which may run one past those of the inputs."""
+        return np.append(self._ages, self._ages[-1] + 1)[: by_age.shape[-1]]
 
     def reject_at(
         self, position: int, bad: NDArray[np.bool_], reason: str, advice: str, **values: Floats
@@ -63,17 +67,31 @@ class Screen:
         """As `reject`, for a check [...] that concerns no one age and must hold."""
         self.reject_at(0, ~np.asarray(ok), reason, advice, **values)
 
-    def counts(self, name: str, values: Floats) -> None:
+    def caution(self, doubtful: ArrayLike, message: str, **values: Floats) -> None:
+        """Warn once if any replicate [...] is `doubtful`, except in a sweep, which expects it."""
+        doubtful = np.asarray(doubtful) & self._feasible
+        if self._raises and doubtful.any():
+            index = tuple(np.argwhere(doubtful)[0])
+            count = f" ({doubtful.sum()} of {doubtful.size} replicates)" if doubtful.ndim else ""
+            warn(message.format(**{name: x[index] for name, x in values.items()}) + count)
+
+    def left_out(self, dropped: NDArray[np.bool_], message: str) -> None:
+        """Warn which {ages} are `dropped` [..., age] in any replicate."""
+        if self._raises and dropped.any():
+            ages = self._ages[dropped.reshape(-1, dropped.shape[-1]).any(axis=0)]
+            self.caution(dropped.any(axis=-1), message.format(ages=", ".join(map(str, ages))))
+
+    def counts(self, name: str, values: Floats, axis: str = "age") -> None:
         self.reject(
             np.isnan(values),
-            f"{name} at age {{age}} is missing",
-            "Fill it in (0 if none were caught), or keep only the ages on one side of it.",
+            f"{name} at {axis} {{age}} is missing",
+            f"Fill it in (0 if none were caught), or keep only the {axis}s on one side of it.",
         )
         self.reject(
             (values < 0) | np.isinf(values),
-            f"{name} at age {{age}} is negative or infinite",
+            f"{name} at {axis} {{age}} is negative or infinite",
             "It is {value:g}; give a number of fish, 0 or more. If that is a code for a missing "
-            "value, keep only the ages on one side of it.",
+            f"value, keep only the {axis}s on one side of it.",
             value=values,
         )
 
@@ -118,7 +136,7 @@ class Screen:
             )
         keep = self._feasible[..., None]
         return {
-            "ages": self._ages[0] + np.arange(next(iter(columns.values())).shape[-1]),
+            "ages": self._labels(next(iter(columns.values()))),
             **self.finish_values(),
             **{name: np.where(keep, column, np.nan) for name, column in columns.items()},
         }

@@ -1,0 +1,193 @@
+"""A fished stock whose truth is known. It shares no numerics with the methods that it tests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import Floats, finite_series, gather, one_number, whole_number
+from yearclass.methods._result import Result
+from yearclass.methods._screen import Screen
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["simulate_stock"]
+
+
+@dataclass(frozen=True)
+class _Sampling:
+    misread: Floats  # [true age, age read]
+    catch_sd: Floats
+    fish_aged: int | None
+
+    def observe(self, true: Floats, seed: int) -> tuple[Floats, Any]:
+        """The numbers as estimated, and the counts of fish aged behind them."""
+        random, seen, counts = np.random.default_rng(seed), true @ self.misread, None
+        if self.catch_sd.any():
+            seen = seen * _lognormal(random, self.catch_sd, seen.shape)
+        if self.fish_aged:
+            total = seen.sum(axis=-1, keepdims=True)
+            shares = np.divide(seen, total, out=np.zeros_like(seen), where=total > 0)
+            counts = random.multinomial(self.fish_aged * (total[..., 0] > 0), shares)
+            seen = total * counts / self.fish_aged
+        seen.flags.writeable = False
+        return seen, counts
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Stock(Result):
+    ages: NDArray[np.int64]
+    effort: Floats
+    N: Floats
+    F: Floats
+    M: Floats
+    true_catch: Floats
+    _catchable: Floats
+    _sampling: _Sampling
+    _seeds: tuple[int, int]
+
+    @property
+    def Z(self) -> Floats:
+        return self.F + self.M
+
+    @property
+    def catch(self) -> Floats:
+        """The catch as observed."""
+        return self._catch_sample[0]
+
+    @property
+    def aged(self) -> NDArray[np.int64]:
+        """The counts of fish aged from each year's catch."""
+        if self._sampling.fish_aged is None:
+            raise InputError("No fish were aged. Give simulate_stock a number for fish_aged.")
+        return np.array(self._catch_sample[1])
+
+    @cached_property
+    def survey(self) -> Floats:
+        """An index at the start of each year, taken with the fishery's gear and observed alike."""
+        return self._sampling.observe(self.N * self._catchable, self._seeds[1])[0]
+
+    @cached_property
+    def _catch_sample(self) -> tuple[Floats, Any]:
+        return self._sampling.observe(self.true_catch, self._seeds[0])
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        levels = [*(range(size) for size in self.N.shape[:-1]), self.ages.tolist()]
+        index = pd.MultiIndex.from_product(
+            levels, names=["replicate", "year", "age"][-len(levels) :]
+        )
+        names = ("N", "F", "M", "true_catch", "catch", "survey")
+        return pd.DataFrame({name: getattr(self, name).flatten() for name in names}, index)
+
+
+def simulate_stock(
+    effort: ArrayLike,
+    selectivity: ArrayLike,
+    M: ArrayLike,
+    *,
+    q: float = 1.0,
+    recruits: float = 1e6,
+    recruitment_sd: float = 0.0,
+    pulse: float | None = None,
+    availability_drift: float = 0.0,
+    availability_sd: float = 0.0,
+    catch_sd: ArrayLike = 0.0,
+    ageing_error: ArrayLike = 0.0,
+    fish_aged: int | None = None,
+    replicates: int | None = None,
+    seed: Any = 0,
+    first_age: int | None = None,
+) -> _Stock:
+    """Fish a stock at F = q x effort[year] x availability[year] x selectivity[age].
+
+    It starts as if always fished as in the first year, and fish vanish after the last age. Fishing
+    lasts all year, or comes in one `pulse` at that fraction of it. Availability changes by the
+    factor exp(`availability_drift`) each year. Each `_sd` is that of a lognormal error of mean 1.
+    `ageing_error` is the share of fish read one year out, either way; `fish_aged` is the size of
+    each year's age sample. `M`, `catch_sd` and `ageing_error` may vary by age.
+
+    Returns, shaped [replicate, year, age]: the true `N`, `F`, `M`, `Z` and `true_catch`, and the
+    observed `catch`, `survey` and `aged`. Without `replicates` there is no such axis.
+    """
+    (effort,) = finite_series(effort=effort)
+    named = {"selectivity": selectivity, "M": M, "catch_sd": catch_sd, "ageing_error": ageing_error}
+    inputs = gather(named, {}, first_age)
+    selectivity, M, catch_sd, ageing_error = inputs.by_age
+    if inputs.replicates or not effort.size or effort.min() < 0:
+        raise InputError(
+            "Give effort as one list by year, none negative, and the inputs by age as one list "
+            "each."
+        )
+    screen = Screen(inputs, "raise")
+    for name, values in zip(named, inputs.by_age, strict=True):
+        most = 1 if name == "ageing_error" else 1e3
+        screen.reject(
+            ~((values >= 0) & (values <= most)),
+            f"{name} at age {{age}} is impossible",
+            f"It is {{x:g}}; give 0 to {most:g}.",
+            x=values,
+        )
+    spreads = {
+        "recruitment_sd": recruitment_sd,
+        "availability_sd": availability_sd,
+        "pulse": pulse or 0,
+    }
+    for name, value in spreads.items():
+        if not 0 <= one_number(name, value) <= (most := 1 if name == "pulse" else 5):
+            raise InputError(f"{name} is {value}. Give a number from 0 to {most}.")
+    for name, count in {"fish_aged": fish_aged, "replicates": replicates}.items():
+        if count is not None and whole_number(name, count) < 1:
+            raise InputError(f"{name} is {count}. Give 1 or more, or None.")
+
+    random = np.random.default_rng(seed)
+    lead, years, ages = () if replicates is None else (int(replicates),), effort.size, M.size
+    drift = np.exp(one_number("availability_drift", availability_drift) * np.arange(years))
+    availability = drift * _lognormal(random, availability_sd, (*lead, years))
+    catchable = one_number("q", q, above=0) * availability[..., None] * selectivity
+    F = catchable * effort[:, None]
+    born = one_number("recruits", recruits, above=0) * _lognormal(
+        random, recruitment_sd, (*lead, years + ages - 1)
+    )
+
+    N, survival = np.empty(F.shape), np.exp(-F - M)
+    N[..., 0] = born[..., ages - 1 :]
+    steady = np.exp(-np.cumsum(q * effort[0] * selectivity + M))[:-1]
+    N[..., 0, 1:] = born[..., : ages - 1][..., ::-1] * steady
+    for year in range(1, years):
+        N[..., year, 1:] = (N[..., year - 1, :] * survival[..., year - 1, :])[..., :-1]
+    if pulse is None:
+        caught = N * (1 - survival) * np.divide(F, F + M, out=np.zeros_like(F), where=F > 0)
+    else:
+        caught = N * np.exp(-M * pulse) * (1 - np.exp(-F))
+
+    sampling = _Sampling(
+        _misreading(ageing_error), catch_sd, None if fish_aged is None else int(fish_aged)
+    )
+    first, second = random.integers(2**63, size=2).tolist()
+    return _Stock(
+        inputs.ages,
+        effort,
+        N,
+        F,
+        np.broadcast_to(M, F.shape),
+        caught,
+        catchable,
+        sampling,
+        (first, second),
+    )
+
+
+def _lognormal(random: np.random.Generator, sd: Any, shape: tuple[int, ...]) -> Floats:
+    return np.asarray(np.exp(sd * random.standard_normal(shape) - sd**2 / 2))
+
+
+def _misreading(error: Floats) -> Floats:
+    """A fish that would be read as older than the last age, or younger than the first, stays."""
+    moved = np.diag(error[:-1] / 2, 1) + np.diag(error[1:] / 2, -1)
+    return np.asarray(moved + np.diag(1 - moved.sum(axis=1)))

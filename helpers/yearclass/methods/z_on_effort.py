@@ -1,0 +1,123 @@
+"""Natural mortality as the total mortality that would be left at zero effort."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yearclass.methods._estimate import Estimate, LineFit, fit_line
+from yearclass.methods._inputs import Floats, gather_periods
+from yearclass.methods._screen import OnInfeasible, Screen
+
+__all__ = ["z_on_effort"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _EffortRegression(Estimate):
+    M: Floats
+    M_se: Floats
+    q: Floats
+    q_se: Floats
+    residuals: Floats
+
+    _columns: ClassVar[tuple[str, ...]] = ("M", "M_se", "q", "q_se")
+
+    @property
+    def availability(self) -> Floats:
+        """Widrig's reading of the residuals, for each sample: one more than there are periods.
+
+        It is scaled to a geometric mean of 1. A steady trend cannot show here: it goes into M.
+        """
+        logs = np.insert(-np.cumsum(self.residuals, axis=-1), 0, 0.0, axis=-1)
+        return np.asarray(np.exp(logs - logs.mean(axis=-1, keepdims=True)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _WithCovariate(_EffortRegression):
+    effect: Floats
+    effect_se: Floats
+
+    _columns = (*_EffortRegression._columns, "effect", "effect_se")
+
+
+def z_on_effort(
+    Z: ArrayLike,
+    effort: ArrayLike,
+    *,
+    covariate: ArrayLike | None = None,
+    on_infeasible: OnInfeasible = "raise",
+) -> _EffortRegression:
+    """Fit Z = M + q effort by least squares (Yamanaka's eq. 5). Time is the last axis.
+
+    Returns `M`, `q`, `residuals` and `availability`. `M_se` and `q_se` are those of least-squares
+    theory, not his eq. 9. With a `covariate`, its slope is `effect`, and M is that at its mean.
+    Checked against SciPy and simulation.
+    """
+    more = {} if covariate is None else {"covariate": covariate}
+    inputs = gather_periods(3 + len(more), Z=Z, effort=effort, **more)
+    Z, effort, *others = inputs.by_age
+    screen = Screen(inputs, on_infeasible)
+    for name, values in zip(["Z", "effort", *more], inputs.by_age, strict=True):
+        screen.reject(
+            ~np.isfinite(values),
+            f"{name} in period {{age}} is missing or infinite",
+            "Leave that period out of every input.",
+        )
+    screen.reject(
+        effort < 0, "effort in period {age} is negative", "It is {f:g}; give 0 or more.", f=effort
+    )
+
+    with np.errstate(all="ignore"):  # in screened replicates
+        screen.require(
+            _varies(effort - effort[..., :1], effort),
+            "Effort is constant, so M and F cannot be told apart",
+            "Include periods with different efforts, or estimate M another way.",
+        )
+        line = fit_line(effort, Z)
+        extra: dict[str, Floats] = {}
+        if others:
+            line, extra = _with_covariate(Z, effort, others[0], screen)
+        mean_effort = effort.mean(axis=-1)
+        M = Z.mean(axis=-1) - line.slope * mean_effort
+        M_se = np.sqrt(line.variance / Z.shape[-1] + (mean_effort * line.slope_se) ** 2)
+        found = screen.finish_values(M=M, M_se=M_se, q=line.slope, q_se=line.slope_se, **extra)
+    screen.caution(
+        M < 0,
+        "M is negative ({M:.3g}, standard error {se:.2g}). Either effort varied too little for the "
+        "noise in Z, or the fish became easier to catch as time went on.",
+        M=M,
+        se=M_se,
+    )
+    screen.caution(
+        line.slope < 0,
+        "q is negative ({q:.3g}): Z fell as effort rose, so something other than fishing drives Z "
+        "here, and M comes out above the mean Z.",
+        q=line.slope,
+    )
+    residuals = np.where(np.asarray(found["feasible"])[..., None], line.residuals, np.nan)
+    kind = _WithCovariate if others else _EffortRegression
+    return kind(**found, residuals=residuals, _freedom=line.freedom)
+
+
+def _varies(deviations: Floats, values: Floats) -> ArrayLike:
+    return np.asarray(np.abs(deviations).max(axis=-1) > 1e-9 * np.abs(values).max(axis=-1))
+
+
+def _with_covariate(
+    Z: Floats, effort: Floats, covariate: Floats, screen: Screen
+) -> tuple[LineFit, dict[str, Floats]]:
+    """Each slope of a multiple regression is that of a line through what the other leaves."""
+
+    def partial(x: Floats, other: Floats) -> LineFit:
+        line = fit_line(fit_line(other, x).residuals, fit_line(other, Z).residuals)
+        freedom = line.freedom - 1
+        return replace(line, freedom=freedom, variance=line.variance * line.freedom / freedom)
+
+    screen.require(
+        _varies(fit_line(effort, covariate).residuals, covariate),
+        "The covariate is constant or moves in step with effort",
+        "Their effects cannot be told apart. Leave the covariate out.",
+    )
+    line = partial(covariate, effort)
+    return partial(effort, covariate), {"effect": line.slope, "effect_se": line.slope_se}
