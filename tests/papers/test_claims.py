@@ -49,6 +49,9 @@ def test_every_difference_is_explained_or_owned(claims):
         (("borisov", "Table 2", "N, age 1"), 89311.2, "rounding"),
         (("borisov", "Table 3", "N, age 1"), 86986.4, "rounding"),
         (("borisov", "Table 1", "E, age 1"), 38386.7, "misprint"),
+        (("rikhter", "Results", "fishery weighted, mean of 1970 to 1976"), 1.4, "not reproduced"),
+        (("yamanaka", "Sohachigarei", "sigma_q"), 1.2, "not reproduced"),
+        (("yamanaka", "Table 2", "N, period 4"), 8.5, "misprint"),
         (("jones", "Table 7", "N, age 3"), 314.3, "rounding"),
         (("jones", "Table 7", "N, total"), 503.7, "rounding"),
     ],
@@ -72,7 +75,10 @@ def test_a_printed_result_never_feeds_a_computed_one(claims, monkeypatch):
     assert all(claim.computed == claims[key].computed for key, claim in after.items())
 
 
-@pytest.mark.parametrize("paper, numbers", [("borisov", (1, 2, 3)), ("jones", (2, 3, 4, 6, 7))])
+@pytest.mark.parametrize(
+    "paper, numbers",
+    [("borisov", (1, 2, 3)), ("jones", (2, 3, 4, 6, 7)), ("rikhter", (1, 2)), ("yamanaka", (2,))],
+)
 def test_the_tables_hold_what_the_paper_prints(shared, paper, numbers):
     lines = (shared / "papers" / f"{paper}.txt").read_text().replace(",", "").splitlines()
     rows = [line.replace("<sup>x</sup>", "").split() for line in lines]

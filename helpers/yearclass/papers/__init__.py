@@ -10,7 +10,7 @@ from yearclass.papers._claim import VERDICTS, Claim
 
 __all__ = ["PAPERS", "VERDICTS", "Claim", "claims"]
 
-PAPERS = ("jones", "borisov", "tretyak")
+PAPERS = ("rikhter", "yamanaka", "jones", "borisov", "tretyak")
 
 
 def claims(paper: str | None = None) -> list[Claim]:

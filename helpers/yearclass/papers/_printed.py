@@ -1,5 +1,6 @@
 """Load the numbers in data/, keeping their digits as printed."""
 
+from ast import literal_eval
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +28,7 @@ def numeric_table(paper: str, number: int) -> pd.DataFrame:
             f"{paper.title()} has no table {number!r}. Choose from: {', '.join(numbers)}."
         )
     text = read(paper, f"table{number}")
-    labels = [int(label) if label.isdigit() else label for label in text.iloc[:, 0]]
+    labels = [label if label == "total" else literal_eval(label) for label in text.iloc[:, 0]]
     table: pd.DataFrame = text.iloc[:, 1:].apply(pd.to_numeric)
     return table.set_axis(pd.Index(labels, name=text.columns[0]))
 
@@ -38,7 +39,7 @@ def table_cells(paper: str, number: int) -> dict[Key, str]:
     index, *columns = text.columns
     cells = {}
     for label, *row in text.itertuples(index=False):
-        place = f"{index} {label}" if label.isdigit() else label
+        place = label if label == "total" else f"{index} {label}"
         for column, cell in zip(columns, row, strict=True):
             if cell:
                 cells[f"Table {number}", f"{column}, {place}"] = cell

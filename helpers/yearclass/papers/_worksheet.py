@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from math import isclose
 from typing import Any
 
 from yearclass.papers._claim import Claim, Verdict, decimals_of
@@ -82,6 +83,8 @@ class Worksheet:
         printed = self._printed[key]
         carried = Span.of(printed, decimals)
         verdict, reason = _judge(carried, computed, replay, decimals_of(printed))
+        if isclose(carried.value, computed, rel_tol=1e-12):
+            carried = Span(computed, computed, computed)  # nothing was rounded away
         if fitted and verdict != "not reproduced":
             verdict, reason = "fitted", ""
         if verdict == "not reproduced" and (fix := self._corrections.get(key)):

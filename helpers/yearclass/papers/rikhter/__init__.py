@@ -1,0 +1,20 @@
+"""Rikhter and Peteropsh (NAFO SCR Doc. 86/58): weighted total mortality of silver hake."""
+
+import pandas as pd
+
+from yearclass.papers._claim import Claim
+from yearclass.papers._printed import numeric_table
+from yearclass.papers.rikhter._equations import check_equations
+from yearclass.papers.rikhter._numbers import check_numbers
+
+__all__ = ["claims", "table"]
+
+
+def table(number: int) -> pd.DataFrame:
+    """Table 1 by age, with a last row "total", or Table 2 by year, as printed."""
+    return numeric_table("rikhter", number)
+
+
+def claims() -> list[Claim]:
+    """A verdict on every computed cell, every number in the text and every equation."""
+    return check_numbers() + check_equations()

@@ -1,0 +1,20 @@
+"""Yamanaka: separating natural from fishing mortality, and how precisely it can be done."""
+
+import pandas as pd
+
+from yearclass.papers._claim import Claim
+from yearclass.papers._printed import numeric_table
+from yearclass.papers.yamanaka._equations import check_equations
+from yearclass.papers.yamanaka._numbers import check_numbers
+
+__all__ = ["claims", "table"]
+
+
+def table(number: int) -> pd.DataFrame:
+    """Table 1 by natural mortality, or Table 2 by period, as printed and in his notation."""
+    return numeric_table("yamanaka", number)
+
+
+def claims() -> list[Claim]:
+    """A verdict on every computed cell, every number in the text and every equation."""
+    return check_numbers() + check_equations()
