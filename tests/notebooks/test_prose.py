@@ -7,6 +7,20 @@ import pytest
 import lessons
 
 TRIES = [
+    ("01", "choose_ages", {"oldest": 5}, r"Z = 0\.79; weighted Z = 0\.54"),
+    ("01", "choose_ages", {"youngest": 4}, r"Z = 1\.73; weighted Z = 1\.15"),
+    ("01", "survey_again", {"trend": 0.2}, r"is 0\.57.*unweighted 0\.89, weighted 0\.60"),
+    ("01", "survey_again", {"half_caught": 3}, r"is 0\.60.* weighted 0\.39"),
+    ("01", "survey_again", {"half_caught": 3, "youngest": 5}, r"is 0\.60.* weighted 0\.60"),
+    ("02", "share_the_deaths", {"M": 0.6, "Z": 0.56}, "No result.*Lower M"),
+    ("02", "plan_a_study", {}, "about 3,900 years"),
+    ("02", "drift_inshore", {}, r"M = 0\.19, with a standard error of 0\.09"),
+    (
+        "02",
+        "drift_inshore",
+        {"drift": 0.3},
+        r"M = -0\.11, with a standard error of 0\.09.*negative",
+    ),
     ("03", "count_whiting", {"M": 0.4}, r"\+28% on"),
     ("03", "count_whiting", {"F_terminal": 5}, r"age 3 is 0\.627"),
     ("03", "count_whiting", {"F_terminal": 0.5}, r"age 3 is 0\.626"),

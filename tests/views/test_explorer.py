@@ -14,6 +14,7 @@ from yearclass.views import (
     Choice,
     Explorer,
     HeatMap,
+    Histogram,
     Line,
     Lines,
     Panel,
@@ -163,3 +164,9 @@ def test_a_log_slider_has_round_stops_and_its_start():
 def test_bad_input(explorer, call, message):
     with pytest.raises(yc.InputError, match=message):
         call(explorer)
+
+
+def test_a_histogram_holds_every_value_and_counts_failures_in_its_total():
+    outline = Histogram([0.1, 0.2, 1.5, 99.5, np.nan], 1)
+    assert (outline._x.min(), outline._x.max(), outline._ys[0].max()) == (0, 100, 40)
+    assert np.trapezoid(outline._ys[0], outline._x) == 80

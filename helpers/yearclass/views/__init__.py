@@ -3,7 +3,8 @@
 from yearclass.views._controls import Choice, Slider
 from yearclass.views._explorer import Explorer
 from yearclass.views._heat_map import HeatMap
-from yearclass.views._marks import Band, Bars, Line, Lines, Panel, Points
+from yearclass.views._marks import Band, Bars, Histogram, Line, Lines, Points
+from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
 from yearclass.views._tables import claim_list, side_by_side, verdict_counts
 
@@ -13,6 +14,7 @@ __all__ = [
     "Choice",
     "Explorer",
     "HeatMap",
+    "Histogram",
     "Line",
     "Lines",
     "Panel",

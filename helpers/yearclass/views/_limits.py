@@ -4,7 +4,8 @@ import numpy as np
 
 from yearclass.methods._inputs import Floats
 from yearclass.views._heat_map import HeatMap
-from yearclass.views._marks import Panel, Range
+from yearclass.views._marks import Range
+from yearclass.views._panel import Panel
 
 Limits = tuple[Range, Range]
 

@@ -1,6 +1,5 @@
-"""What a figure shows, as plain data: marks, in panels."""
+"""The series that a panel can show, as plain data."""
 
-from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, as_floats
+from yearclass.methods._inputs import Floats, as_floats, one_number
 from yearclass.views._style import DASHES, GHOST_ALPHA, MARKERS
 
 Range = tuple[float, float]
@@ -132,14 +131,17 @@ class Bars(Mark):
         *,
         bottom: ArrayLike = 0.0,
         width: float = 0.7,
+        horizontal: bool = False,
         color: str | None = None,
     ) -> None:
         super().__init__(x, [bottom, height], label, color)
         self._ys[1] = self._ys[0] + self._ys[1]
-        self._half = width / 2
+        self._half, self._horizontal = width / 2, horizontal
 
     def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
         sides = np.concatenate([self._x - self._half, self._x + self._half])
+        if self._horizontal:
+            return np.concatenate(self._ys), sides
         return sides, self._ys[1] if log_y else np.concatenate(self._ys)
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
@@ -154,7 +156,26 @@ class Bars(Mark):
         half = self._half * (1 if len(artist.get_facecolor()) else 1.18)
         left, right, (bottom, top) = self._x - half, self._x + half, self._ys
         corners = np.array([[left, bottom], [left, top], [right, top], [right, bottom]])
-        artist.set_verts(corners.transpose(2, 0, 1))
+        artist.set_verts(corners.transpose(2, 0, 1)[..., :: -1 if self._horizontal else 1])
+
+
+class Histogram(Line):
+    """The outline of a histogram, in per cent of all `values`. NaN counts in the total only."""
+
+    def __init__(
+        self, values: ArrayLike, bin_width: float, label: str = "", *, color: str | None = None
+    ) -> None:
+        width = one_number("bin_width", bin_width, above=0)
+        sample = as_floats(f"series {label!r}", values).ravel()
+        bins, counts = np.unique(np.floor(sample[~np.isnan(sample)] / width), return_counts=True)
+        heights = 100 * counts / max(sample.size, 1)
+        # Each bin is left, top left, top right, right; neighbours join without dropping to 0.
+        x = width * (bins[:, None] + [0, 0, 1, 1])
+        y = heights[:, None] * [0, 1, 1, 0]
+        joined = np.flatnonzero(bins[1:] == bins[:-1] + 1)
+        y[joined, 3], y[joined + 1, 0] = heights[joined], heights[joined + 1]
+        super().__init__(x.ravel(), y.ravel(), label, color=color)
+        self._marked = False
 
 
 class Band(Mark):
@@ -180,36 +201,3 @@ class Band(Mark):
         known = np.flatnonzero(np.isfinite(low + high).all(axis=1))
         runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
         artist.set_verts([np.vstack([low[run], high[run][::-1]]) for run in runs if run.size])
-
-
-@dataclass(frozen=True)
-class Panel:
-    """One pair of axes. `x` and `y` are their labels, with units.
-
-    `x_range` and `y_range` are the least that the axes show; they widen if the data need it.
-    """
-
-    title: str
-    marks: list[Mark]
-    _: KW_ONLY
-    x: str
-    y: str
-    x_range: Range | None = None
-    y_range: Range | None = None
-    log_x: bool = False
-    log_y: bool = False
-
-    def __post_init__(self) -> None:
-        for name, span, log in [("x", self.x_range, self.log_x), ("y", self.y_range, self.log_y)]:
-            if span is not None and not (0 if log else -np.inf) < span[0] < span[1] < np.inf:
-                raise InputError(
-                    f"{name}_range of panel {self.title!r} is {span}. Give (low, high) with low "
-                    "below high, and above 0 on a log axis."
-                )
-
-    def _axes(self) -> tuple[object, ...]:
-        ranges = (tuple(span or ()) for span in (self.x_range, self.y_range))
-        return self.x, self.y, self.log_x, self.log_y, *ranges
-
-    def _look(self) -> tuple[object, ...]:
-        return self.title, self._axes(), *(mark._look() for mark in self.marks)

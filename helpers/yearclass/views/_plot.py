@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from yearclass.methods._errors import InputError
 from yearclass.views._limits import Limits, home_limits, off_scale, widened
-from yearclass.views._marks import Panel
+from yearclass.views._panel import Panel
 from yearclass.views._scene import Pixels, Scene, lay_out, png, with_caption
 
 Bundle = tuple[dict[str, Any], dict[str, Any]]

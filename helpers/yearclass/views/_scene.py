@@ -21,7 +21,7 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from yearclass.views._limits import Limits
-from yearclass.views._marks import Panel
+from yearclass.views._panel import Panel
 from yearclass.views._style import COLORS, DPI, RC, ROW_HEIGHT, WIDTH, tick_label
 
 Pixels = NDArray[np.uint8]
@@ -63,20 +63,25 @@ def lay_out(
 
 def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> None:
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
-    axes.set(xlabel=panel.x, ylabel=panel.y, xlim=limits[0], ylim=limits[1])
+    axes.set(xlabel=panel.x, ylabel=fill(panel.y, 34), xlim=limits[0], ylim=limits[1])
     axes.set_title(fill(panel.title, title_width))
     sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
     for axis, (low, high), log in zip(*sides, strict=True):
         axis.set_major_formatter(FuncFormatter(tick_label))
         if low > 1800 and high < 2200:  # calendar years
             axis.set_major_formatter("{x:g}")
-            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
         if log and high / low < 500:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
     if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 30 and limits[0][0] < 1800:
         axes.xaxis.set_major_locator(MaxNLocator(16, integer=True))  # ages
+    for axis, names in [(axes.xaxis, panel.x_names), (axes.yaxis, panel.y_names)]:
+        if len(names):
+            axis.set_ticks(
+                range(len(names)), [fill(name, 20 if axis is axes.yaxis else 11) for name in names]
+            )
 
 
 def _add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
@@ -94,17 +99,18 @@ def _add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
 
 def _add_legend(axes: Axes, panel: Panel, artists: list[Artist], width: int) -> None:
     """Below the axes, where no setting can put data under it."""
-    named = {m._label: a for m, a in zip(panel.marks, artists, strict=True) if m._in_legend()}
+    named = [(a, m._label) for m, a in zip(panel.marks, artists, strict=True) if m._in_legend()]
     if named:
+        handles, labels = zip(*named, strict=True)
         below = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-32, units="points")
-        one_row = sum(len(label) + 7 for label in named) <= width
+        one_row = sum(len(label) + 7 for label in labels) <= width
         axes.legend(
-            named.values(),
-            named.keys(),
+            handles,
+            labels,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
-            ncols=len(named) if one_row else max(1, width // (max(map(len, named)) + 7)),
+            ncols=len(labels) if one_row else max(1, width // (max(map(len, labels)) + 7)),
             columnspacing=1.2,
         )
 
