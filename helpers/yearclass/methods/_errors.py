@@ -1,7 +1,10 @@
-"""What yearclass raises and warns with."""
+"""What yearclass raises and warns with, and how it words lists of years."""
 
 import inspect
 import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 
 class InputError(ValueError):
@@ -22,3 +25,12 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").startswith("yearclass."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def runs(numbers: ArrayLike) -> str:
+    """As in "1970 to 1972, 1975"."""
+    distinct = np.unique(numbers)
+    groups = np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)
+    return ", ".join(
+        f"{group[0]}" if group.size == 1 else f"{group[0]} to {group[-1]}" for group in groups
+    )

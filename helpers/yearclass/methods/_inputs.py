@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 
 # An unnamed pandas index that runs past this holds years or row numbers, not ages.
 _OLDEST_AGE_LABEL = 200
-_AGE_LABEL = re.compile(r"(?:age[ _]?|x)?(\d+)(?:\.0+)?\+?", re.IGNORECASE)
+AGE_LABEL = re.compile(r"(?:age[ _]?|x)?(\d+)(?:\.0+)?\+?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def gather(
             )
     shapes = {name: array.shape[:-1] for name, array in series.items()}
     shapes |= {name: array.shape for name, array in singles.items()}
-    replicates = _common_shape(shapes)
+    replicates = common_shape(shapes)
     return Inputs(
         ages,
         [np.broadcast_to(array, (*replicates, ages.size)) for array in series.values()],
@@ -82,7 +82,7 @@ def gather_periods(fewest: int, **named: ArrayLike) -> Inputs:
         raise InputError(
             f"{count} period(s) are too few to fit and to judge the fit. Give at least {fewest}."
         )
-    shape = _common_shape({name: array.shape[:-1] for name, array in arrays.items()})
+    shape = common_shape({name: array.shape[:-1] for name, array in arrays.items()})
     series = [np.broadcast_to(array, (*shape, count)) for array in arrays.values()]
     return Inputs(1 + np.arange(count), series, [], shape)
 
@@ -110,11 +110,11 @@ def gather_at_ages(ages: ArrayLike, catch: ArrayLike, fewest: int) -> Inputs:
 def gather_values(**named: ArrayLike) -> Inputs:
     """As `gather`, for inputs that have no age axis."""
     arrays = {name: as_floats(name, values) for name, values in named.items()}
-    shape = _common_shape({name: array.shape for name, array in arrays.items()})
+    shape = common_shape({name: array.shape for name, array in arrays.items()})
     return Inputs(np.arange(1), [], [np.broadcast_to(x, shape) for x in arrays.values()], shape)
 
 
-def _common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
@@ -222,7 +222,7 @@ def labelled_first_age(name: str, values: Any, *, named_only: bool) -> int | Non
             f"{name} is a table with ages down its rows. Pass one column of it, or {name}.T if "
             "its columns are replicates: age must be the last axis."
         )
-    found = [_AGE_LABEL.fullmatch(str(label).strip()) for label in axes[-1]]
+    found = [AGE_LABEL.fullmatch(str(label).strip()) for label in axes[-1]]
     if not found or not all(found):
         return None
     labels = np.array([float(match[1]) for match in found if match])

@@ -1,5 +1,6 @@
 """Stop at the first impossible value, or mark the replicates that hold one."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -17,11 +18,15 @@ _HIGHEST_PLAUSIBLE_M = 5.0
 class Screen:
     """The checks of one call. Each replicate keeps the first reason that it failed for."""
 
-    def __init__(self, inputs: Inputs, on_infeasible: OnInfeasible) -> None:
+    def __init__(
+        self, inputs: Inputs, on_infeasible: OnInfeasible, place: Callable[[int], str] | None = None
+    ) -> None:
+        """`place` words a position on the last axis, if that is more than an age."""
         if on_infeasible not in ("raise", "nan"):
             raise InputError(f'on_infeasible is {on_infeasible!r}. Choose "raise" or "nan".')
         self._raises = on_infeasible == "raise"
         self._ages = inputs.ages
+        self._place = place or (lambda position: str(self._labels(position + 1)[position]))
         replicates = inputs.replicates
         self._feasible = np.ones(replicates, dtype=bool)
         self._reason = np.full(replicates, "", dtype=object)
@@ -36,22 +41,24 @@ class Screen:
         if self._raises:
             *replicate, position = index = tuple(int(i) for i in np.argwhere(bad)[0])
             fields = {name: array[index] for name, array in values.items()}
-            message = f"{reason}. {advice}".format(age=self._labels(bad)[position], **fields)
+            message = f"{reason}. {advice}".format(age=self._place(position), **fields)
             if replicate:
                 message += (
                     f' This is replicate {replicate}; pass on_infeasible="nan" to mark such '
                     "replicates and go on."
                 )
             raise InputError(message)
-        ages = self._labels(bad)
-        by_age = np.array([reason.format(age=age) for age in ages], dtype=object)
         fresh = bad.any(axis=-1) & self._feasible
-        self._reason[fresh] = by_age[bad.argmax(axis=-1)[fresh]]
+        positions, which = np.unique(bad.argmax(axis=-1)[fresh], return_inverse=True)
+        reasons = np.array(
+            [reason.format(age=self._place(int(i))) for i in positions], dtype=object
+        )
+        self._reason[fresh] = reasons[which]
         self._feasible[fresh] = False
 
-    def _labels(self, by_age: NDArray[Any]) -> NDArray[np.int64]:
-        """The ages of an array, which may run one past those of the inputs."""
-        return np.append(self._ages, self._ages[-1] + 1)[: by_age.shape[-1]]
+    def _labels(self, count: int) -> NDArray[np.int64]:
+        """The first `count` ages, which may run one past those of the inputs."""
+        return np.append(self._ages, self._ages[-1] + 1)[:count]
 
     def reject_at(
         self, position: int, bad: NDArray[np.bool_], reason: str, advice: str, **values: Floats
@@ -106,8 +113,8 @@ class Screen:
         if high.any():
             index = tuple(np.argwhere(high)[0])
             warn(
-                f"M at age {self._ages[index[-1]]} is {M[index]:g} per year, which almost no fish "
-                "would survive. If it is a percentage, use M = -ln(1 - percentage / 100)."
+                f"M at age {self._place(int(index[-1]))} is {M[index]:g} per year, which almost no "
+                "fish would survive. If it is a percentage, use M = -ln(1 - percentage / 100)."
             )
 
     def apparent_Z(self, Z: Floats) -> None:
@@ -136,7 +143,7 @@ class Screen:
             )
         keep = self._feasible[..., None]
         return {
-            "ages": self._labels(next(iter(columns.values()))),
+            "ages": self._labels(next(iter(columns.values())).shape[-1]),
             **self.finish_values(),
             **{name: np.where(keep, column, np.nan) for name, column in columns.items()},
         }

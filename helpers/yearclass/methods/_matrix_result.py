@@ -1,0 +1,114 @@
+"""The result of a whole-matrix VPA, and the summaries that an assessment draws from it."""
+
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import Floats, position_of
+from yearclass.methods._matrix_inputs import Grid
+from yearclass.methods._result import ResultByReplicate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MatrixResult(ResultByReplicate):
+    N: Floats
+    F: Floats
+    C: Floats
+    M: Floats
+    notes: tuple[str, ...]
+    _grid: Grid
+
+    _columns = ("C", "M", "F", "N")
+
+    @property
+    def years(self) -> NDArray[np.int64]:
+        return self._grid.years.copy()
+
+    @property
+    def ages(self) -> NDArray[np.int64]:
+        return self._grid.ages.copy()
+
+    @property
+    def Z(self) -> Floats:
+        return self.F + self.M
+
+    @property
+    def recruits(self) -> Floats:
+        """N at the first age, by year."""
+        return self.N[..., 0]
+
+    def mean_F(self, youngest: int, oldest: int) -> Floats:
+        """The plain mean of F over those ages, by year."""
+        first, last = (
+            position_of(name, age, self.ages, "Choose one of them.")
+            for name, age in [("youngest", youngest), ("oldest", oldest)]
+        )
+        if first > last:
+            raise InputError(
+                f"The ages to average run from {youngest} to {oldest}. Put the youngest first."
+            )
+        return np.asarray(self.F[..., first : last + 1].mean(axis=-1))
+
+    def biomass(self, weight: ArrayLike) -> Floats:
+        """At the start of each year, in the unit of N times that of `weight`."""
+        return self._total(self._biology("weight", weight, np.inf))
+
+    def SSB(
+        self,
+        weight: ArrayLike,
+        maturity: ArrayLike,
+        *,
+        F_before_spawning: ArrayLike = 0.0,
+        M_before_spawning: ArrayLike = 0.0,
+    ) -> Floats:
+        """Spawning biomass by year, after those shares of the year's F and M have acted."""
+        fished = self._biology("F_before_spawning", F_before_spawning, 1)
+        before = (
+            np.where(fished == 0, 0, fished * self.F)
+            + self._biology("M_before_spawning", M_before_spawning, 1) * self.M
+        )
+        mature = self._biology("maturity", maturity, 1)
+        spawning = self._biology("weight", weight, np.inf) * mature * np.exp(-before)
+        return self._total(np.where(mature == 0, 0, spawning))
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """ "N", "F", "Z", "M" or "C", with years down and ages across."""
+        import pandas as pd
+
+        if name not in (*self._columns, "Z") or self.N.ndim > 2:
+            raise InputError(
+                f'Choose "N", "F", "Z", "M" or "C" (not {name!r}) of a run without replicates.'
+            )
+        return pd.DataFrame(
+            np.array(getattr(self, name)),
+            pd.Index(self.years, name="year"),
+            pd.Index(self.ages, name="age"),
+        )
+
+    def _biology(self, name: str, values: ArrayLike, most: float) -> Floats:
+        array = self._grid.by_year_and_age(name, values)
+        if (bad := (array < 0) | (array > most)).any():
+            place = self._grid.place(int(bad.argmax()) % (self.years.size * self.ages.size))
+            wanted = "a fraction from 0 to 1" if most == 1 else "0 or more"
+            raise InputError(f"{name} at age {place} is {array[bad][0]:g}. Give {wanted}.")
+        return array
+
+    def _total(self, each: Floats) -> Floats:
+        """NaN in a year with an unknown cell, unless that cell counts for nothing."""
+        return np.asarray(np.where(each == 0, 0, self.N * each).sum(axis=-1))
+
+    def _inner_axes(self) -> dict[str, list[int]]:
+        return {"year": self.years.tolist(), "age": self.ages.tolist()}
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(f"<p>{escape(note)}</p>" for note in self.notes)

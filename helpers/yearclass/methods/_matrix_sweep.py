@@ -1,0 +1,119 @@
+"""The arithmetic of a matrix VPA. Arrays are [age, year, replicate], so a step is contiguous."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yearclass.methods._catch_equation import exact_F, fraction_caught
+from yearclass.methods._inputs import Floats
+
+Solver = Callable[[Floats, Floats], Floats]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """F at the oldest age is `factor` times the mean of the `ages` oldest fished ones below it."""
+
+    factor: float
+    ages: int
+
+
+class Sweep:
+    """Fills N and F. Each year class is worked back from its last catch above 0."""
+
+    def __init__(self, C: Floats, M: Floats, F_last_year: Floats, solve: Solver) -> None:
+        self._C, self._M, self._F_last_year, self._solve = C, M, F_last_year, solve
+        self.N, self.F = np.full(C.shape, np.nan), np.full(C.shape, np.nan)
+        self._plain = bool((C > 0).all())
+        self.seen_later = np.zeros(C.shape, dtype=bool)
+        self.seen_later[:-1, :-1] = True
+        if not self._plain:
+            for age in reversed(range(len(C) - 1)):
+                self.seen_later[age, :-1] = (self.seen_later[age + 1] | (C[age + 1] > 0))[1:]
+        self.starts = (C > 0) & ~self.seen_later
+        self.borrowed = np.zeros(C.shape[1:], dtype=bool)
+
+    def with_values(self, F_oldest: Floats) -> None:
+        """Age by age, all years at once."""
+        ages, years, _ = self._C.shape
+        self._start(np.s_[:-1, -1], self._F_last_year[:-1])
+        self._start(np.s_[-1], F_oldest)
+        for age in reversed(range(ages - 1)):
+            here = np.s_[age, :-1]
+            self._step_back(here, np.s_[age + 1, 1:])
+            if not self._plain:
+                ends_in_last_year = np.arange(years - 1) + ages - 1 - age >= years
+                self._start(
+                    here,
+                    np.where(ends_in_last_year[:, None], self._F_last_year[age], F_oldest[:-1]),
+                )
+        self._project()
+
+    def with_ratio(self, ratio: Ratio) -> Floats:
+        """Year by year, since each start needs that year's younger ages. Returns the oldest F."""
+        years = self._C.shape[1]
+        F_oldest = np.empty(self._C.shape[1:])
+        F_oldest[-1] = self._F_last_year[-1]
+        self._start(np.s_[:, -1], self._F_last_year)
+        for year in reversed(range(years - 1)):
+            self._step_back(np.s_[:-1, year], np.s_[1:, year + 1])
+            downwards = self.F[-2::-1, year]
+            known = downwards > 0
+            used = known & (known.cumsum(axis=0) <= ratio.ages)
+            mean = np.where(used, downwards, 0).sum(axis=0) / used.sum(axis=0)
+            # A gap can hide all the younger ages; it must not spread to this year class.
+            self.borrowed[year] = ~known.any(axis=0) & self.starts[:, year].any(axis=0)
+            F_oldest[year] = np.where(known.any(axis=0), ratio.factor * mean, F_oldest[year + 1])
+            self._start(np.s_[:, year], F_oldest[year])
+        self._project()
+        return F_oldest
+
+    def _start(self, cells: Any, F: Floats) -> None:
+        N = self._C[cells] / fraction_caught(F, self._M[cells])
+        np.copyto(self.N[cells], N, where=self.starts[cells])
+        np.copyto(self.F[cells], F, where=self.starts[cells])
+
+    def _step_back(self, cells: Any, older: Any) -> None:
+        M = self._M[cells]
+        self.F[cells] = F = self._solve(self._C[cells] / self.N[older], M)
+        self.N[cells] = self.N[older] * np.exp(F + M)
+
+    def _project(self) -> None:
+        """After its last catch, a year class goes on unfished."""
+        if self._plain:
+            return
+        self.F[self._C == 0] = 0
+        after = ~self.seen_later & ~self.starts
+        for age in range(1, len(self._C)):
+            survivors = self.N[age - 1] * np.exp(-self.F[age - 1] - self._M[age - 1])
+            np.copyto(self.N[age, 1:], survivors[:-1], where=after[age, 1:])
+
+
+def accumulating_F(C: Floats, M: Floats, F_last: Floats) -> tuple[Floats, Flags]:
+    """For the last true age and the plus group [2, year, replicate], their shared F by year.
+
+    It is the F at which their survivors are next year's plus group. Where zeros or gaps leave none,
+    the next year's F is borrowed, and flagged.
+    """
+    F, borrowed = np.empty(C.shape[1:]), np.zeros(C.shape[1:], dtype=bool)
+    F[-1] = F_last
+    for year in reversed(range(len(F) - 1)):
+        target = C[1, year + 1] / fraction_caught(F[year + 1], M[1, year + 1])
+        catch, natural = C[:, year], M[:, year]
+        found = exact_F(catch.sum(axis=0) / target, natural.mean(axis=0))  # exact if the Ms agree
+        for _ in range(0 if (natural[0] == natural[1]).all() else 50):
+            Z = found + natural
+            survivors = catch * Z / (found * np.expm1(Z))
+            elasticity = natural / Z - found / np.expm1(-Z)
+            total = survivors.sum(axis=0)
+            step = np.log(total / target) * total / (survivors * elasticity).sum(axis=0)
+            found = found * np.exp(step)
+            if not (np.abs(step) > 1e-9).any():
+                break
+        borrowed[year] = ~((found > 0) & np.isfinite(found))
+        F[year] = np.where(borrowed[year], F[year + 1], found)
+    return F, borrowed

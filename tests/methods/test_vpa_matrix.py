@@ -1,0 +1,159 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import yearclass as yc
+
+YEARS, AGES = range(2000, 2012), range(2, 8)
+STOCK = yc.simulate_stock(
+    np.linspace(0.2, 0.9, 12), [0.2, 0.7, 1, 1, 1, 1], 0.25, recruitment_sd=0.5
+)
+CATCH = pd.DataFrame(STOCK.catch, YEARS, AGES)
+TRUE = {"M": 0.25, "F_last_year": STOCK.F[-1], "F_oldest_age": STOCK.F[:, -1]}
+BORN = np.array(YEARS)[:, None] - AGES
+
+
+def with_cells(value, *cells):
+    catch = CATCH.copy()
+    for cell in cells:
+        catch.loc[cell] = value
+    return catch
+
+
+def test_agrees_with_flassess(peer_cases):
+    for case, plus_group in zip(peer_cases("vpa_matrix"), (False, True, "accumulate"), strict=True):
+        inputs = (case["inputs"][name] for name in ("catch", "M", "F_last_year", "F_oldest_age"))
+        fit = yc.vpa_matrix(*inputs, plus_group=plus_group)
+        assert_allclose(fit.N, case["outputs"]["N"], rtol=1e-10)
+        assert_allclose(fit.F, case["outputs"]["F"], rtol=1e-10)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 15), st.integers(2, 9))
+def test_a_simulated_stock_comes_back(seed, years, ages):
+    random = np.random.default_rng(seed)
+    M = random.uniform(0, 1, ages)
+    stock = yc.simulate_stock(
+        random.uniform(0.05, 3, years),
+        random.uniform(0.01, 1, ages),
+        M,
+        recruitment_sd=1,
+        availability_sd=0.3,
+        replicates=3,
+        seed=seed,
+    )
+    fit = yc.vpa_matrix(stock.catch, M, stock.F[:, -1], stock.F[..., -1])
+    assert_allclose([fit.N, fit.F], [stock.N, stock.F], rtol=1e-10)
+
+
+@pytest.mark.parametrize("method, single", [("exact", yc.vpa), ("pope", yc.pope)])
+def test_each_diagonal_is_the_single_cohort_method(method, single):
+    fit = yc.vpa_matrix(CATCH, 0.3, 0.4, 0.7, method=method)
+    cohort = yc.by_year_class(CATCH).loc[2001]
+    assert_allclose(yc.by_year_class(fit.table("N")).loc[2001], single(cohort, 0.3, 0.7).N)
+
+
+def test_the_oldest_F_as_a_ratio_to_younger_ages():
+    assert_allclose(yc.vpa_matrix(CATCH, 0.25, STOCK.F[-1]).N, STOCK.N, rtol=1e-10)
+    F = yc.vpa_matrix(CATCH, 0.25, 0.5, oldest_ratio=0.8, ratio_ages=2).F
+    assert_allclose(F[:-1, -1], 0.8 * F[:-1, -3:-1].mean(axis=1))
+
+
+@pytest.mark.parametrize("plus_M", [0.25, 0.6])
+def test_an_accumulating_plus_group_comes_back(plus_M):
+    M = np.array([0.25] * 5 + [plus_M] * 150)
+    stock = yc.simulate_stock(np.linspace(0.2, 0.9, 12), np.ones(155), M, recruitment_sd=0.5)
+    catch, N = (np.column_stack([x[:, :5], x[:, 5:].sum(axis=1)]) for x in (stock.catch, stock.N))
+    assert_allclose(yc.vpa_matrix(catch, M[:6], 0.9, plus_group="accumulate").N, N, rtol=1e-9)
+    assert_allclose(yc.vpa_matrix(catch, M[:6], 0.9, plus_group=True).N, N, rtol=1e-9)
+
+
+@pytest.mark.parametrize("oldest", [TRUE["F_oldest_age"], None])
+class TestZerosAndGaps:
+    def test_a_zero_at_the_oldest_age_wipes_out_nothing(self, oldest):
+        fit = yc.vpa_matrix(
+            with_cells(0, (2006, 7), (2008, 7), (2007, 6)), 0.25, STOCK.F[-1], oldest
+        )
+        if oldest is not None:
+            assert_allclose(fit.N[:, :4], STOCK.N[:, :4], rtol=1e-9)
+        assert_allclose(fit.recruits, STOCK.N[:, 0], rtol=0.1)
+        assert (fit.N > 0).all() and fit.F[6, -1] == 0
+        assert "Year classes 1999, 2001 end in zero" in fit.notes[0]
+
+    def test_a_zero_in_the_last_year_wipes_out_nothing(self, oldest):
+        fit = yc.vpa_matrix(with_cells(0, (2011, 4)), 0.25, STOCK.F[-1], oldest)
+        assert (fit.N > 0).all() and "2007 end in zero" in fit.notes[0]
+
+    def test_a_gap_spoils_only_the_year_classes_that_it_touches(self, oldest):
+        fit = yc.vpa_matrix(CATCH.drop([2005, 2006]), 0.25, STOCK.F[-1], oldest)
+        untouched = (BORN < 1998) | (BORN > 2004)
+        assert np.isfinite(fit.N[untouched]).all() and np.isnan(fit.F[5:7]).all()
+        assert_allclose(fit.N[7:], STOCK.N[7:], rtol=1e-10)
+        if oldest is not None:
+            assert_allclose(fit.N[untouched], STOCK.N[untouched], rtol=1e-10)
+        assert "Catches are missing in 2005 to 2006." in fit.notes
+
+    def test_replicates_with_zeros_in_different_places_do_not_mix(self, oldest):
+        catches = [CATCH, with_cells(0, (2006, 7)), with_cells(np.nan, (2003, 4))]
+        together = yc.vpa_matrix(np.array(catches), 0.25, 0.5, oldest).N
+        assert_allclose(together, [yc.vpa_matrix(catch, 0.25, 0.5, oldest).N for catch in catches])
+
+
+def test_frames_are_lined_up_by_label():
+    M = pd.DataFrame(0.25, range(1995, 2013), range(10))
+    M.loc[[1999, 2012]] = M[[1, 8]] = 0.9
+    catch = CATCH.reindex(range(2000, 2013)).iloc[::-1, ::-1].rename(columns={7: "7+"})
+    terminal = pd.Series(STOCK.F[-1], AGES)[::-1], pd.Series(STOCK.F[:, -1], YEARS)[::-1]
+    fit = yc.vpa_matrix(catch, M, *terminal)
+    assert_allclose(fit.table("N").loc[:2011], STOCK.N, rtol=1e-10)
+    assert fit.notes == ("There is no catch after 2011, so that is the last year.",)
+
+
+def test_summaries():
+    fit, weight = yc.vpa_matrix(CATCH, **TRUE), pd.Series(np.arange(10.0), range(1, 11))
+    w, mature = np.arange(1.0, 7), np.array([0, 0.5, 1, 1, 1, 1])
+    assert_allclose(fit.biomass(weight), STOCK.N @ w)
+    spawners = STOCK.N * np.exp(-0.2 * STOCK.F - 0.5 * 0.25)
+    assert_allclose(
+        fit.SSB(weight, mature, F_before_spawning=0.2, M_before_spawning=0.5),
+        spawners @ (w * mature),
+    )
+    assert_allclose(fit.mean_F(4, 6), np.linspace(0.2, 0.9, 12))
+    assert fit.to_frame().loc[(2003, 2), "N"] == fit.recruits[3]
+
+
+def test_chunks_and_failed_replicates():
+    M = np.linspace(-0.001, 0.5, 1500)[:, None, None]
+    fit = yc.vpa_matrix(CATCH, M, 0.5, 0.5, on_infeasible="nan")
+    assert fit.n_infeasible == 3 and np.isnan(fit.N[:3]).all()
+    assert fit.reason[0].startswith("M at age 2 in year 2000")
+    assert_allclose(fit.N[-1], yc.vpa_matrix(CATCH, 0.5, 0.5, 0.5).N, rtol=1e-13)
+    assert_array_equal(CATCH, STOCK.catch)
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"catch": with_cells(-1, (2004, 3))}, "catch at age 3 in year 2004 is negative"),
+        ({"catch": CATCH * np.nan}, "Every catch is missing"),
+        ({"catch": CATCH.T}, "pass catch.T"),
+        ({"catch": CATCH.drop(columns=4)}, "no age 4"),
+        ({"catch": CATCH.rename(index={2001: 2000})}, "year 2000 twice"),
+        ({"catch": CATCH.assign(Total=1)}, "'Total' among its ages"),
+        ({"catch": [1, 2, 3]}, "use vpa"),
+        ({"M": pd.DataFrame(0.2, range(2001, 2012), AGES)}, "M at age 2 in year 2000.*missing"),
+        ({"M": pd.Series(0.2, YEARS)}, "none of the catch's ages"),
+        ({"M": [0.2] * 5}, "12 years and 6 ages"),
+        ({"F_last_year": [0.5, 0, 0.5, 0.5, 0.5, 0.5]}, "F_last_year at age 3 in year 2011"),
+        ({"F_oldest_age": 0}, "F_oldest_age at age 7 in year 2000"),
+        ({"oldest_ratio": 2}, "would be ignored"),
+        ({"method": "xsa"}, "Choose"),
+        ({"plus_group": "yes"}, "Choose"),
+        ({"first_age": 1}, "labelled from 2"),
+    ],
+)
+def test_bad_input(changes, message):
+    with pytest.raises(yc.InputError, match=message):
+        yc.vpa_matrix(**{"catch": CATCH} | TRUE | changes)
