@@ -4,16 +4,22 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - anywidget>=0.9
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.10
   - numpy>=2.0
   - pandas>=2.2
-  - scipy>=1.13
+  - python-calamine>=0.4
+  - scipy>=1.15
   - sympy>=1.13
+  - xlsxwriter>=3.2
   - hypothesis>=6.100
   - nbval>=0.11
+  - odfpy>=1.4
+  - openpyxl>=3.1
   - pytest>=8
+  - xlwt>=1.3
   - pip
   - pip:
       - playwright>=1.45

@@ -4,6 +4,10 @@ Age is the last axis of every array; leading axes are replicates and broadcast. 
 instantaneous rates per year; n, m and A are annual fractions.
 """
 
+from yearclass.files.lowestoft import read_tuning
+from yearclass.files.stock import Stock, read_index, read_stock
+from yearclass.files.tables import read_series, read_table
+from yearclass.files.writers import save_results, write_table
 from yearclass.methods._errors import InputError, InputWarning
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.catch_curve import catch_curve
@@ -18,15 +22,19 @@ from yearclass.methods.per_recruit import per_recruit
 from yearclass.methods.simulation import simulate_stock
 from yearclass.methods.tretyak_curve import TretyakCurve
 from yearclass.methods.vpa import pope, vpa
+from yearclass.methods.vpa_matrix import vpa_matrix
 from yearclass.methods.weighted_z import weighted_z
+from yearclass.methods.year_classes import by_year_class
 from yearclass.methods.z_on_effort import z_on_effort
 
 __all__ = [
     "InputError",
     "InputWarning",
+    "Stock",
     "TretyakCurve",
     "age_at_length",
     "age_composition",
+    "by_year_class",
     "catch_curve",
     "centrifugal",
     "chapman_robson",
@@ -38,9 +46,17 @@ __all__ = [
     "per_recruit",
     "pope",
     "population_from_landings",
+    "read_index",
+    "read_series",
+    "read_stock",
+    "read_table",
+    "read_tuning",
     "regress_mortality",
+    "save_results",
     "simulate_stock",
     "vpa",
+    "vpa_matrix",
     "weighted_z",
+    "write_table",
     "z_on_effort",
 ]

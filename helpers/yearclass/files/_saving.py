@@ -1,0 +1,40 @@
+"""Write files without ever replacing one unasked."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from yearclass.methods._errors import InputError
+
+
+def target(path: str | os.PathLike[str], *suffixes: str) -> Path:
+    file = Path(path).expanduser()
+    if file.suffix.lower() not in suffixes:
+        raise InputError(
+            f"{file.name!r} must end in one of {', '.join(suffixes)}, which sets its format."
+        )
+    return file
+
+
+def write_all(contents: Mapping[Path, bytes], overwrite: bool) -> list[Path]:
+    """The files share a folder. All are written aside first, so none is left half written."""
+    try:
+        if not overwrite and (taken := [path.name for path in contents if os.path.lexists(path)]):
+            raise InputError(
+                f"Nothing was saved: {', '.join(taken)} would be replaced. Choose another name, or "
+                "pass overwrite=True."
+            )
+        folder = next(iter(contents)).parent
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder, prefix=".saving-") as aside:
+            for path, content in contents.items():
+                Path(aside, path.name).write_bytes(content)
+            for path in contents:
+                Path(aside, path.name).replace(path)
+    except OSError as error:
+        raise InputError(
+            f"Saving failed: {error.strerror}. Close the file in other programs, or choose another "
+            "folder."
+        ) from None
+    return list(contents)

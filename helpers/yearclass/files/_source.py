@@ -1,0 +1,115 @@
+"""Get a file's bytes and text, within the size limits."""
+
+import codecs
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from yearclass.methods._errors import InputError, warn
+
+Readable = str | os.PathLike[str] | BinaryIO
+
+MOST_BYTES = 20_000_000
+MOST_CELLS = 1_000_000
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+@dataclass
+class Source:
+    """A file being read, and the notes on how it was."""
+
+    name: str
+    content: bytes
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+    def doubt(self, message: str) -> None:
+        """A note that the user must not miss."""
+        self.notes.append(message)
+        warn(f"{self.name}: {message}")
+
+    def too_many_cells(self, what: str) -> InputError:
+        return self.error(
+            f"{what} more than {MOST_CELLS:,} cells, the limit. Keep only the table that you need."
+        )
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+    def lines(self, encoding: str | None) -> list[str]:
+        text = self._decode(encoding).replace("\ufeff", "").rstrip("\x1a\x00")
+        if "\x00" in text:
+            raise self.error(
+                "this is not a text file or a workbook. Save the table as CSV or xlsx."
+            )
+        if (
+            max(map(text.count, "\n\r")) + max(map(text.count, ",;\t|")) > MOST_CELLS
+            or len(text.split(None, MOST_CELLS)) > MOST_CELLS
+        ):
+            raise self.too_many_cells("it has")
+        return re.split(r"\r*\n|\r", text)
+
+    def _decode(self, encoding: str | None) -> str:
+        head = self.content[:400]
+        known = encoding or next((name for mark, name in _MARKS if head.startswith(mark)), None)
+        if known is None and head.count(0) > len(head) / 4:
+            known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        try:
+            return self.content.decode(known or "utf-8")
+        except (UnicodeError, LookupError):
+            if known:
+                raise self.error(
+                    f'it cannot be read as {known}. Pass its encoding, such as encoding="cp1251".'
+                ) from None
+        # Digits are the same in every Windows code page, so a wrong guess can only garble words.
+        self.notes.append(
+            "It is not UTF-8, so it was read as Windows-1252; encoding= changes that."
+        )
+        return self.content.decode("cp1252", errors="replace")
+
+
+def open_source(readable: Readable) -> Source:
+    if hasattr(readable, "read"):
+        content = readable.read(MOST_BYTES + 1)
+        name = Path(str(getattr(readable, "name", "the file"))).name
+        source = Source(name, content.encode() if isinstance(content, str) else content)
+    elif isinstance(readable, str | os.PathLike):
+        path = Path(readable)
+        try:
+            path = path.expanduser()
+            if not path.is_file():
+                what = "a folder, not a file" if path.is_dir() else "not there"
+                raise InputError(
+                    f"{path} is {what}. Give a file's full path, or one that starts from "
+                    f"{Path.cwd()}."
+                )
+            with path.open("rb") as file:
+                source = Source(path.name, file.read(MOST_BYTES + 1))
+        except (OSError, RuntimeError) as error:
+            raise InputError(
+                f"{path.name} cannot be opened ({error}). Close it in other programs, or copy it."
+            ) from None
+    else:
+        raise InputError(
+            f"{readable!r:.60} is not a file. Give a path, or a file opened with 'rb'."
+        )
+    if len(source.content) > MOST_BYTES:
+        raise source.error(
+            f"it is larger than {MOST_BYTES // 10**6} MB, the limit. Keep only the table that you "
+            "need."
+        )
+    if not source.content.strip():
+        raise source.error("it is empty. Check that it was saved.")
+    return source

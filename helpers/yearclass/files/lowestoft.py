@@ -1,0 +1,248 @@
+"""The Lowestoft (ICES VPA) text format: tables and tuning files."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from yearclass.files._numbers import is_missing, is_number, parse, to_values
+from yearclass.files._source import MOST_CELLS, Readable, Source, open_source
+
+__all__ = ["read_tuning"]
+
+_MOST_TITLE_LINES = 3
+_LAYOUTS = {
+    1: "by year and age",
+    2: "by age, for all years",
+    3: "one value for all",
+    5: "one value a year",
+}
+
+
+@dataclass(frozen=True)
+class _Line:
+    number: int
+    text: str
+    words: list[str]
+
+    def integers(self, *counts: int) -> list[int] | None:
+        if len(self.words) in counts and all(
+            re.fullmatch("-?[0-9]{1,18}", word) for word in self.words
+        ):
+            return list(map(int, self.words))
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class _Fleet:
+    """One fleet or survey. `timing` is when it starts and ends, as fractions of the year."""
+
+    effort: pd.Series
+    catch: pd.DataFrame
+    timing: tuple[float, float]
+
+    @property
+    def index(self) -> pd.DataFrame:
+        """Catch for each unit of effort."""
+        return self.catch.div(self.effort, axis="index")
+
+
+def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, _Fleet]:
+    """Read a tuning file as its fleets by name, each with `effort`, `catch`, `index` and `timing`.
+
+    Negative values are missing. An index that is not split by age has the one column -1.
+    """
+    source = open_source(path)
+    lines = [] if source.is_workbook else source.lines(encoding)
+    if _kind(lines) != "tuning":
+        raise source.error(
+            "it is not a Lowestoft tuning file, whose line 2 is 100 plus the number of fleets. For "
+            "a table, use read_table."
+        )
+    content = _content(lines)
+    start = _tuning_start(content) or 0
+    declared, rest = int(content[start].words[0]) - 100, content[start + 1 :]
+    fleets: dict[str, _Fleet] = {}
+    while len(rest) > 1 or (rest and len(fleets) < declared):
+        name = rest[0].text.strip()
+        fleets[name if name not in fleets else f"{name} ({len(fleets) + 1})"], rest = _fleet(
+            source, rest
+        )
+    if declared != len(fleets):
+        if len(fleets) < declared < 100:
+            raise source.error(
+                f"it declares {declared} fleets and holds {len(fleets)}. It may be cut short; if "
+                "not, correct line 2."
+            )
+        source.doubt(
+            f"Line 2 declares {declared} fleets; all {len(fleets)} that it holds were read."
+        )
+    return fleets
+
+
+def _fleet(source: Source, lines: list[_Line]) -> tuple[_Fleet, list[_Line]]:
+    timing = [parse(word, ".") for word in lines[2].words] if len(lines) > 3 else []
+    if len(timing) != 4 or None in timing or not lines[1].integers(2) or not lines[3].integers(2):
+        raise source.error(
+            f"a fleet should start at line {lines[0].number}: its name, then lines for years, "
+            "timing and ages. Check that the fleet before it has as many rows as years."
+        )
+    years = _span(source, lines[1], "year")
+    unsplit = int(lines[3].words[0]) < 0
+    ages = pd.Index([-1], name="age") if unsplit else _span(source, lines[3], "age", years.size)
+    rows = _rows(source, lines[4 : 4 + years.size], years.size, ages.size + 1, quiet=True)
+    cells = [("" if (parse(word, ".") or 0) < 0 else word, place) for word, place in rows]
+    values = np.reshape(to_values(source, cells, ".", []), (years.size, -1))
+    effort = pd.Series(np.where(values[:, 0] > 0, values[:, 0], np.nan), years, name="effort")
+    start, end = map(float, lines[2].words[2:])
+    return _Fleet(effort, pd.DataFrame(values[:, 1:], years, ages), (start, end)), lines[
+        4 + years.size :
+    ]
+
+
+def _content(lines: Sequence[str], separators: str = "") -> list[_Line]:
+    """The lines that hold anything, less comments. A fleet's name may start with "#"."""
+    found = []
+    for number, text in enumerate(lines, 1):
+        words = [word for word in re.split(rf"[\s{separators}]+", text.partition("#")[0]) if word]
+        following = lines[number].split() if number < len(lines) else []
+        names_fleet = (
+            text.startswith("#")
+            and len(following) == 2
+            and number > 2
+            and all(map(str.isdigit, following))
+            and len(lines[min(number + 1, len(lines) - 1)].split()) == 4
+        )
+        if words or names_fleet:
+            found.append(_Line(number, text, words))
+    return found
+
+
+def _table_start(content: list[_Line]) -> int | None:
+    for i in (1, 0, *range(2, _MOST_TITLE_LINES + 1)):
+        header = content[i : i + 4]
+        if len(header) == 4 and all(
+            line.integers(n) for line, n in zip(header, (2, 2, 2, 1), strict=True)
+        ):
+            return i
+    return None
+
+
+def _tuning_start(content: list[_Line]) -> int | None:
+    for i in range(min(_MOST_TITLE_LINES + 1, len(content) - 2)):
+        if (
+            (count := content[i].integers(1))
+            and 100 < count[0] < 1000
+            and content[i + 2].integers(2)
+        ):
+            return i
+    return None
+
+
+def _kind(lines: Sequence[str]) -> str | None:
+    """ "table", "tuning" or "index", or None if this is not a Lowestoft file."""
+    if _table_start(_content(lines[:40], ",;")) is not None:
+        return "table"
+    head = _content(lines[:40])
+    if _tuning_start(head) is not None:
+        return "tuning"
+    names = [line for line in head if line.number > 2]
+    if len(lines) > 2 and lines[1].strip() == "1" and names and not is_number(names[0].words[0]):
+        return "index"
+    return None
+
+
+def _table(
+    source: Source, lines: list[str], decimal: str, missing: list[str]
+) -> tuple[pd.DataFrame, str]:
+    # A spreadsheet may have saved it with its own separator, which the heading then shows.
+    separator = next(
+        mark
+        for mark in ("", ";", ",", ",;")
+        if _table_start(_content(lines[:40], mark)) is not None
+    )
+    content = _content(lines, separator)
+    start = _table_start(content) or 0
+    codes, year_line, age_line, layout_line, *body = content[start:]
+    years = _span(source, year_line, "year")
+    ages = _span(source, age_line, "age", years.size)
+    if (layout := int(layout_line.words[0])) not in _LAYOUTS:
+        raise source.error(
+            f"line {layout_line.number} gives layout {layout}. The layouts are 1, 2, 3 and 5."
+        )
+    height, width = years.size if layout in (1, 5) else 1, ages.size if layout in (1, 2) else 1
+    while body and not any(is_number(word) or is_missing(word) for word in body[-1].words[:1]):
+        body.pop()  # a closing remark
+    if layout in (2, 3) and body:
+        first = body[0].words[:width]
+        if any(line.words[:width] != first for line in body) or (
+            layout == 3 and len({w for w in body[0].words if is_number(w)}) > 1
+        ):
+            raise source.error(
+                f"layout {layout} means {_LAYOUTS[layout]}, but the values differ. For one row a "
+                f"year, make line {layout_line.number} a 1."
+            )
+        body = body[:1]
+    elif len(body) > height:
+        source.doubt(
+            f"It has {len(body)} rows for {height} years. Those from line {body[height].number} on "
+            "were left out."
+        )
+    cells = _rows(source, body[:height], height, width, quiet=layout == 3)
+    for word, place in cells:
+        if decimal == "." and "," in word:
+            raise source.error(
+                f"{place} has {word!r:.40}. Remove thousands separators, or "
+                'pass decimal="," for decimal commas.'
+            )
+    values = np.reshape(to_values(source, cells, decimal, ["-1", *missing]), (height, width))
+    table = pd.DataFrame(np.broadcast_to(values, (years.size, ages.size)).copy(), years, ages)
+    table.attrs["quantity_code"] = int(codes.words[1])
+    return table, f"Lowestoft layout {layout}, {_LAYOUTS[layout]}"
+
+
+def _span(source: Source, line: _Line, kind: str, times: int = 1) -> pd.Index:
+    first, last = map(int, line.words)
+    if not 0 <= first <= last:
+        raise source.error(
+            f"line {line.number} gives {kind}s {first} to {last}. Give the first, then the last."
+        )
+    if (last - first + 1) * times > MOST_CELLS:
+        raise source.too_many_cells(f"line {line.number} declares")
+    if last > (9999 if kind == "year" else 200):
+        raise source.error(
+            f"line {line.number} gives {kind}s {first} to {last}, which cannot be. Correct it."
+        )
+    return pd.Index(np.arange(first, last + 1), name=kind)
+
+
+def _rows(
+    source: Source, lines: list[_Line], height: int, width: int, quiet: bool
+) -> list[tuple[str, str]]:
+    """The first `width` words of each row with their places. `quiet` expects surplus columns."""
+    if len(lines) < height:
+        raise source.error(
+            f"it ends after {len(lines)} of the {height} rows that its heading declares. Restore "
+            "the rest, or correct the years."
+        )
+    counts = [
+        sum(is_number(word) or is_missing(word) for word in line.words[width:]) for line in lines
+    ]
+    for line, surplus in zip(lines, counts, strict=True):
+        if len(line.words) < width or (surplus != counts[0] and not quiet):
+            raise source.error(
+                f"line {line.number} has {len(line.words)} values where {width} are declared. Give "
+                "one row a year, with NA for a missing value."
+            )
+    if counts[0] and not quiet:
+        source.doubt(
+            f"Each row has {counts[0]} more value(s) than its heading declares. Those on the right "
+            "were left out."
+        )
+    return [
+        (word, f"line {line.number}, column {i}")
+        for line in lines
+        for i, word in enumerate(line.words[:width], 1)
+    ]

@@ -1,0 +1,143 @@
+"""Save tables as CSV, xlsx or Lowestoft files. Text is never written as a formula."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Mapping
+from importlib.metadata import version
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from xlsxwriter import Workbook
+
+from yearclass.files._saving import target, write_all
+from yearclass.methods._errors import InputError
+from yearclass.methods._matrix_inputs import catch_grid
+
+__all__ = ["save_results", "write_table"]
+
+_FORMAT_VERSION = 1
+_SUFFIXES = (".csv", ".xlsx", ".dat")
+_QUANTITY_CODES = {"catch": 2, "C": 2, "weight": 4, "M": 5, "maturity": 6, "F": 27, "N": 28}
+
+
+def write_table(
+    table: pd.DataFrame,
+    path: str | os.PathLike[str],
+    *,
+    name: str = "catch",
+    overwrite: bool = False,
+) -> Path:
+    """Save one table as .csv, .xlsx or Lowestoft .dat. `name` is its sheet, or its title."""
+    file = target(path, *_SUFFIXES)
+    writers = {
+        ".csv": lambda: _csv(table),
+        ".xlsx": lambda: _xlsx({name: table}),
+        ".dat": lambda: _lowestoft(name, table),
+    }
+    return write_all({file: writers[file.suffix.lower()]()}, overwrite)[0]
+
+
+def save_results(
+    path: str | os.PathLike[str],
+    tables: Mapping[str, pd.DataFrame],
+    settings: Mapping[str, object],
+    *,
+    overwrite: bool = False,
+) -> list[Path]:
+    """Save named tables with the settings that made them, and return the files written.
+
+    "cod.xlsx" is one workbook. "cod.csv" gives cod_N.csv and so on, and cod_settings.csv. "cod.dat"
+    does the same, with the tables of years by ages in the Lowestoft format.
+    """
+    return write_all(_result_files(path, tables, settings), overwrite)
+
+
+def _result_files(
+    path: str | os.PathLike[str], tables: Mapping[str, pd.DataFrame], settings: Mapping[str, object]
+) -> dict[Path, bytes]:
+    file = target(path, *_SUFFIXES)
+    stamp = {"yearclass format": _FORMAT_VERSION, "yearclass version": version("yearclass")}
+    record = pd.DataFrame({"value": pd.Series({**stamp, **settings}, dtype=object)}).rename_axis(
+        "setting"
+    )
+    names = [re.sub(r"\W+", "_", name)[:31] for name in [*tables, "settings"]]
+    if len({name.casefold() for name in names}) < len(names) or not all(names):
+        raise InputError(
+            f"The tables would be saved as {', '.join(names)}. Give each its own name."
+        )
+    everything = dict(zip(names, [*tables.values(), record], strict=True))
+    if file.suffix.lower() == ".xlsx":
+        return {file: _xlsx(everything)}
+    files = {}
+    for name, table in everything.items():
+        if file.suffix.lower() == ".dat" and (table.index.name, table.columns.name) == (
+            "year",
+            "age",
+        ):
+            files[file.with_name(f"{file.stem}_{name}.dat")] = _lowestoft(name, table)
+        else:
+            files[file.with_name(f"{file.stem}_{name}.csv")] = _csv(table)
+    return files
+
+
+def _rows(table: pd.DataFrame) -> list[list[float | str | None]]:
+    def plain(value: Any) -> float | str | None:
+        if isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
+            return float(value)
+        return None if pd.isna(value) is True else str(value)
+
+    heading = [*(name or "" for name in table.index.names), *table.columns]
+    if table.attrs.get("plus_group") and table.columns.name == "age":
+        heading[-1] = f"{heading[-1]}+"
+    labels = table.index.to_frame().to_numpy(object)
+    body = [[*label, *row] for label, row in zip(labels, table.to_numpy(object), strict=True)]
+    return [list(map(plain, row)) for row in [heading, *body]]
+
+
+def _digits(value: float) -> str:
+    """Every digit, and never just three decimals, which some readers take for thousands."""
+    text = repr(value).removesuffix(".0")
+    return f"{text}0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else text
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet runs a cell that starts with one of these; some split cells at ; and tabs."""
+    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    text = io.StringIO()
+    for row in _rows(table):
+        csv.writer(text).writerow(
+            "" if x is None else _inert(x) if isinstance(x, str) else _digits(x) for x in row
+        )
+    content = text.getvalue()
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def _xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        for name, table in tables.items():
+            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", "_", name)[:31])
+            for i, row in enumerate(_rows(table)):
+                for j, value in enumerate(row):
+                    write = sheet.write_string if isinstance(value, str) else sheet.write_number
+                    if value is not None and write(i, j, value):
+                        raise InputError(f"Table {name!r} does not fit in a sheet. Save it as CSV.")
+            sheet.freeze_panes(1, 1)
+    return content.getvalue()
+
+
+def _lowestoft(name: str, table: pd.DataFrame) -> bytes:
+    grid, values = catch_grid(table)
+    title = _inert(" ".join(name.split()))
+    heading = [f"{title} (written by yearclass)", f"1 {_QUANTITY_CODES.get(name, 0)}"]
+    heading += [f"{labels[0]} {labels[-1]}" for labels in (grid.years, grid.ages)]
+    rows = (" ".join("NA" if np.isnan(x) else _digits(x) for x in row) for row in values.tolist())
+    return "\n".join([*heading, "1", *rows, ""]).encode()

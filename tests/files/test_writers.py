@@ -1,0 +1,123 @@
+import csv
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from pandas.testing import assert_frame_equal
+
+import yearclass as yc
+from yearclass.views import Line, Panel, Plot
+
+
+def labelled(values, first_year=1990, first_age=1):
+    years, ages = np.shape(values)
+    return pd.DataFrame(
+        values,
+        pd.Index(first_year + np.arange(years), name="year"),
+        pd.Index(first_age + np.arange(ages), name="age"),
+        dtype=float,
+    )
+
+
+TABLE = labelled([[1.25, 2000], [np.nan, 1.23]])
+VALUES = (
+    st.floats(0, 1e15, allow_subnormal=False)
+    | st.integers(0, 3000)
+    | st.sampled_from([np.nan, 1.234, 12.5])
+)
+TABLES = st.builds(
+    labelled,
+    arrays(float, array_shapes(min_dims=2, max_dims=2, max_side=6), elements=VALUES),
+    st.integers(1900, 2050),
+    st.integers(0, 5),
+).filter(lambda table: table.notna().any(axis=None))
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".dat"])
+@given(TABLES)
+def test_what_is_written_reads_back(suffix, table):
+    with tempfile.TemporaryDirectory() as folder:
+        back = yc.read_table(yc.write_table(table, Path(folder, f"table{suffix}")))
+    assert_frame_equal(back, table, rtol=1e-15, atol=0)
+
+
+@given(
+    TABLES,
+    st.sampled_from([(",", "."), (";", ","), ("\t", ","), ("\t", ".")]),
+    st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
+    st.booleans(),
+)
+def test_a_table_saved_by_pandas_reads_back_or_asks_for_its_decimal_mark(
+    table, marks, encoding, long
+):
+    with tempfile.TemporaryDirectory() as folder:
+        saved = table.stack().rename("catch") if long else table
+        saved.to_csv(
+            path := Path(folder, "t.csv"), sep=marks[0], decimal=marks[1], encoding=encoding
+        )
+        try:
+            back = yc.read_table(path)
+        except yc.InputError as error:
+            assert "decimal=" in str(error)
+            back = yc.read_table(path, decimal=marks[1])
+    assert_frame_equal(back, table, rtol=1e-15, atol=0)
+
+
+@pytest.mark.parametrize(
+    "name, files",
+    [
+        ("a.xlsx", ["a.xlsx"]),
+        ("a.csv", ["a_N.csv", "a_by_year.csv", "a_settings.csv"]),
+        ("a.dat", ["a_N.dat", "a_by_year.csv", "a_settings.csv"]),
+    ],
+)
+def test_results_are_saved_with_their_settings_and_never_over_old_ones(tmp_path, name, files):
+    tables = {"N": TABLE, "by year": TABLE.sum(axis=1).to_frame("total")}
+    assert [path.name for path in yc.save_results(tmp_path / name, tables, {"M": 0.2})] == files
+    for path in files[:-1]:
+        (tmp_path / path).unlink()
+    (tmp_path / files[-1]).write_text("mine")
+    with pytest.raises(yc.InputError, match="Nothing was saved.*overwrite=True"):
+        yc.save_results(tmp_path / name, tables, {})
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert len(yc.save_results(tmp_path / name, tables, {}, overwrite=True)) == len(files)
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "a;=1+1", "\t=1"])
+def test_a_users_text_never_becomes_a_formula(tmp_path, text):
+    yc.save_results(tmp_path / "a.xlsx", {}, {"stock": text, "change": -0.1})
+    cell = openpyxl.load_workbook(tmp_path / "a.xlsx")["settings"]["B4"]
+    assert (cell.value, cell.data_type) == (text, "s")
+    (path,) = yc.save_results(tmp_path / "a.csv", {}, {"stock": text, "change": -0.1})
+    saved = dict(csv.reader(path.read_text().splitlines()))
+    assert saved["change"] == "-0.1" and saved["stock"].replace("'", "") == text
+    assert not any(part.strip().startswith(tuple("=+-@")) for part in saved["stock"].split(";"))
+
+
+def test_results_of_format_1_still_open():
+    """These files were saved by the first release. Never regenerate them."""
+    folder = Path(__file__).with_name("format_1")
+    for name, options in [("saved_N.csv", {}), ("saved_N.dat", {}), ("saved.xlsx", {"sheet": "N"})]:
+        assert_frame_equal(yc.read_table(folder / name, **options), TABLE)
+
+
+@pytest.mark.parametrize("name, start", [("a.png", b"\x89PNG"), ("a.svg", b"<?xml")])
+def test_figures(tmp_path, name, start):
+    plot = Plot(Panel("<script>$x", [Line([1, 2], [3, 4])], x="x", y="y"))
+    content = plot.save(tmp_path / name).read_bytes()
+    assert content.startswith(start) and b"<script>" not in content
+    with pytest.raises(yc.InputError, match="would be replaced"):
+        plot.save(tmp_path / name)
+
+
+def test_an_unknown_format_or_a_blocked_folder_is_explained(written):
+    with pytest.raises(yc.InputError, match="must end in one of"):
+        yc.write_table(TABLE, "a.txt")
+    with pytest.raises(yc.InputError, match="Saving failed"):
+        yc.write_table(TABLE, written("a file") / "a.csv")
