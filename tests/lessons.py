@@ -35,7 +35,9 @@ def run(prefix):
         if cell.cell_type == "markdown":
             for folded in re.findall(r"<details>.*?</details>", cell.source, re.S):
                 lesson.solutions += re.findall(r"```python\n(.*?)```", folded, re.S)
-        elif isinstance(shown := _run_cell(cell.source, lesson.variables, path.name), Explorer):
+            continue
+        shown = _run_cell(cell.source, lesson.variables, path.name)
+        if isinstance(shown := getattr(shown, "current", shown), Explorer):
             assert shown._function.__name__ not in lesson.explorers
             lesson.explorers[shown._function.__name__] = shown
     return lesson

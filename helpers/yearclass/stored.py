@@ -8,17 +8,15 @@ from typing import Any
 __all__ = ["before_save"]
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-EXPLORER_TITLE = "Explorer:"
+_TITLES = EXPLORER_TITLE, FIGURE_TITLE, FORM_TITLE = "Explorer:", "Figure:", "Form:"
 
 
 def keep_pictures(notebook: dict[str, Any]) -> None:
-    """Drop the live view from each explorer's output, in place. Other widgets are left alone."""
+    """Drop the live view from our explorers and forms, in place. Other widgets are left alone."""
     for cell in notebook.get("cells", []):
         for output in cell.get("outputs", []):
             data = output.get("data", {})
-            if "image/png" in data and "".join(data.get("text/plain", "")).startswith(
-                EXPLORER_TITLE
-            ):
+            if "".join(data.get("text/plain", "")).startswith(_TITLES):
                 data.pop(WIDGET_VIEW, None)
 
 

@@ -1,11 +1,14 @@
 from http.client import HTTPConnection
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import lab
 import lessons
+import yearclass as yc
 
 EXPLORER = ".yearclass-explorer"
 
@@ -23,7 +26,7 @@ def pictures(page):
 def run_all(page, server, path):
     lab.open_notebook(page, server, path.name)
     lab.command(page, "notebook:run-all-cells")
-    count = sum("\nExplorer(" in cell.source for cell in lessons.read(path).cells)
+    count = sum(cell.source.startswith("# Explorer:") for cell in lessons.read(path).cells)
     expect(page.locator(f"{EXPLORER} img[src]")).to_have_count(count)
     return page.locator(EXPLORER).all()
 
@@ -73,3 +76,32 @@ def test_an_infeasible_setting_shows_its_reason_in_place(page, server):
     expect(explorer.get_by_role("alert")).to_contain_text("catch at age 8 exceeds what the year")
     explorer.get_by_role("button", name="Reset").click()
     expect(explorer.get_by_role("alert")).to_have_count(0)
+
+
+def test_upload_a_file_move_M_and_save(page, server, tmp_path):
+    run_all(page, server, next(path for path in lessons.NOTEBOOKS if "own_stock" in path.name))
+    form, save, explorer = map(page.locator, (".yearclass-form", ".yearclass-save", EXPLORER))
+    upload = form.locator(".yearclass-catch input[type=file]")
+
+    (huge := tmp_path / "huge.csv").write_bytes(b"1," * 8_000_000)
+    upload.set_input_files(huge)
+    expect(form.get_by_role("alert")).to_contain_text("huge.csv is 16.0 MB")
+    expect(explorer).to_have_count(0)
+
+    stock = yc.simulate_stock(np.linspace(0.3, 0.6, 12), [0.3, 1, 1, 1, 1, 1], 0.3)
+    catch = pd.DataFrame(stock.catch, range(1990, 2002), range(2, 8))
+    text = catch.rename_axis("År").to_csv(sep=";", decimal=",").encode("cp1252")
+    upload.set_input_files({"name": "<b>cod.csv", "mimeType": "text/csv", "buffer": text})
+    expect(form).to_contain_text("1990 to 2001")
+    expect(explorer.get_by_role("status")).to_contain_text("<b>cod.csv, with M = 0.20")
+
+    changing_picture(explorer, lambda: explorer.get_by_role("slider").first.press("ArrowRight"))
+    expect(explorer.get_by_role("status")).to_contain_text("M = 0.22")
+    save.get_by_role("button", name="Save").click()
+    expect(save.get_by_role("status")).to_contain_text("my_stock.xlsx, my_stock.png")
+    saved = Path(server["root_dir"]) / "results" / "my_stock.xlsx"
+    N, F, M = (yc.read_table(saved, sheet=name) for name in "NFM")
+    assert np.allclose(M, 0.22) and np.allclose(N * F / (F + M) * -np.expm1(-F - M), catch)
+
+    save.get_by_role("button", name="Save").click()
+    expect(save.get_by_role("alert")).to_contain_text("Nothing was saved")

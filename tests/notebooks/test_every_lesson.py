@@ -7,6 +7,13 @@ import lessons
 
 pytestmark = pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path: path.name[:2])
 
+# These change nothing until another control has moved.
+NEEDS_ANOTHER_CONTROL = {
+    ("vary_n", "age"),
+    ("every_method", "start_age"),
+    ("every_method", "index"),
+}
+
 
 def test_every_control_works_at_both_ends(path):
     explorers = lessons.run(path.name[:2]).explorers
@@ -23,8 +30,7 @@ def test_every_control_works_at_both_ends(path):
                 pictures.add(explorer._image.value)
             explorer.reset()
             assert explorer._image.value == start
-            # An age chosen for a change does nothing until the change is made.
-            assert pictures != {start} or (name, key) == ("vary_n", "age"), (name, key)
+            assert pictures != {start} or (name, key) in NEEDS_ANOTHER_CONTROL, (name, key)
 
 
 def test_the_folded_solutions_run(path):
@@ -45,7 +51,7 @@ def test_the_stored_outputs_are_clean_and_in_order(path):
         for output in cell.outputs:
             assert output.output_type != "error" and output.get("name") != "stderr"
             data = dict(output.get("data", {}))
-            assert data.pop("image/png", None) or "\nExplorer(" not in cell.source
+            assert data.pop("image/png", None) or not cell.source.startswith("# Explorer:")
             assert not re.search(
                 r"widget-view|site-packages|/tmp/", json.dumps([data, output.get("text")])
             )

@@ -45,6 +45,9 @@ TRIES = [
     ("05", "vary_growth", {"L_inf": 165}, "No result.*No fish on this curve reaches 169"),
     ("05", "break_height", {"unit": 1e3}, "-33%"),
     ("05", "break_height", {"survivors": 0.01}, r"\+22%"),
+    ("07", "every_method", {"F_terminal": 0.1}, r"SSB [67]\d\d,\d{3}"),
+    ("07", "every_method", {"F_terminal": 1.5}, r"SSB \d\d,\d{3}"),
+    ("07", "every_method", {"show": "Z on effort"}, r"M = 0\.[12]\d \(95%"),
 ]
 
 

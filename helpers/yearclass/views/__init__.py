@@ -3,14 +3,17 @@
 from yearclass.views._controls import Choice, Slider
 from yearclass.views._explorer import Explorer
 from yearclass.views._heat_map import HeatMap
-from yearclass.views._marks import Band, Bars, Histogram, Line, Lines, Points
+from yearclass.views._marks import Band, Bars, Bubbles, Histogram, Line, Lines, Points
 from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
+from yearclass.views._save_form import SaveForm
+from yearclass.views._stock_form import StockForm
 from yearclass.views._tables import claim_list, side_by_side, verdict_counts
 
 __all__ = [
     "Band",
     "Bars",
+    "Bubbles",
     "Choice",
     "Explorer",
     "HeatMap",
@@ -20,7 +23,9 @@ __all__ = [
     "Panel",
     "Plot",
     "Points",
+    "SaveForm",
     "Slider",
+    "StockForm",
     "claim_list",
     "side_by_side",
     "verdict_counts",

@@ -91,12 +91,15 @@ class Slider:
 class Choice:
     """One of `options`, a list of values or a dict from names to values.
 
-    It starts at `value`, or at the first.
+    It starts at `value`, or at the first. With `switch=True`, each option has a figure of its own,
+    with its own axes and ghost.
     """
 
     label: str
     options: Sequence[Any] | Mapping[str, Any]
     value: Any = None
+    _: KW_ONLY
+    switch: bool = False
 
     def __post_init__(self) -> None:
         if not self._named() or not (self.value is None or self._accepts(self.value)):

@@ -2,24 +2,21 @@
 
 import warnings
 from collections.abc import Callable
-from html import escape
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets as widgets
 
 from yearclass.methods._errors import InputError
-from yearclass.stored import EXPLORER_TITLE, WIDGET_VIEW
+from yearclass.stored import EXPLORER_TITLE
 from yearclass.views._controls import Control
+from yearclass.views._messages import alert, in_words, live_view, status
 from yearclass.views._painter import Painter
 from yearclass.views._plot import Bundle, Plot, picture_bundle
 from yearclass.views._scene import DRAWING, png
 from yearclass.views._style import DPI, WIDTH
 
 _GHOST_KEY = "Pale marks show the starting case."
-_BOX = (
-    "background:#fff4e5;color:#000;border:2px solid #D55E00;border-radius:4px;padding:12px 16px;"
-    "line-height:1.5"
-)
 
 
 class Explorer:
@@ -37,14 +34,9 @@ class Explorer:
         self._inputs = {name: control._widget() for name, control in controls.items()}
         self._start = self.values
         self._setting_many = False
-        try:
-            # Any other error is a bug in the function, and here its traceback helps.
-            ghost: Plot | None = self._call()[0]
-        except InputError:
-            ghost = None
-        self._painter = Painter(ghost)
-        self._title = ghost._titles() if ghost else ""
-        self._widget = self._assemble(has_ghost=ghost is not None)
+        self._painters: dict[tuple[int, ...], Painter] = {}
+        self._title = self._painter.title  # a bug in the function raises here, with its traceback
+        self._widget = self._assemble(has_ghost=bool(self._title))
         self._redraw()
 
     @property
@@ -56,6 +48,11 @@ class Explorer:
     def message(self) -> str:
         """The text under the figure, or the reason why there is no figure."""
         return self._problem or " ".join(self._caption)
+
+    @property
+    def plot(self) -> Plot:
+        """The figure for the controls as they stand."""
+        return self._call(self.values)[0]
 
     def set(self, **values: Any) -> None:
         """Move controls from code, and redraw once."""
@@ -108,10 +105,21 @@ class Explorer:
         if not self._setting_many:
             self._redraw()
 
-    def _call(self) -> tuple[Plot, list[str]]:
+    @property
+    def _painter(self) -> Painter:
+        switches = [name for name, x in self._controls.items() if getattr(x, "switch", False)]
+        key = tuple(self._inputs[name].index for name in switches)
+        if key not in self._painters:
+            self._painters[key] = Painter(None)  # stays if the starting case is infeasible
+            with suppress(InputError):
+                start = self._start | {name: self.values[name] for name in switches}
+                self._painters[key] = Painter(self._call(start)[0])
+        return self._painters[key]
+
+    def _call(self, values: dict[str, Any]) -> tuple[Plot, list[str]]:
         with DRAWING, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            plot = self._function(**self.values)
+            plot = self._function(**values)
         if not isinstance(plot, Plot):
             raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")
         return plot, list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
@@ -119,30 +127,23 @@ class Explorer:
     def _redraw(self) -> None:
         with DRAWING:
             try:
-                plot, warned = self._call()
+                plot, warned = self._call(self.values)
                 self._pixels, widened = self._painter.paint(plot)
-                lines = [plot.note, *warned, *widened, *plot._remarks()]
+                lines = [*plot.note.splitlines(), *warned, *widened, *plot._remarks()]
                 self._problem, self._caption = "", [line for line in lines if line]
             except Exception as error:  # a callback's traceback goes unseen, leaving a stale plot
-                kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-                self._problem, self._caption = f"No result: {kind}{error}", []
+                self._problem, self._caption = f"No result: {in_words(error)}", []
                 self._pixels = self._painter.without_data()
             self._image.value = png(self._pixels, level=1)
-            self._box.value = self._problem and _html([self._problem], _BOX, role="alert")
-            self._text.value = _html(self._caption, "line-height:1.5", role="status")
+            self._box.value = self._problem and alert(self._problem)
+            self._text.value = status(self._caption)
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
         settings = "; ".join(self._controls[name]._describe(x) for name, x in self.values.items())
-        caption = [self.message, f"Run the notebook to move the controls: {settings}."]
+        caption = [
+            self._problem,
+            *self._caption,
+            f"Run the notebook to move the controls: {settings}.",
+        ]
         data, metadata = picture_bundle(self._pixels, f"{EXPLORER_TITLE} {self._title}", caption)
-        data[WIDGET_VIEW] = {
-            "version_major": 2,
-            "version_minor": 0,
-            "model_id": self._widget.model_id,
-        }
-        return data, metadata
-
-
-def _html(lines: list[str], style: str, role: str) -> str:
-    text = "<br>".join(escape(line) for line in lines)
-    return f'<div class="tex2jax_ignore mathjax_ignore" role="{role}" style="{style}">{text}</div>'
+        return data | live_view(self._widget), metadata

@@ -31,11 +31,16 @@ def off_scale(panel: Panel) -> int:
 
 def home_limits(panel: Panel) -> Limits:
     x, y = _data(panel)
-    if any(isinstance(mark, HeatMap) for mark in panel.marks):
-        return panel.x_range or _snug(x, panel.log_x, 0), panel.y_range or _snug(y, panel.log_y, 0)
-    return panel.x_range or _snug(x, panel.log_x, 0.04), panel.y_range or _snug(
-        y, panel.log_y, 0.07
+    margin = 0 if any(isinstance(mark, HeatMap) for mark in panel.marks) else 1
+    return (
+        _home(panel.x_range, _snug(x, panel.log_x, 0.04 * margin)),
+        _home(panel.y_range, _snug(y, panel.log_y, 0.07 * margin)),
     )
+
+
+def _home(asked: tuple[float, float | None] | None, snug: Range) -> Range:
+    low, high = asked or snug
+    return low, low + 1.5 * (max(snug[1] - low, 0) or 1) if high is None else high
 
 
 def widened(home: Limits, panel: Panel) -> Limits:

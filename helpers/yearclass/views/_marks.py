@@ -120,6 +120,30 @@ class Lines(Mark):
         artist.set_segments([np.column_stack([self._x, y]) for y in self._ys])
 
 
+class Bubbles(Mark):
+    """Circles at (x, y) with areas in proportion to `size`. `largest` is a width in points."""
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        size: ArrayLike,
+        label: str = "",
+        *,
+        largest: float = 16,
+        color: str | None = None,
+    ) -> None:
+        super().__init__(x, [y, size], label, color)
+        size = np.nan_to_num(self._ys.pop())
+        self._areas = largest**2 * size / (size.max(initial=0) or 1)
+
+    def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        return axes.scatter([], [], color=color, alpha=0.1 if ghost else 0.55, linewidths=0)
+
+    def _move(self, artist: Any) -> None:
+        artist.set(offsets=np.column_stack([self._x, self._ys[0]]), sizes=self._areas)
+
+
 class Bars(Mark):
     """Bars of `height` at x. Stack them by giving the lower bars' height as `bottom`."""
 

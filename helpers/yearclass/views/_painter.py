@@ -17,6 +17,7 @@ class Painter:
         self._ghosts = ghost.panels if ghost else ()
         self._homes = ghost._limits() if ghost else []
         self._scenes: OrderedDict[object, Scene] = OrderedDict()
+        self.title = ghost._titles() if ghost else ""
         self.scenes_built = 0
 
     def paint(self, plot: Plot) -> tuple[Pixels, list[str]]:

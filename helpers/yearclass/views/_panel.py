@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from yearclass.methods._errors import InputError
-from yearclass.views._marks import Mark, Range
+from yearclass.views._marks import Mark
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,7 @@ class Panel:
     """One pair of axes. `x` and `y` are their labels, with units.
 
     `x_range` and `y_range` are the least that the axes show; they widen if the data need it.
+    A top of None is set from the data, with room to spare.
     `x_names` and `y_names` label positions 0, 1, 2 and so on, in place of numbers.
     """
 
@@ -22,8 +23,8 @@ class Panel:
     _: KW_ONLY
     x: str
     y: str
-    x_range: Range | None = None
-    y_range: Range | None = None
+    x_range: tuple[float, float | None] | None = None
+    y_range: tuple[float, float | None] | None = None
     log_x: bool = False
     log_y: bool = False
     x_names: Sequence[str] = ()
@@ -31,7 +32,8 @@ class Panel:
 
     def __post_init__(self) -> None:
         for name, span, log in [("x", self.x_range, self.log_x), ("y", self.y_range, self.log_y)]:
-            if span is not None and not (0 if log else -np.inf) < span[0] < span[1] < np.inf:
+            low, high = span or (1, None)
+            if not (0 if log else -np.inf) < low < (1e300 if high is None else high) < np.inf:
                 raise InputError(
                     f"{name}_range of panel {self.title!r} is {span}. Give (low, high) with low "
                     "below high, and above 0 on a log axis."

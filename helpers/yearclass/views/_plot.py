@@ -1,14 +1,20 @@
 """A figure: panels, and a sentence that reads the result off them."""
 
+import io
+import os
 from base64 import b64encode
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
+from yearclass.files._saving import target, write_all
 from yearclass.methods._errors import InputError
+from yearclass.stored import FIGURE_TITLE
 from yearclass.views._limits import Limits, home_limits, off_scale, widened
 from yearclass.views._panel import Panel
-from yearclass.views._scene import Pixels, Scene, lay_out, png, with_caption
+from yearclass.views._scene import DRAWING, Pixels, Scene, lay_out, png, with_caption
 
 Bundle = tuple[dict[str, Any], dict[str, Any]]
 
@@ -28,6 +34,16 @@ class Plot:
         lay_out(figure, self.panels, self._limits())
         return figure
 
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Save as .png or .svg."""
+        return write_all(self._file(path), overwrite)[0]
+
+    def _file(self, path: str | os.PathLike[str]) -> dict[Path, bytes]:
+        file, content = target(path, ".png", ".svg"), io.BytesIO()
+        with DRAWING:
+            self.figure().savefig(content, format=file.suffix[1:].lower(), dpi=200)
+        return {file: content.getvalue()}
+
     def _limits(self) -> list[Limits]:
         return [widened(home_limits(panel), panel) for panel in self.panels]
 
@@ -42,9 +58,18 @@ class Plot:
     def _titles(self) -> str:
         return " | ".join(panel.title for panel in self.panels)
 
+    @cached_property
+    def _pixels(self) -> Pixels:
+        return Scene(self.panels, self._limits()).frame(self.panels)
+
+    def _png(self) -> bytes:
+        return png(self._pixels, level=6)
+
     def _repr_mimebundle_(self, **_: object) -> Bundle:
-        pixels = Scene(self.panels, self._limits()).frame(self.panels)
-        return picture_bundle(pixels, f"Figure: {self._titles()}", [self.note, *self._remarks()])
+        pixels = self._pixels
+        return picture_bundle(
+            pixels, f"{FIGURE_TITLE} {self._titles()}", [*self.note.splitlines(), *self._remarks()]
+        )
 
 
 def picture_bundle(pixels: Pixels, title: str, caption: list[str]) -> Bundle:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
+import pandas as pd
+
 from yearclass.methods._errors import InputError
 from yearclass.papers._claim import VERDICTS, Claim, Verdict, computed_text
 
@@ -51,6 +53,18 @@ class _Table:
             f'<table style="table-layout:auto"><thead><tr>{head}</tr></thead>\n'
             f"<tbody>{body}</tbody></table><p>{escape(self.caption)}</p></div>"
         )
+
+
+def text_table(frame: pd.DataFrame, caption: str) -> _Table:
+    """A frame's cells as plain text, less its empty columns."""
+    frame = frame.loc[:, (frame != "").any()]
+    rows = [[_Cell(str(cell)) for cell in row] for row in frame.itertuples()]
+    return _Table(
+        ["", *frame.columns],
+        rows,
+        caption.strip(),
+        "text-align:left;padding:2px 10px;line-height:1.4",
+    )
 
 
 def side_by_side(claims: Iterable[Claim], source: str, *, transpose: bool = False) -> _Table:

@@ -1,0 +1,57 @@
+"""An output that is made afresh whenever a form's stock changes."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from yearclass.methods._errors import InputError
+from yearclass.stored import FORM_TITLE
+from yearclass.views._explorer import Explorer
+from yearclass.views._messages import alert, in_words, live_view, status
+from yearclass.views._plot import Bundle, Plot
+from yearclass.views._scene import DRAWING
+
+
+class Follower:
+    def __init__(self, make: Callable[[], Plot | Explorer]) -> None:
+        self._make, self._widget = make, widgets.VBox()
+        self._current: Plot | Explorer | InputError = InputError("Nothing has been read yet.")
+        self._update(first=True)
+
+    @property
+    def current(self) -> Any:
+        """The plot or explorer on show. Raises the InputError that is on show instead, if any."""
+        if isinstance(self._current, InputError):
+            raise InputError(str(self._current))
+        return self._current
+
+    def _update(self, first: bool = False) -> None:
+        try:
+            with DRAWING, warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                self._current = shown = self._make()
+            if isinstance(shown, Explorer):
+                self._widget.children = [shown._widget]
+            else:
+                lines = [
+                    *shown.note.splitlines(),
+                    *shown._remarks(),
+                    *(f"Warning: {w.message}" for w in caught),
+                ]
+                image = widgets.Image(
+                    value=shown._png(), layout={"width": "100%", "max_width": "920px"}
+                )
+                self._widget.children = [image, widgets.HTML(status(lines))]
+        except Exception as error:  # a callback's traceback goes unseen, leaving a stale figure
+            if first and not isinstance(error, InputError):
+                raise
+            self._current = InputError(in_words(error))
+            self._widget.children = [widgets.HTML(alert(f"No result: {self._current}"))]
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        if isinstance(self._current, InputError):
+            return {"text/plain": f"{FORM_TITLE} {self._current}"} | live_view(self._widget), {}
+        data, metadata = self._current._repr_mimebundle_()
+        return data | live_view(self._widget), metadata
