@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9
+  - cloudpickle>=3
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.10
@@ -13,7 +14,9 @@ dependencies:
   - python-calamine>=0.4
   - scipy>=1.15
   - sympy>=1.13
+  - tqdm>=4.66
   - xlsxwriter>=3.2
+  - distributed>=2024.1
   - hypothesis>=6.100
   - nbval>=0.11
   - odfpy>=1.4

@@ -19,7 +19,9 @@ from yearclass.methods.growth import age_at_length
 from yearclass.methods.life_history import estimate_M
 from yearclass.methods.mortality_regression import regress_mortality
 from yearclass.methods.per_recruit import per_recruit
+from yearclass.methods.sensitivity import Sensitivity
 from yearclass.methods.simulation import simulate_stock
+from yearclass.methods.study import run_study
 from yearclass.methods.tretyak_curve import TretyakCurve
 from yearclass.methods.vpa import pope, vpa
 from yearclass.methods.vpa_matrix import vpa_matrix
@@ -30,6 +32,7 @@ from yearclass.methods.z_on_effort import z_on_effort
 __all__ = [
     "InputError",
     "InputWarning",
+    "Sensitivity",
     "Stock",
     "TretyakCurve",
     "age_at_length",
@@ -52,6 +55,7 @@ __all__ = [
     "read_table",
     "read_tuning",
     "regress_mortality",
+    "run_study",
     "save_results",
     "simulate_stock",
     "vpa",

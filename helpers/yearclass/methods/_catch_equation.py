@@ -4,14 +4,14 @@ import numpy as np
 
 from yearclass.methods._inputs import Floats
 
-_TINY = np.finfo(np.float64).tiny
+_TINY = 1e-300
 _MOST_STEPS = 400
 
 
 def fraction_caught(F: Floats, M: Floats) -> Floats:
     """C / N = F / Z (1 - exp(-Z)), for N at the start of the year."""
-    Z = np.maximum(F + M, _TINY)
-    return F / Z * -np.expm1(-Z)
+    minus_Z = -_TINY - F - M
+    return F / minus_Z * np.expm1(minus_Z)
 
 
 def pope_F(catch_per_survivor: Floats, M: Floats) -> Floats:
@@ -24,18 +24,21 @@ def exact_F(catch_per_survivor: Floats, M: Floats) -> Floats:
 
     The right side rises and is convex in F, so the steps cannot cycle or leave F >= 0.
     """
-    F: Floats = pope_F(catch_per_survivor, M)
-    for _ in range(_MOST_STEPS):
-        Z = np.maximum(F + M, _TINY)
+    M = M + _TINY
+    mid_year = catch_per_survivor * np.exp(-0.5 * M)
+    F: Floats = np.log1p(mid_year)
+    # Pope's F with the next term of its series, which saves a step. 5 keeps a large F in range.
+    F = np.log1p(mid_year / (1 + M * (np.minimum(F, 5) + 0.5 * M) / 12))
+    for count in range(_MOST_STEPS):
+        Z = F + M
         growth = np.expm1(Z)
         mean_growth = growth / Z
-        slope = mean_growth + F / Z * (growth + 1 - mean_growth)
-        step = (F * mean_growth - catch_per_survivor) / slope
+        caught = F * mean_growth
+        step = (caught - catch_per_survivor) / (mean_growth + caught + (F - caught) / Z)
         F -= step
-        # The error after a step is about the square of that step.
-        unsettled = np.abs(step) > 1e-8 * F
-        if not unsettled.any():
+        # The error after a step is about half the square of that step. fmax passes over NaN.
+        if count and not np.fmax.reduce(np.abs(step), axis=None, initial=0) > 1e-6:
             break
     else:
-        F = np.where(unsettled, np.nan, F)
+        F = np.where(np.abs(step) > 1e-6, np.nan, F)
     return F

@@ -237,3 +237,9 @@ def labelled_first_age(name: str, values: Any, *, named_only: bool) -> int | Non
             f"youngest first and fill any gap; if the labels are not ages, pass {name}.to_numpy()."
         )
     return int(labels[0])
+
+
+def counting_number(name: str, value: object) -> int:
+    if (count := whole_number(name, value)) < 1:
+        raise InputError(f"{name} is {count}. Give 1 or more.")
+    return count

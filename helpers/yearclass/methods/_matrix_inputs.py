@@ -128,6 +128,8 @@ def _pick(
 
 def _spread(name: str, array: Floats, axes: dict[str, NDArray[np.int64]]) -> Floats:
     shape = tuple(labels.size for labels in axes.values())
+    if array.shape[-len(shape) :] == shape:
+        return array
     try:
         return np.broadcast_to(array, (*array.shape[: -len(shape)], *shape))
     except ValueError:

@@ -78,9 +78,9 @@ class Sweep:
         np.copyto(self.F[cells], F, where=self.starts[cells])
 
     def _step_back(self, cells: Any, older: Any) -> None:
-        M = self._M[cells]
-        self.F[cells] = F = self._solve(self._C[cells] / self.N[older], M)
-        self.N[cells] = self.N[older] * np.exp(F + M)
+        M, survivors = self._M[cells], self.N[older]
+        self.F[cells] = F = self._solve(self._C[cells] / survivors, M)
+        self.N[cells] = survivors * np.exp(F + M)
 
     def _project(self) -> None:
         """After its last catch, a year class goes on unfished."""

@@ -66,6 +66,10 @@ class Screen:
         """As `reject`, for a check [...] that concerns the one age at `position`."""
         if not bad.any():
             return
+        if not self._raises:
+            self._reason[bad & self._feasible] = reason.format(age=self._place(position))
+            self._feasible[bad] = False
+            return
         here = np.arange(position + 1) == position
         spread = {name: np.where(here, array[..., None], 0.0) for name, array in values.items()}
         self.reject(bad[..., None] & here, reason, advice, **spread)
@@ -137,15 +141,15 @@ class Screen:
         """The fields of a result: `columns` with NaN in the failed replicates, and the marks."""
         for name, column in columns.items():
             self.reject(
-                ~np.isfinite(column),
+                ~np.isfinite(column) & self._feasible[..., None],
                 f"{name} at age {{age}} is too large or too small to compute",
                 "Check that rates are per year, not percentages, and catches are numbers of fish.",
             )
-        keep = self._feasible[..., None]
+        mask = np.where(self._feasible, 1.0, np.nan)[..., None]
         return {
             "ages": self._labels(next(iter(columns.values())).shape[-1]),
             **self.finish_values(),
-            **{name: np.where(keep, column, np.nan) for name, column in columns.items()},
+            **{name: column * mask for name, column in columns.items()},
         }
 
     def finish_values(self, **values: Floats) -> dict[str, Any]:

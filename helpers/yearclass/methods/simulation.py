@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, finite_series, gather, one_number, whole_number
+from yearclass.methods._inputs import Floats, counting_number, finite_series, gather, one_number
 from yearclass.methods._result import Result
 from yearclass.methods._screen import Screen
 
@@ -142,8 +142,8 @@ def simulate_stock(
         if not 0 <= one_number(name, value) <= (most := 1 if name == "pulse" else 5):
             raise InputError(f"{name} is {value}. Give a number from 0 to {most}.")
     for name, count in {"fish_aged": fish_aged, "replicates": replicates}.items():
-        if count is not None and whole_number(name, count) < 1:
-            raise InputError(f"{name} is {count}. Give 1 or more, or None.")
+        if count is not None:
+            counting_number(name, count)
 
     random = np.random.default_rng(seed)
     lead, years, ages = () if replicates is None else (int(replicates),), effort.size, M.size

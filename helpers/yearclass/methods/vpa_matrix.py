@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from yearclass.methods._catch_equation import exact_F, fraction_caught, pope_F
 from yearclass.methods._errors import InputError, runs
-from yearclass.methods._inputs import Floats, Inputs, common_shape, one_number, whole_number
+from yearclass.methods._inputs import Floats, Inputs, common_shape, counting_number, one_number
 from yearclass.methods._matrix_inputs import Grid, catch_grid
 from yearclass.methods._matrix_result import MatrixResult
 from yearclass.methods._matrix_sweep import Flags, Ratio, Solver, Sweep, accumulating_F
@@ -104,8 +104,9 @@ def vpa_matrix(
         "Check that rates are per year, not percentages.",
     )
     marks = screen.finish_values()
+    unknown = np.isnan(N[..., :years, :]) & marks["feasible"][..., None, None]
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
-    notes = tuple(_notes(grid, C, N[marks["feasible"]], years, restarted, borrowed, rules))
+    notes = tuple(_notes(grid, C, unknown, years, restarted, borrowed, rules))
     C, M = (np.broadcast_to(x, N.shape) for x in (C, M))
     return MatrixResult(N, F, C, M, notes, grid, **marks)
 
@@ -124,10 +125,8 @@ def _rules(
         )
     ratio = Ratio(
         one_number("oldest_ratio", 1 if factor is None else factor, above=0),
-        whole_number("ratio_ages", 3 if ages is None else ages),
+        counting_number("ratio_ages", 3 if ages is None else ages),
     )
-    if ratio.ages < 1:
-        raise InputError(f"ratio_ages is {ages}. Give how many younger ages to average, 1 or more.")
     return _Rules(exact_F if method == "exact" else pope_F, ratio if by_ratio else None, plus_group)
 
 
@@ -141,7 +140,7 @@ def _years_to_last_catch(C: Floats) -> int:
 
 def _by_replicate(array: Floats, lead: tuple[int, ...], axes: int) -> Floats:
     tail = array.shape[-axes:]
-    return np.broadcast_to(array, (*lead, *tail)).reshape(-1, *tail)
+    return (np.broadcast_to(array, (*lead, *tail)) if lead else array).reshape(-1, *tail)
 
 
 def _check(
@@ -164,6 +163,8 @@ def _check(
         screen.counts("catch", cells(np.where(np.isnan(C), 0, C)))
     if not (M.min() >= 0 and M.max() <= 5):
         screen.natural_mortality(cells(np.where(np.isnan(C) & np.isnan(M), 0, M)))
+    if all(F.min() > 0 and F.max() < np.inf for F in (F_last, F_oldest)):
+        return
     year, age = np.ogrid[: shape[0], : shape[1]]
     ruled_by_oldest = 0 if rules.ratio else 1
     last_true_age = shape[1] - 1 - bool(rules.plus_group)
@@ -175,18 +176,17 @@ def _check(
         ),
         ("F_oldest_age", F_oldest[..., None], (year < years) & (age == last_true_age)),
     ]:
-        if not (F.min() > 0 and F.max() < np.inf):
-            # An F of 0 is fair for an age that the gear never catches.
-            needed = edge & (
-                np.nan_to_num(C).any(axis=-2, keepdims=True) if name == "F_last_year" else C >= 0
-            )
-            F = cells(np.where(needed, F, 1))
-            screen.reject(
-                ~((F > 0) & np.isfinite(F)),
-                f"{name} at age {{age}} is not a positive number",
-                "It is {F:g}; give a rate per year above 0.",
-                F=F,
-            )
+        # An F of 0 is fair for an age that the gear never catches.
+        needed = edge & (
+            np.nan_to_num(C).any(axis=-2, keepdims=True) if name == "F_last_year" else C >= 0
+        )
+        F = cells(np.where(needed, F, 1))
+        screen.reject(
+            ~((F > 0) & np.isfinite(F)),
+            f"{name} at age {{age}} is not a positive number",
+            "It is {F:g}; give a rate per year above 0.",
+            F=F,
+        )
 
 
 def _solve(
@@ -217,7 +217,13 @@ def _solve(
 
 
 def _notes(
-    grid: Grid, C: Floats, N: Floats, years: int, restarted: Flags, borrowed: Flags, rules: _Rules
+    grid: Grid,
+    C: Floats,
+    unknown: Flags,
+    years: int,
+    restarted: Flags,
+    borrowed: Flags,
+    rules: _Rules,
 ) -> Iterator[str]:
     if years < grid.years.size:
         yield f"There is no catch after {grid.years[years - 1]}, so that is the last year."
@@ -237,7 +243,8 @@ def _notes(
     if borrowed.any():
         hidden = runs(grid.years[:years][borrowed])
         yield f"Zeros or gaps hide the oldest F in {hidden}, so the next year's is used."
-    if (unknown := np.isnan(N[:, :years]).any(axis=0)).any():
+    if unknown.any():
+        unknown = np.asarray(unknown.reshape(-1, *born.shape).any(axis=0))
         gaps = np.isnan(C[..., :years, :]).any(axis=-1).reshape(-1, years).any(axis=0)
         if gaps.any():
             yield f"Catches are missing in {runs(grid.years[:years][gaps])}."
