@@ -5,7 +5,7 @@
   python3 run.py report [ARGS]   say which printed numbers reproduce
   python3 run.py lint            run ruff and mypy
   python3 run.py refresh [FILES] run the notebooks and store their outputs
-  python3 run.py bench [FILES]   time the explorers against ipywidgets.interact
+  python3 run.py bench [PARTS]   measure speed, as ratios
 
 ARGS go to the program that the command starts, as in: python3 run.py --port 9000
 """
@@ -32,7 +32,7 @@ COMMANDS = {
     "report": [["-m", "yearclass", "report"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
     "refresh": [["tools/refresh.py"]],
-    "bench": [["tests/benchmarks/explorer_speed.py"]],
+    "bench": [["tests/benchmarks/main.py"]],
 }
 
 

@@ -14,8 +14,7 @@ import run
 
 PATIENCE = 120_000  # ms
 SETTINGS = {
-    # Draw every cell, on screen or not, and ask no news server for anything.
-    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+    # Ask no news server for anything.
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
 }
 

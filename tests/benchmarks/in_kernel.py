@@ -6,13 +6,15 @@ from time import perf_counter
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
+from IPython.display import display
 
 from yearclass import InputError
 from yearclass.views import Explorer
 
 
 def explorers(outputs):
-    return [shown for shown in outputs.values() if isinstance(shown, Explorer)]
+    shown = (getattr(output, "current", output) for output in list(outputs.values()))
+    return [each for each in shown if isinstance(each, Explorer)]
 
 
 def plain_interact(explorer):
@@ -28,7 +30,7 @@ def plain_interact(explorer):
             plt.show()
 
     controls = {name: control._widget() for name, control in explorer._controls.items()}
-    widgets.interact(draw, **controls)
+    widgets.interact(draw, **controls).widget.add_class("plain-interact")
     return controls
 
 
@@ -45,11 +47,12 @@ def measure(explorer):
     for name, control in explorer._controls.items():
         stops = [stop for stop in control._stops() if stop != explorer.values[name]]
         for i, stop in enumerate(stops):
-            scenes = explorer._painter.scenes_built
+            painter, scenes = explorer._painter, explorer._painter.scenes_built
             seconds = seconds_to_move(explorer._inputs[name], stop)
             if not explorer._problem:
-                (steady if explorer._painter.scenes_built == scenes else rescaling).append(seconds)
-                if i % max(1, len(stops) // 4) == 0:
+                kept = explorer._painter is painter and painter.scenes_built == scenes
+                (steady if kept else rescaling).append(seconds)
+                if i % max(1, len(stops) // 2) == 0:
                     plain.append(seconds_to_move(plain_controls[name], stop))
         explorer.reset()
         plain_controls[name].value = explorer.values[name]
@@ -60,6 +63,16 @@ def measure(explorer):
         "rescaling": median(rescaling) if rescaling else None,
         "rescaling_share": len(rescaling) / len(steady + rescaling),
     }
+
+
+def show_rivals(outputs):
+    """For the browser: each explorer under interact, and as if every step had to rescale."""
+    for explorer in explorers(outputs):
+        forgetful = Explorer(explorer._function, **explorer._controls)
+        redraw, scenes = forgetful._redraw, forgetful._painter._scenes
+        forgetful._redraw = lambda redraw=redraw, scenes=scenes: (scenes.clear(), redraw())
+        display(forgetful._widget.add_class("always-rescaling"))
+        plain_interact(explorer)
 
 
 def report(outputs):

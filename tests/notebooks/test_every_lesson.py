@@ -19,7 +19,7 @@ def test_every_control_works_at_both_ends(path):
     explorers = lessons.run(path.name[:2]).explorers
     assert explorers
     for name, explorer in explorers.items():
-        start = explorer._image.value
+        start = explorer._picture.frame["png"]
         assert not explorer._problem, name
         for key, control in explorer._controls.items():
             pictures = set()
@@ -27,9 +27,9 @@ def test_every_control_works_at_both_ends(path):
                 explorer._inputs[key].value = end
                 assert explorer.message and "nan" not in explorer.message.split(), (name, key, end)
                 assert not re.search(r"Error:|Warning: .*encountered|not drawn", explorer.message)
-                pictures.add(explorer._image.value)
+                pictures.add(explorer._picture.frame["png"])
             explorer.reset()
-            assert explorer._image.value == start
+            assert explorer._picture.frame["png"] == start
             assert pictures != {start} or (name, key) in NEEDS_ANOTHER_CONTROL, (name, key)
 
 

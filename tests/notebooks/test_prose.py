@@ -45,6 +45,8 @@ TRIES = [
     ("05", "vary_growth", {"L_inf": 165}, "No result.*No fish on this curve reaches 169"),
     ("05", "break_height", {"unit": 1e3}, "-33%"),
     ("05", "break_height", {"survivors": 0.01}, r"\+22%"),
+    ("06", "thousand_cohorts", {"noise": 1, "F": 0.15}, "centrifugal 8, VPA 17"),
+    ("06", "thousand_cohorts", {"noise": 3, "F": 0.15}, "centrifugal 28, VPA 17"),
     ("07", "every_method", {"F_terminal": 0.1}, r"SSB [67]\d\d,\d{3}"),
     ("07", "every_method", {"F_terminal": 1.5}, r"SSB \d\d,\d{3}"),
     ("07", "every_method", {"show": "Z on effort"}, r"M = 0\.[12]\d \(95%"),
@@ -58,3 +60,27 @@ def test_try_this(lesson, name, settings, expected):
     message = explorer.message
     explorer.reset()
     assert re.search(expected, message), message
+
+
+def test_each_line_of_the_verdict_on_the_methods_is_backed_by_its_study():
+    found = lessons.run("06").variables
+    N, F, Z, M = (found[f"{name}_scores"] for name in "NFZM")
+    best = {
+        name: table["rmse"].unstack().idxmin(axis=1)
+        for name, table in zip("NFZ", (N, F, Z), strict=True)
+    }
+    assert (best["N"]["standard"], best["N"]["2. badly aged old fish"]) == ("VPA", "VPA")
+    assert best["N"]["2. and the deck stacked"] == "centrifugal"
+    assert N["failed"]["standard", "centrifugal"] == pytest.approx(1 / 3, abs=0.04)
+    assert N["failed"]["3. rising effort", "centrifugal"] > 0.5
+    assert N["bias"].filter(like="season").abs().between(0.07, 0.085).all()
+    assert found["check_scores"]["failed"].round(1).tolist() == [1, 0.3, 0]
+    assert best["F"]["standard"] == "Jones"
+    assert F["bias"]["availability up 5% a year"].round(2).abs().tolist() == [0.12, 0]
+    assert best["Z"]["equal year classes"] == "Chapman-Robson"
+    assert best["Z"]["unequal year classes"] == best["Z"]["rising effort"] == "weighted"
+    assert (
+        M["rmse"].iloc[0] < 0.05 < 0.14 < M["rmse"].iloc[[1, 2, 4]].min()
+        and M["bias"].iloc[4] < -0.2
+    )
+    assert [table["total"].idxmax() for table in found["shares"].values()] == ["n", "n", "M", "t_e"]

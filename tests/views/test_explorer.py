@@ -53,7 +53,7 @@ def explorer():
 
 
 def shown(explorer):
-    return np.asarray(Image.open(io.BytesIO(explorer._image.value)))
+    return np.asarray(Image.open(io.BytesIO(base64.b64decode(explorer._picture.frame["png"]))))
 
 
 def blue_rows(explorer):
@@ -65,7 +65,7 @@ def test_moving_a_widget_moves_the_line_and_keeps_the_axes(explorer):
     explorer._inputs["height"].value = 8
     assert blue_rows(explorer).max() < before.min()
     assert explorer._painter.scenes_built == 1
-    assert explorer.message == "Height <8>" and "Height &lt;8&gt;" in explorer._text.value
+    assert explorer.message == "Height <8>" and explorer._picture.frame["caption"] == "Height <8>"
 
 
 def test_the_starting_case_stays_as_a_ghost(explorer):
@@ -88,11 +88,11 @@ def test_a_frame_is_what_a_fresh_figure_would_show(kind):
 
 @pytest.mark.parametrize("height", [11, 1000, -100])
 def test_data_never_leave_the_axes_unnoticed(explorer, height):
-    start = explorer._image.value
+    start = explorer._picture.frame["png"]
     explorer.set(height=height)
     assert blue_rows(explorer).size and "widened" in explorer.message
     explorer.reset()
-    assert explorer._image.value == start and "widened" not in explorer.message
+    assert explorer._picture.frame["png"] == start and "widened" not in explorer.message
 
 
 def test_values_that_no_axis_can_hold_are_counted():
@@ -101,14 +101,17 @@ def test_values_that_no_axis_can_hold_are_counted():
 
 
 @pytest.mark.parametrize(
-    "height, reason", [(3, "&lt;b&gt;three&lt;/b&gt; is"), (4, "ZeroDivisionError: a bug")]
+    "height, reason", [(3, "<b>three</b> is"), (4, "ZeroDivisionError: a bug")]
 )
 def test_a_failure_shows_its_reason_and_no_stale_data(explorer, height, reason):
     explorer.set(height=height)
-    assert reason in explorer._box.value and "Height" not in explorer._text.value
+    assert (
+        reason in explorer._picture.frame["problem"]
+        and "Height" not in explorer._picture.frame["caption"]
+    )
     assert blue_rows(explorer).size == 0
     explorer.set(height=2)
-    assert explorer._box.value == "" and blue_rows(explorer).size
+    assert explorer._picture.frame["problem"] == "" and blue_rows(explorer).size
 
 
 def test_it_can_open_on_an_infeasible_setting():

@@ -7,6 +7,7 @@ from yearclass.views._marks import Band, Bars, Bubbles, Histogram, Line, Lines, 
 from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
 from yearclass.views._save_form import SaveForm
+from yearclass.views._sensitivity import tornado, two_way_map, variance_shares
 from yearclass.views._stock_form import StockForm
 from yearclass.views._tables import claim_list, side_by_side, verdict_counts
 
@@ -28,5 +29,8 @@ __all__ = [
     "StockForm",
     "claim_list",
     "side_by_side",
+    "tornado",
+    "two_way_map",
+    "variance_shares",
     "verdict_counts",
 ]

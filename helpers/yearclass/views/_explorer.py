@@ -10,10 +10,11 @@ import ipywidgets as widgets
 from yearclass.methods._errors import InputError
 from yearclass.stored import EXPLORER_TITLE
 from yearclass.views._controls import Control
-from yearclass.views._messages import alert, in_words, live_view, status
+from yearclass.views._messages import in_words, live_view
 from yearclass.views._painter import Painter
+from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot, picture_bundle
-from yearclass.views._scene import DRAWING, png
+from yearclass.views._scene import DRAWING
 from yearclass.views._style import DPI, WIDTH
 
 _GHOST_KEY = "Pale marks show the starting case."
@@ -84,17 +85,12 @@ class Explorer:
             widget.observe(self._on_move, "value")
         reset = widgets.Button(description="Reset", icon="undo", layout={"width": "90px"})
         reset.on_click(lambda _: self.reset())
-        # The picture and the box share one grid cell, so the reason lies where the data were.
-        cell = {"grid_area": "1 / 1", "margin": "0"}
-        self._image = widgets.Image(format="png", layout={**cell, "width": "100%"})
-        self._box = widgets.HTML(layout={**cell, "align_self": "center", "padding": "0 15%"})
-        self._text = widgets.HTML(layout={"min_height": "3em"})
+        self._picture = Picture()
         key = widgets.Label(_GHOST_KEY if has_ghost else "")
         explorer = widgets.VBox(
             [
                 widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"}),
-                widgets.GridBox([self._image, self._box]),
-                self._text,
+                self._picture,
                 widgets.HBox([reset, key]),
             ],
             layout={"max_width": f"{round(WIDTH * DPI)}px"},
@@ -129,14 +125,13 @@ class Explorer:
             try:
                 plot, warned = self._call(self.values)
                 self._pixels, widened = self._painter.paint(plot)
+                self._alt = plot._in_words()
                 lines = [*plot.note.splitlines(), *warned, *widened, *plot._remarks()]
                 self._problem, self._caption = "", [line for line in lines if line]
             except Exception as error:  # a callback's traceback goes unseen, leaving a stale plot
                 self._problem, self._caption = f"No result: {in_words(error)}", []
-                self._pixels = self._painter.without_data()
-            self._image.value = png(self._pixels, level=1)
-            self._box.value = self._problem and alert(self._problem)
-            self._text.value = status(self._caption)
+                self._pixels, self._alt = self._painter.without_data(), "Axes with no data."
+            self._picture.show(self._pixels, self._alt, self._caption, self._problem)
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
         settings = "; ".join(self._controls[name]._describe(x) for name, x in self.values.items())
@@ -145,5 +140,7 @@ class Explorer:
             *self._caption,
             f"Run the notebook to move the controls: {settings}.",
         ]
-        data, metadata = picture_bundle(self._pixels, f"{EXPLORER_TITLE} {self._title}", caption)
+        data, metadata = picture_bundle(
+            self._pixels, f"{EXPLORER_TITLE} {self._title}", caption, self._alt
+        )
         return data | live_view(self._widget), metadata

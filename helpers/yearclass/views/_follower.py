@@ -9,7 +9,8 @@ import ipywidgets as widgets
 from yearclass.methods._errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
-from yearclass.views._messages import alert, in_words, live_view, status
+from yearclass.views._messages import alert, in_words, live_view
+from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot
 from yearclass.views._scene import DRAWING
 
@@ -40,10 +41,9 @@ class Follower:
                     *shown._remarks(),
                     *(f"Warning: {w.message}" for w in caught),
                 ]
-                image = widgets.Image(
-                    value=shown._png(), layout={"width": "100%", "max_width": "920px"}
-                )
-                self._widget.children = [image, widgets.HTML(status(lines))]
+                picture = Picture()
+                picture.show(shown._pixels, shown._in_words(), lines)
+                self._widget.children = [picture]
         except Exception as error:  # a callback's traceback goes unseen, leaving a stale figure
             if first and not isinstance(error, InputError):
                 raise

@@ -7,7 +7,9 @@ from typing import Any
 from yearclass.methods._errors import InputError
 from yearclass.stored import WIDGET_VIEW
 
-_BOX = "background:#fff4e5;color:#000;border:2px solid #D55E00;border-radius:4px;padding:12px 16px;"
+BOX_STYLE = (
+    "background:#fff4e5;color:#000;border:2px solid #D55E00;border-radius:4px;padding:12px 16px;"
+)
 
 
 def in_words(error: Exception) -> str:
@@ -15,7 +17,7 @@ def in_words(error: Exception) -> str:
 
 
 def alert(problem: str) -> str:
-    return _block([problem], _BOX, "alert")
+    return _block([problem], BOX_STYLE, "alert")
 
 
 def status(lines: Iterable[str]) -> str:

@@ -62,18 +62,25 @@ class Plot:
     def _pixels(self) -> Pixels:
         return Scene(self.panels, self._limits()).frame(self.panels)
 
-    def _png(self) -> bytes:
-        return png(self._pixels, level=6)
+    def _in_words(self) -> str:
+        """Alt text: each panel's point, axes and series."""
+        panels = []
+        for panel in self.panels:
+            axes = " against ".join(filter(None, (panel.y, panel.x)))
+            series = ", ".join(dict.fromkeys(mark._label for mark in panel.marks if mark._label))
+            panels.append(f"{panel.title}: {axes}" + (f", showing {series}." if series else "."))
+        return " ".join(panels)
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
-        pixels = self._pixels
+        caption = [*self.note.splitlines(), *self._remarks()]
         return picture_bundle(
-            pixels, f"{FIGURE_TITLE} {self._titles()}", [*self.note.splitlines(), *self._remarks()]
+            self._pixels, f"{FIGURE_TITLE} {self._titles()}", caption, self._in_words()
         )
 
 
-def picture_bundle(pixels: Pixels, title: str, caption: list[str]) -> Bundle:
+def picture_bundle(pixels: Pixels, title: str, caption: list[str], alt: str) -> Bundle:
     """The text repeats the caption, so that nbval checks the numbers in it."""
-    text = "\n".join(line for line in [title, *caption] if line)
-    picture = b64encode(png(with_caption(pixels, caption), level=9)).decode()
-    return {"image/png": picture, "text/plain": text}, {"image/png": {"alt": text}}
+    lines = [line for line in caption if line]
+    picture = b64encode(png(with_caption(pixels, lines), level=9)).decode()
+    data = {"image/png": picture, "text/plain": "\n".join([title, *lines])}
+    return data, {"image/png": {"alt": " ".join([alt, *lines])}}

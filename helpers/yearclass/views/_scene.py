@@ -79,9 +79,9 @@ def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> 
         axes.xaxis.set_major_locator(MaxNLocator(16, integer=True))  # ages
     for axis, names in [(axes.xaxis, panel.x_names), (axes.yaxis, panel.y_names)]:
         if len(names):
-            axis.set_ticks(
-                range(len(names)), [fill(name, 20 if axis is axes.yaxis else 11) for name in names]
-            )
+            width = 22 if axis is axes.yaxis else 16
+            wrapped = ["\n".join(fill(line, width) for line in x.splitlines()) for x in names]
+            axis.set_ticks(range(len(names)), wrapped)
 
 
 def _add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
