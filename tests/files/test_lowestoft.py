@@ -57,6 +57,7 @@ def test_real_csv_files_read_as_numpy_reads_them(shared):
         TABLE.replace("\n", " # a remark\n") + "#' stop('never run')\nThe end\n",
         TABLE.replace("-1\n", "-1 revised\n"),
         TABLE.replace(" ", ","),
+        TABLE.replace("1 2e", "1990 1 2e").replace("4 NA", "1991 4 NA"),
     ],
 )
 def test_the_quirks_of_real_files(written, text):

@@ -47,6 +47,17 @@ FORMS = {
     "titles and footnote": "Table 3.6 Cod, areas 1 and 2\n1990-1992,thousands\n\n"
     + CLEAN
     + "\nSource: ICES 2018\n",
+    "a title with numbers": "Catch of cod, Subarea 4, Division 7.d\n" + CLEAN,
+    "a comment with ages": "# Catch at ages 1 to 3\n" + CLEAN.replace(",", " "),
+    "a title with years": "Catch at age 1990 to 1992\n" + EXPECTED.T.to_csv(sep=" ", na_rep="NA"),
+    "pandas' corner": headed("Unnamed: 0,1,2,3+"),
+    "seasons": CLEAN.replace("\n1990", "\n1990/1991").replace("\n1991", "\n1991/92"),
+    "a sum in thousands": EXPECTED.assign(**{"N ('000)": EXPECTED.sum(axis=1)}).to_csv(),
+    "a sum with no heading": EXPECTED.assign(x=EXPECTED.sum(axis=1)).to_csv().replace(",x", ""),
+    "numbered ages": EXPECTED.T.reset_index().rename_axis("id").to_csv(),
+    "long, values first": LONG[["year", "data", "age"]]
+    .rename(columns={"age": "AgeGroup"})
+    .to_csv(index=False),
     "two-row heading": "Year,Age,,\n" + headed(",1,2,3+"),
     "units row": headed("year,1,2,3+\n,(000),(000),(000)").replace("(000)", "thousands"),
     "blank rows and columns": "".join(f",{line},,\n,,,,,,\n" for line in CLEAN.splitlines()),
@@ -154,6 +165,8 @@ def test_several_sheets_need_a_choice(tmp_path):
         (headed("year,1,2+,3"), "age 2 is marked as a plus group"),
         (SEMICOLONS.replace("1500", "15.5"), "decimal marks differ"),
         (CLEAN.split("\n", 1)[1], "no table was found"),
+        (headed("Year class,1,2,3"), "rows are year classes"),
+        ("age,year,season,data\n1,1990,all,1\n2,1990,all,2\n2,19991,all,3\n", "'19991' where"),
         ("", "it is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not a text file"),
         (b"PK\x03\x04 and no more", "cannot be opened as a workbook"),
@@ -169,6 +182,9 @@ def test_a_wrong_file_is_refused_with_its_place(written, content, message):
     "content, message",
     [
         (CLEAN.replace("1992", "1994"), "no year 1992 to 1993"),
+        (EXPECTED.assign(**{"Landings ('000 t)": 5}).to_csv(), "is no age"),
+        (EXPECTED.assign(**{"Biomass 4+": 5, "Catch (L+D)": 6, "F2-3": 1}).to_csv(), "is no age"),
+        (EXPECTED.T.to_csv() + "TONSLAND,5,6,7\n", "'TONSLAND' in line 5 is no age"),
         (CLEAN.replace("NA", "-"), "Dashes were read as missing"),
         (EXPECTED.assign(tonnes=5).to_csv(), "'tonnes', is no age and was left out"),
     ],
@@ -194,6 +210,7 @@ def test_series(written):
         1991: 7,
     }
     assert yc.read_series(written("age,M\n0,0.9\n1,0.4\n")).to_dict() == {0: 0.9, 1: 0.4}
+    assert yc.read_series(written("Year,Fleet1,Fleet2\n1990,5,6\n"), column="Fleet2")[1990] == 6
     with pytest.raises(yc.InputError, match="several values a year"):
         yc.read_series(written(CLEAN))
 

@@ -121,3 +121,17 @@ def test_an_unknown_format_or_a_blocked_folder_is_explained(written):
         yc.write_table(TABLE, "a.txt")
     with pytest.raises(yc.InputError, match="Saving failed"):
         yc.write_table(TABLE, written("a file") / "a.csv")
+
+
+def test_a_plus_group_is_marked_only_while_it_is_in_the_table(written, tmp_path):
+    catch = yc.read_table(written("year,1,2,3+\n1990,9,5,2\n1991,8,4,1\n"))
+    N = yc.vpa_matrix(catch, 0.2, 0.5, plus_group=True).table("N")
+    tables = {"all": catch, "young": catch[[1, 2]], "N": N, "total": catch.sum(axis=1)}
+    *paths, settings = yc.save_results(tmp_path / "a.csv", tables, {"M": np.arange(2000)})
+    assert [yc.read_table(path).attrs["plus_group"] for path in paths[:3]] == [True, False, True]
+    assert (
+        "..." not in settings.read_text()
+        and "plus group" in yc.vpa_matrix(catch, 0.2, 0.5).notes[0]
+    )
+    with pytest.raises(yc.InputError, match="Give a DataFrame"):
+        yc.write_table(N.to_numpy(), tmp_path / "b.csv")

@@ -111,6 +111,12 @@ def test_frames_are_lined_up_by_label():
     assert fit.notes == ("There is no catch after 2011, so that is the last year.",)
 
 
+def test_a_last_year_of_zeros_and_one_column_frames_change_nothing():
+    by_age = pd.DataFrame({"F": STOCK.F[-1]}, pd.Index(AGES, name="age"))
+    fit = yc.vpa_matrix(CATCH.reindex(range(2000, 2013), fill_value=0), 0 * by_age + 0.25, by_age)
+    assert_allclose(fit.N[:-1], STOCK.N, rtol=1e-10)
+
+
 def test_summaries():
     fit, weight = yc.vpa_matrix(CATCH, **TRUE), pd.Series(np.arange(10.0), range(1, 11))
     w, mature = np.arange(1.0, 7), np.array([0, 0.5, 1, 1, 1, 1])

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import isclose
 
 from yearclass.files._grid import Cell, Row, Sheet
-from yearclass.files._labels import is_summary, text_of
-from yearclass.files._layouts import RECOGNISERS, Layout
+from yearclass.files._labels import is_summary, names_year_classes, text_of
+from yearclass.files._layouts import Layout
 from yearclass.files._numbers import is_number, parse
 from yearclass.files._source import Source
 
@@ -25,11 +25,9 @@ def entries(
 ) -> tuple[list[Entry], str]:
     """The table's values, and the heading of their column if there is just one."""
     header, rows = layout.header, _data_rows(source, sheet, layout)
+    if "year" in layout.keys and names_year_classes(header[layout.keys["year"]]):
+        raise source.error("its rows are year classes. Give them by the year of the catch instead.")
     if layout.across:
-        if column is not None:
-            raise source.error(
-                f"it has {layout.name}, so column= has nothing to choose. Leave it out."
-            )
         columns = _labelled_columns(source, sheet, layout, rows)
     else:
         columns = [_value_column(source, layout, rows, column)]
@@ -52,13 +50,27 @@ def _data_rows(source: Source, sheet: Sheet, layout: Layout) -> list[Row]:
     for row in layout.body:
         if _is_remark(sheet, layout, row):
             continue
-        wrong = [(kind, i) for kind, i in layout.keys.items() if RECOGNISERS[kind](row[i]) is None]
+        wrong = [
+            (kind, i) for kind, i in layout.keys.items() if layout.recognisers[kind](row[i]) is None
+        ]
         if not wrong:
             rows.append(row)
-        elif any(map(is_summary, row.cells)) or _sums_up(row, rows, layout):
+        elif any(is_summary(row[i]) for i in (0, *layout.keys.values())) or (
+            layout.across and _sums_up(row, rows, layout)
+        ):
             source.notes.append(f"A total or mean was left out: {sheet.place(row)}.")
         elif any(map(is_number, row.cells)):
             kind, i = wrong[0]
+            below = (other[i] for other in layout.body if other.number > row.number)
+            if (
+                layout.across
+                and _in_words(row[i])
+                and all(layout.recognisers[kind](x) is None for x in below)
+            ):
+                source.doubt(
+                    f"{text_of(row[i])!r:.40} in {sheet.place(row)} is no {kind}, and was left out."
+                )
+                continue
             raise source.error(
                 f"{sheet.place(row, i)} has {text_of(row[i])!r:.40} where the {kind} should be. "
                 "Correct it, or delete that row."
@@ -66,6 +78,11 @@ def _data_rows(source: Source, sheet: Sheet, layout: Layout) -> list[Row]:
     if not rows:
         raise source.error("it has a heading and no rows under it. Fill in the table.")
     return rows
+
+
+def _in_words(label: Cell) -> bool:
+    """As "TONSLAND" and "F2-3" are, and a mistyped "199O" is not."""
+    return text_of(label)[:1].isalpha() and len(text_of(label)) > 2
 
 
 def _is_remark(sheet: Sheet, layout: Layout, row: Row) -> bool:
@@ -115,7 +132,9 @@ def _refuse_unheaded(source: Source, sheet: Sheet, rows: list[Row], column: int)
 
 def _labelled_columns(source: Source, sheet: Sheet, layout: Layout, rows: list[Row]) -> list[int]:
     header, kind = layout.header, str(layout.across)
-    columns = [i for i, cell in enumerate(header.cells) if RECOGNISERS[kind](cell) is not None]
+    columns = [
+        i for i, cell in enumerate(header.cells) if layout.recognisers[kind](cell) is not None
+    ]
     for i in range(max(len(row.cells) for row in rows)):
         filled = any(is_number(row[i]) for row in rows)
         if (
@@ -132,7 +151,7 @@ def _labelled_columns(source: Source, sheet: Sheet, layout: Layout, rows: list[R
             source.notes.append(f"A total or mean was left out: {name}.")
         elif header[i] == "":
             _refuse_unheaded(source, sheet, rows, i)
-        elif columns[0] < i < columns[-1] or any(map(str.isdigit, text_of(header[i]))):
+        elif columns[0] < i < columns[-1] or not _in_words(header[i]):
             raise source.error(
                 f"{sheet.place(header, i)} has {text_of(header[i])!r:.40} where the {kind} should "
                 "be. Correct it, or delete that column."

@@ -1,6 +1,8 @@
 """Recognise years, ages and totals, however they are worded."""
 
 import re
+from collections import Counter
+from collections.abc import Callable, Iterable
 
 from yearclass.files._grid import Cell
 
@@ -9,16 +11,20 @@ UNNUMBERED_PLUS = 10_000
 
 _WORDS = r"[^0-9]{0,24}"
 _YEAR = re.compile(
-    rf"{_WORDS}([12])[ ,.'\u00a0\u202f]?([0-9]{{3}})(?:[.,]0+|[/-][0-9]{{2}})?[^0-9]{{0,16}}"
+    rf"{_WORDS}([12])[ ,.'\u00a0\u202f]?([0-9]{{3}})"
+    rf"(?:[.,]0+|[/-][0-9]{{2}}(?:[0-9]{{2}})?)?[^0-9]{{0,16}}"
 )
-_AGE = re.compile(rf"(?![-\u2212.,#])({_WORDS})([0-9]{{1,3}})(?:[.,]0+)?({_WORDS})")
+_AGE = re.compile(rf"(?![-\u2212.,#])({_WORDS})(?!000)([0-9]{{1,3}})(?:[.,]0+)?({_WORDS})")
 _PLUS = re.compile(r"\+|plus|older|^pg$|^x\.gp$|≥|>=", re.IGNORECASE)
+_BARE_PLUS = re.compile(r"(\+|plus|x\.)[ -]?(gp|gr\w*)?\.?|gp\+|pg|older", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"total|^tot\b|^sum|^som|^all$|gesamt|totaa?l|razem|samtals"
     r"|yhteens|alls\b|ialt|i alt|итог|всего|сумма|合計|总计"
     r"|^mean|average|^avg|mittel|moyen|^medi[ae]|средн|平均|bar\b",
     re.IGNORECASE,
 )
+_HEADING_TAIL = re.compile(r"\s*[(\[].*")
+_AGE_TAIL = re.compile(r"[ _.]?(group|class|grp)$", re.IGNORECASE)
 _YEAR_HEADING = re.compile(
     r"years?|yr|jahr|ann[ée]e|an|a[ñn]o|anno|[åa]r|jaar|rok|vuosi|год|年", re.IGNORECASE
 )
@@ -50,11 +56,24 @@ def age_of(cell: Cell) -> int | None:
         return None
     if found := _AGE.fullmatch(text):
         return int(found[2]) if int(found[2]) <= 200 else None
-    return (
-        UNNUMBERED_PLUS
-        if len(text) < 16 and not re.search("[0-9]", text) and _PLUS.search(text)
-        else None
-    )
+    return UNNUMBERED_PLUS if _BARE_PLUS.fullmatch(text) else None
+
+
+def ages_like(labels: Iterable[Cell]) -> Callable[[Cell], int | None]:
+    """Recognise only ages worded as most of `labels` are: beside 1, 2, 3, "SSB 4+" is none."""
+    usual = Counter(wording for wording in map(_wording, labels) if wording is not None)
+    wordings = {None, "", *(wording for wording, _ in usual.most_common(1))}
+
+    def recognise(cell: Cell) -> int | None:
+        wording = _wording(cell)
+        return age_of(cell) if wording in wordings or names_ages(str(wording)) else None
+
+    return recognise
+
+
+def _wording(cell: Cell) -> str | None:
+    found = _AGE.fullmatch(_label(cell))
+    return re.sub(r"[\W_]", "", found[1]).casefold() if found else None
 
 
 def is_plus(cell: Cell) -> bool:
@@ -67,8 +86,12 @@ def is_summary(cell: Cell) -> bool:
 
 
 def names_years(cell: Cell) -> bool:
-    return bool(_YEAR_HEADING.fullmatch(text_of(cell)))
+    return bool(_YEAR_HEADING.fullmatch(_HEADING_TAIL.sub("", text_of(cell))))
 
 
 def names_ages(cell: Cell) -> bool:
-    return bool(_AGE_HEADING.fullmatch(text_of(cell)))
+    return bool(_AGE_HEADING.fullmatch(_AGE_TAIL.sub("", _HEADING_TAIL.sub("", text_of(cell)))))
+
+
+def names_year_classes(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"year[ _.-]?class(es)?|cohorte?s?|yc", text_of(cell), re.IGNORECASE))

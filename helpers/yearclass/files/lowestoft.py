@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -70,6 +70,8 @@ def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, _Fl
         fleets[name if name not in fleets else f"{name} ({len(fleets) + 1})"], rest = _fleet(
             source, rest
         )
+    if rest and rest[0].words and is_number(rest[0].words[0]):
+        source.doubt(f"Line {rest[0].number} lies beyond the last fleet's years, and was left out.")
     if declared != len(fleets):
         if len(fleets) < declared < 100:
             raise source.error(
@@ -92,7 +94,7 @@ def _fleet(source: Source, lines: list[_Line]) -> tuple[_Fleet, list[_Line]]:
     years = _span(source, lines[1], "year")
     unsplit = int(lines[3].words[0]) < 0
     ages = pd.Index([-1], name="age") if unsplit else _span(source, lines[3], "age", years.size)
-    rows = _rows(source, lines[4 : 4 + years.size], years.size, ages.size + 1, quiet=True)
+    rows = _rows(source, lines[4 : 4 + years.size], years.size, ages.size + 1, years[0], quiet=True)
     cells = [("" if (parse(word, ".") or 0) < 0 else word, place) for word, place in rows]
     values = np.reshape(to_values(source, cells, ".", []), (years.size, -1))
     effort = pd.Series(np.where(values[:, 0] > 0, values[:, 0], np.nan), years, name="effort")
@@ -190,7 +192,7 @@ def _table(
             f"It has {len(body)} rows for {height} years. Those from line {body[height].number} on "
             "were left out."
         )
-    cells = _rows(source, body[:height], height, width, quiet=layout == 3)
+    cells = _rows(source, body[:height], height, width, years[0], quiet=layout == 3)
     for word, place in cells:
         if decimal == "." and "," in word:
             raise source.error(
@@ -219,7 +221,7 @@ def _span(source: Source, line: _Line, kind: str, times: int = 1) -> pd.Index:
 
 
 def _rows(
-    source: Source, lines: list[_Line], height: int, width: int, quiet: bool
+    source: Source, lines: list[_Line], height: int, width: int, first_year: int, quiet: bool
 ) -> list[tuple[str, str]]:
     """The first `width` words of each row with their places. `quiet` expects surplus columns."""
     if len(lines) < height:
@@ -227,6 +229,13 @@ def _rows(
             f"it ends after {len(lines)} of the {height} rows that its heading declares. Restore "
             "the rest, or correct the years."
         )
+    dated = all(
+        line.words[:1] == [str(first_year + i)] and len(line.words) > width
+        for i, line in enumerate(lines)
+    )
+    if dated and height > 1:
+        source.notes.append("Its rows begin with their years, which were left out.")
+        lines = [replace(line, words=line.words[1:]) for line in lines]
     counts = [
         sum(is_number(word) or is_missing(word) for word in line.words[width:]) for line in lines
     ]

@@ -73,13 +73,13 @@ def _summary(table: pd.DataFrame | pd.Series) -> dict[str, object]:
     }
 
 
-def read_index(path: str | os.PathLike[str], *, encoding: str | None = None) -> dict[str, Any]:
+def read_index(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
     """Read the files that a Lowestoft index lists, by quantity: "catch", "M", "tuning" and so on.
 
-    Files are sought in the index's own folder only. One whose code is unknown or already taken goes
-    by its file name.
+    The options are `read_table`'s. Files are sought in the index's own folder only. One whose
+    code is unknown or already taken goes by its file name.
     """
-    source = open_source(path)
+    source, encoding = open_source(path), options.get("encoding")
     lines = [] if source.is_workbook else source.lines(encoding)
     if lowestoft._kind(lines) != "index":
         raise source.error(
@@ -103,7 +103,7 @@ def read_index(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
                 file, encoding=encoding
             )
         else:
-            table = read_table(file, encoding=encoding)
+            table = read_table(file, **options)
             name = _QUANTITIES.get(table.attrs.get("quantity_code", 0), file.name)
             found[file.name if name in found else name] = table
     return found
@@ -122,7 +122,7 @@ def read_stock(
 
     `catch` may be a Lowestoft index, which supplies whatever else is not given.
     """
-    listed = read_index(catch) if _kind_of(catch) == "index" else {}
+    listed = read_index(catch, **options) if _kind_of(catch) == "index" else {}
     if listed:
         catch = listed.get("total_catch", listed.get("catch"))
         if catch is None:
@@ -155,7 +155,9 @@ def read_stock(
         effort = read_series(effort, **options)
     if effort is not None and effort.index.name == "age":
         raise InputError("The effort is by age. Give one value a year.")
-    fleets = listed.get("tuning", {}) if tuning is None else lowestoft.read_tuning(tuning)
+    fleets = listed.get("tuning", {}) if tuning is None else tuning
+    if not isinstance(fleets, Mapping):
+        fleets = lowestoft.read_tuning(fleets, encoding=options.get("encoding"))
     return Stock(catch, **biology, effort=effort, fleets=fleets, name=catch.attrs.get("source", ""))
 
 

@@ -37,12 +37,15 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal is {decimal!r}. Choose "." or ",".')
     codes = [
-        str(code) for code in ([missing] if isinstance(missing, str | int | float) else missing)
+        str(code)
+        for code in ([missing] if isinstance(missing, str | int | float) else missing or ())
     ]
     source = open_source(path)
     if source.is_workbook:
         sheets = read_sheets(source, sheet)
-        found = [(each, layout) for each in sheets if (layout := find_layout(each))]
+        found = [
+            (each, layout) for each in sheets if (layout := find_layout(each, column is not None))
+        ]
         found = [pair for pair in found if pair[1].across or len(pair[1].keys) == 2] or found
         if len(found) > 1:
             listed = ", ".join(each.description for each, _ in found)
@@ -56,9 +59,15 @@ def read_table(
                 raise source.error(f"this is a Lowestoft {kind} file. Read it with read_{kind}.")
             return _described(source, *lowestoft._table(source, lines, decimal or ".", codes), None)
         tried = (
-            (each, layout) for each in ways_to_split(source, lines) if (layout := find_layout(each))
+            (each, layout)
+            for each in ways_to_split(source, lines)
+            if (layout := find_layout(each, column is not None))
         )
         found = [pair] if (pair := next(tried, None)) else []
+    if not found and column is not None:
+        raise source.error(
+            f"no table with a column {column!r} beside its years was found. Leave column= out."
+        )
     if not found:
         raise source.error(
             "no table was found. It needs four-digit years down one side and ages across the top, "
@@ -155,6 +164,7 @@ def _described(
         "source": source.name,
         "layout": layout,
         "plus_group": plus_group,
+        "plus_age": int(table.columns[-1]) if plus_group and table.columns.name == "age" else None,
         "notes": tuple(dict.fromkeys(source.notes)),
     }
     return table

@@ -33,7 +33,7 @@ def write_table(
     overwrite: bool = False,
 ) -> Path:
     """Save one table as .csv, .xlsx or Lowestoft .dat. `name` is its sheet, or its title."""
-    file = target(path, *_SUFFIXES)
+    file, table = target(path, *_SUFFIXES), _frame(name, table)
     writers = {
         ".csv": lambda: _csv(table),
         ".xlsx": lambda: _xlsx({name: table}),
@@ -62,15 +62,19 @@ def _result_files(
 ) -> dict[Path, bytes]:
     file = target(path, *_SUFFIXES)
     stamp = {"yearclass format": _FORMAT_VERSION, "yearclass version": version("yearclass")}
-    record = pd.DataFrame({"value": pd.Series({**stamp, **settings}, dtype=object)}).rename_axis(
-        "setting"
-    )
+    record = pd.DataFrame(
+        {
+            "value": pd.Series(
+                {name: _in_full(x) for name, x in {**stamp, **settings}.items()}, dtype=object
+            )
+        }
+    ).rename_axis("setting")
     names = [re.sub(r"\W+", "_", name)[:31] for name in [*tables, "settings"]]
     if len({name.casefold() for name in names}) < len(names) or not all(names):
         raise InputError(
             f"The tables would be saved as {', '.join(names)}. Give each its own name."
         )
-    everything = dict(zip(names, [*tables.values(), record], strict=True))
+    everything = dict(zip(names, [*map(_frame, tables, tables.values()), record], strict=True))
     if file.suffix.lower() == ".xlsx":
         return {file: _xlsx(everything)}
     files = {}
@@ -85,6 +89,22 @@ def _result_files(
     return files
 
 
+def _frame(name: str, table: Any) -> pd.DataFrame:
+    table = table.to_frame() if hasattr(table, "to_frame") else table
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(
+            f"{name} is a {type(table).__name__}. Give a DataFrame, a Series or a result."
+        )
+    return table
+
+
+def _in_full(setting: Any) -> Any:
+    """Printed, a long array would lose its middle."""
+    if isinstance(setting, pd.Series | pd.DataFrame):
+        return str(setting.to_dict())
+    return str(setting.tolist()) if isinstance(setting, np.ndarray) else setting
+
+
 def _rows(table: pd.DataFrame) -> list[list[float | str | None]]:
     def plain(value: Any) -> float | str | None:
         if isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
@@ -92,7 +112,7 @@ def _rows(table: pd.DataFrame) -> list[list[float | str | None]]:
         return None if pd.isna(value) is True else str(value)
 
     heading = [*(name or "" for name in table.index.names), *table.columns]
-    if table.attrs.get("plus_group") and table.columns.name == "age":
+    if table.columns.name == "age" and table.attrs.get("plus_age") == table.columns[-1]:
         heading[-1] = f"{heading[-1]}+"
     labels = table.index.to_frame().to_numpy(object)
     body = [[*label, *row] for label, row in zip(labels, table.to_numpy(object), strict=True)]

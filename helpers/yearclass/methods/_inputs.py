@@ -243,3 +243,9 @@ def counting_number(name: str, value: object) -> int:
     if (count := whole_number(name, value)) < 1:
         raise InputError(f"{name} is {count}. Give 1 or more.")
     return count
+
+
+def yes_or_no(name: str, value: object) -> bool:
+    if not isinstance(value, int | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} is {value!r:.60}. Give True or False.")
+    return bool(value)

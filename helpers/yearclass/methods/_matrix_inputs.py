@@ -26,6 +26,8 @@ class Grid:
 
     def by_year_and_age(self, name: str, values: Any) -> Floats:
         """[..., year, age], from a table, or from one value an age, or from one for all."""
+        if getattr(getattr(values, "index", None), "name", None) == "age":
+            values = _one_list(values)
         array = as_floats(name, values)
         axes = self._labels(values, (self.years.size, self.ages.size))
         if len(axes) == 2:
@@ -36,6 +38,7 @@ class Grid:
 
     def along(self, axis: str, name: str, values: Any) -> Floats:
         """[..., year] or [..., age]."""
+        values = _one_list(values)
         wanted, array = self.years if axis == "year" else self.ages, as_floats(name, values)
         if len(axes := self._labels(values, wanted.shape)) == 1:
             array = _pick(name, array, axes[0], wanted, axis, axis=0)
@@ -69,6 +72,10 @@ def catch_grid(
             year + np.arange(array.shape[-2]), age + np.arange(array.shape[-1]), labelled
         ), array
     years, ages = _numbers("catch", axes[0], "year"), _numbers("catch", axes[1], "age")
+    if first_year is not None and _counts_rows(axes[0]):
+        years = years + whole_number("first_year", first_year)
+    if first_age is not None and _counts_rows(axes[1]):
+        ages = ages + whole_number("first_age", first_age)
     if ages.max() > 200:
         raise InputError(
             f"catch has a column labelled {ages.max()}. If years run across, pass catch.T."
@@ -90,6 +97,13 @@ def catch_grid(
     full = np.full((grid.years.size, ages.size), np.nan)
     full[years - years.min()] = array[:, np.argsort(ages)]
     return grid, full
+
+
+def _one_list(values: Any) -> Any:
+    """A frame of one column or row, as read_table gives for a series, is not replicates."""
+    if len(getattr(values, "axes", [])) == 2 and 1 in values.shape:
+        return values.iloc[:, 0] if values.shape[1] == 1 else values.iloc[0]
+    return values
 
 
 def _counts_rows(labels: Any) -> bool:

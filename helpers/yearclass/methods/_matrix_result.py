@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, position_of
+from yearclass.methods._inputs import Floats, common_shape, position_of
 from yearclass.methods._matrix_inputs import Grid
 from yearclass.methods._result import ResultByReplicate
 
@@ -24,6 +24,7 @@ class MatrixResult(ResultByReplicate):
     M: Floats
     notes: tuple[str, ...]
     _grid: Grid
+    _plus_group: bool
 
     _columns = ("C", "M", "F", "N")
 
@@ -86,14 +87,17 @@ class MatrixResult(ResultByReplicate):
             raise InputError(
                 f'Choose "N", "F", "Z", "M" or "C" (not {name!r}) of a run without replicates.'
             )
-        return pd.DataFrame(
+        table = pd.DataFrame(
             np.array(getattr(self, name)),
             pd.Index(self.years, name="year"),
             pd.Index(self.ages, name="age"),
         )
+        table.attrs["plus_age"] = int(self.ages[-1]) if self._plus_group else None
+        return table
 
     def _biology(self, name: str, values: ArrayLike, most: float) -> Floats:
         array = self._grid.by_year_and_age(name, values)
+        common_shape({"the run": self.N.shape[:-2], name: array.shape[:-2]})
         if (bad := (array < 0) | (array > most)).any():
             place = self._grid.place(int(bad.argmax()) % (self.years.size * self.ages.size))
             wanted = "a fraction from 0 to 1" if most == 1 else "0 or more"

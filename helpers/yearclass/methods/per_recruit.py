@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, Inputs, gather, one_number
+from yearclass.methods._inputs import Floats, Inputs, gather, one_number, yes_or_no
 from yearclass.methods._result import ResultByReplicate
 from yearclass.methods._screen import Screen
 
@@ -110,7 +110,7 @@ def per_recruit(
     by_age = {"weight": weight, "M": M, "selectivity": selectivity, "maturity": maturity}
     by_age["stock_weight"] = weight if stock_weight is None else stock_weight
     stock = gather(by_age, {}, first_age)
-    _check_stock(stock, list(by_age), plus_group)
+    _check_stock(stock, list(by_age), yes_or_no("plus_group", plus_group))
     weight, M, selectivity, maturity, stock_weight = stock.by_age
     shares = {"F_before_spawning": F_before_spawning, "M_before_spawning": M_before_spawning}
     for name, share in shares.items():

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass.methods._catch_equation import exact_F, fraction_caught, pope_F
-from yearclass.methods._inputs import Floats, gather
+from yearclass.methods._inputs import Floats, gather, yes_or_no
 from yearclass.methods._result import ResultByAge
 from yearclass.methods._screen import OnInfeasible, Screen
 
@@ -73,7 +73,7 @@ def _work_back(
 ) -> _Cohort:
     inputs = gather({"catch": catch, "M": natural_mortality}, {"F_terminal": F_terminal}, first_age)
     (C, M), (F_last,) = inputs.by_age, inputs.per_replicate
-    last = inputs.ages.size - 1
+    last, plus_group = inputs.ages.size - 1, yes_or_no("plus_group", plus_group)
     screen = Screen(inputs, on_infeasible)
     screen.counts("catch", C)
     screen.natural_mortality(M)

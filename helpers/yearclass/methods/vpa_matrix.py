@@ -107,8 +107,10 @@ def vpa_matrix(
     unknown = np.isnan(N[..., :years, :]) & marks["feasible"][..., None, None]
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
     notes = tuple(_notes(grid, C, unknown, years, restarted, borrowed, rules))
+    if not plus_group and getattr(catch, "attrs", {}).get("plus_age") == grid.ages[-1]:
+        notes += (f"Age {grid.ages[-1]} is marked as a plus group, but treated as one age.",)
     C, M = (np.broadcast_to(x, N.shape) for x in (C, M))
-    return MatrixResult(N, F, C, M, notes, grid, **marks)
+    return MatrixResult(N, F, C, M, notes, grid, bool(plus_group), **marks)
 
 
 def _rules(
@@ -118,7 +120,7 @@ def _rules(
         raise InputError(f'method is {method!r}. Choose "exact" or "pope".')
     if plus_group not in (False, True, "accumulate"):
         raise InputError(f'plus_group is {plus_group!r}. Choose False, True or "accumulate".')
-    if (factor, ages) != (None, None) and (not by_ratio or plus_group == "accumulate"):
+    if (factor is not None or ages is not None) and (not by_ratio or plus_group == "accumulate"):
         raise InputError(
             'F_oldest_age and plus_group="accumulate" each settle the oldest F, so oldest_ratio '
             "and ratio_ages would be ignored. Give one or the other."
@@ -133,9 +135,9 @@ def _rules(
 def _years_to_last_catch(C: Floats) -> int:
     """Tables often end in a year that has biology and no catch yet."""
     for years in range(C.shape[-2], 0, -1):
-        if not np.isnan(C[..., years - 1, :]).all():
+        if (np.abs(C[..., years - 1, :]) > 0).any():
             return years
-    raise InputError("Every catch is missing. Give a table with numbers in it.")
+    raise InputError("Every catch is missing or zero. Give a table with numbers in it.")
 
 
 def _by_replicate(array: Floats, lead: tuple[int, ...], axes: int) -> Floats:
