@@ -8,6 +8,7 @@ dependencies:
   - cloudpickle>=3
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - matplotlib>=3.10
   - numpy>=2.0
   - pandas>=2.2
@@ -15,6 +16,7 @@ dependencies:
   - scipy>=1.15
   - sympy>=1.13
   - tqdm>=4.66
+  - voila>=0.5.8
   - xlsxwriter>=3.2
   - distributed>=2024.1
   - hypothesis>=6.100
@@ -22,6 +24,7 @@ dependencies:
   - odfpy>=1.4
   - openpyxl>=3.1
   - pytest>=8
+  - pytest-xdist>=3.5
   - xlwt>=1.3
   - pip
   - pip:

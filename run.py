@@ -1,6 +1,8 @@
 """Set up yearclass in .venv if needed, then run it.
 
   python3 run.py [ARGS]          open the lessons in JupyterLab
+  python3 run.py app [ARGS]      serve them with their code hidden, for a lecture
+  python3 run.py export DIR      write them to DIR as HTML
   python3 run.py test [ARGS]     run the tests (pytest)
   python3 run.py report [ARGS]   say which printed numbers reproduce
   python3 run.py lint            run ruff and mypy
@@ -28,7 +30,9 @@ RECORD = VENV / "yearclass-install.json"
 WINDOWS = os.name == "nt"
 
 COMMANDS = {
-    "test": [["-m", "pytest"]],
+    "app": [["-m", "yearclass", "app", "notebooks"]],
+    "export": [["-m", "yearclass", "export"]],
+    "test": [["-m", "pytest", "-n", "2", "--dist", "loadfile"]],
     "report": [["-m", "yearclass", "report"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
     "refresh": [["tools/refresh.py"]],
@@ -120,25 +124,6 @@ def set_up(extras: str) -> None:
     write_record(state="done", fingerprint=fingerprint(), extras=extras)
 
 
-def lab_arguments(extra: list[str]) -> list[str]:
-    def given(*options: str) -> bool:
-        return any(argument.split("=")[0] in options for argument in extra)
-
-    arguments = [
-        "-m",
-        "jupyterlab",
-        "--FileContentsManager.pre_save_hook=yearclass.stored.before_save",
-    ]
-    if not given("--ip", "--ServerApp.ip"):
-        arguments.append("--ServerApp.ip=127.0.0.1")
-    if not given("--notebook-dir", "--ServerApp.root_dir"):
-        arguments.append(f"--ServerApp.root_dir={ROOT / 'notebooks'}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0 and not given("--allow-root"):
-        say("You are root, as is usual in a container: the notebooks will run as root too.")
-        arguments.append("--allow-root")
-    return arguments
-
-
 def run_in_venv(arguments: list[str]) -> int:
     environment = {
         **os.environ,
@@ -184,7 +169,7 @@ def main(arguments: list[str]) -> int:
     if command in COMMANDS:
         statuses = [run_in_venv([*step, *arguments[1:]]) for step in COMMANDS[command]]
         return next((status for status in statuses if status), 0)
-    return run_in_venv([*lab_arguments(arguments), *arguments])
+    return run_in_venv(["-m", "yearclass", "lab", "notebooks", *arguments])
 
 
 if __name__ == "__main__":

@@ -1,16 +1,15 @@
-"""JupyterLab on loopback, started as run.py starts it, and a Chromium page that drives it."""
+"""JupyterLab or Voilà on loopback, and a Chromium page that drives it."""
 
 import json
 import os
-import shutil
+import re
+import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
-
-import run
 
 PATIENCE = 120_000  # ms
 SETTINGS = {
@@ -20,9 +19,8 @@ SETTINGS = {
 
 
 @contextmanager
-def serve(folder):
-    """Serve copies of the notebooks from `folder`; yield what the server says of itself."""
-    shutil.copytree(run.ROOT / "notebooks", folder / "notebooks", dirs_exist_ok=True)
+def serve(folder, command="lab"):
+    """Run `yearclass lab` or `yearclass app` in `folder`; yield its url, token and root_dir."""
     for name, values in SETTINGS.items():
         package, plugin = name.split(":")
         path = folder / "settings" / package / f"{plugin}.jupyterlab-settings"
@@ -37,15 +35,14 @@ def serve(folder):
         "IPYTHONDIR": "ipython",
     }
     environment = os.environ | {name: str(folder / part) for name, part in private.items()}
-    extra = [
-        "--no-browser",
-        f"--notebook-dir={folder / 'notebooks'}",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.extension_manager=readonly",
-    ]
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        extra = ["--no-browser", f"--port={probe.getsockname()[1]}"]
+    if command == "lab":
+        extra += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
     with open(folder / "server.log", "w") as log:
         server = subprocess.Popen(
-            [sys.executable, *run.lab_arguments(extra), *extra],
+            [sys.executable, "-m", "yearclass", command, folder / "notebooks", *extra],
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=log,
@@ -60,12 +57,14 @@ def serve(folder):
 
 def _wait_for(server, folder):
     for _ in range(600):
-        if "is running at" in (folder / "server.log").read_text():
-            return json.loads(next((folder / "runtime").glob("jpserver-*.json")).read_text())
+        log = (folder / "server.log").read_text().partition("is running at")[2]
+        if found := re.search(r"(http://([^:]+):(\d+)/)\S*token=(\w+)\s", log):
+            names = ("url", "hostname", "port", "token")
+            return dict(zip(names, found.groups(), strict=True), root_dir=folder / "notebooks")
         if server.poll() is not None:
             break
         time.sleep(0.1)
-    raise RuntimeError(f"JupyterLab did not start:\n{(folder / 'server.log').read_text()}")
+    raise RuntimeError(f"The server did not start:\n{(folder / 'server.log').read_text()}")
 
 
 @contextmanager
@@ -91,3 +90,10 @@ def open_notebook(page, server, name):
 
 def command(page, name):
     page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => null)", name)
+
+
+def changing_picture(explorer, action):
+    image = explorer.locator("img").element_handle()
+    image.evaluate("image => { image.oldSource = image.src }")
+    action()
+    explorer.page.wait_for_function("image => image.src !== image.oldSource", arg=image)

@@ -94,16 +94,14 @@ def test_further_arguments_and_the_exit_status_are_passed_on(installs, monkeypat
     monkeypatch.setattr(run, "run_in_venv", lambda arguments: started.append(arguments) or 3)
     assert run.main(["test", "-k", "two words"]) == 3
     run.main(["--port", "9000"])
-    run.main(["--ip=::1"])
-    tests, lab, other_address = started
-    assert tests == ["-m", "pytest", "-k", "two words"]
-    assert lab[-2:] == ["--port", "9000"] and "--ServerApp.ip=127.0.0.1" in lab
-    assert "--ServerApp.ip=127.0.0.1" not in other_address
+    tests, lab = started
+    assert tests[:2] == ["-m", "pytest"] and tests[-2:] == ["-k", "two words"]
+    assert lab == ["-m", "yearclass", "lab", "notebooks", "--port", "9000"]
 
 
 def test_a_mistyped_command_installs_nothing(installs, capsys):
     assert run.main(["tset"]) == 2
-    assert "Choose from: test" in capsys.readouterr().err and not installs
+    assert "Choose from: app" in capsys.readouterr().err and not installs
 
 
 def test_the_windows_interpreter_is_under_scripts(monkeypatch):

@@ -14,13 +14,8 @@ EXPLORER = ".yearclass-explorer"
 
 
 def pictures(page):
-    """A digest of the bytes behind each explorer's picture."""
-    return page.locator(f"{EXPLORER} img").evaluate_all(
-        """images => Promise.all(images.map(async image => {
-               const bytes = await (await fetch(image.src)).arrayBuffer();
-               return new Uint8Array(await crypto.subtle.digest("SHA-1", bytes)).join();
-           }))"""
-    )
+    sources = page.locator(f"{EXPLORER} img").evaluate_all("images => images.map(x => x.src)")
+    return list(map(hash, sources))
 
 
 def run_all(page, server, path):
@@ -31,15 +26,9 @@ def run_all(page, server, path):
     return page.locator(EXPLORER).all()
 
 
-def changing_picture(explorer, action):
-    before = explorer.locator("img").get_attribute("src")
-    action()
-    expect(explorer.locator("img")).not_to_have_attribute("src", before)
-
-
 def test_the_server_listens_on_loopback_and_wants_its_token(server):
     assert server["hostname"] == "127.0.0.1" and len(server["token"]) >= 32
-    connection = HTTPConnection("127.0.0.1", server["port"])
+    connection = HTTPConnection("127.0.0.1", int(server["port"]))
     connection.request("GET", "/api/contents")
     with connection.getresponse() as response:
         assert response.status == 403
@@ -52,24 +41,26 @@ def test_a_slider_changes_its_own_picture_and_no_other(page, server, path):
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     expect(page.locator("mjx-merror")).to_have_count(0)
     cut_off = "labels => labels.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
-    assert page.locator(f"{EXPLORER} label.widget-label").evaluate_all(cut_off) == []
+    assert page.locator("label.widget-label").evaluate_all(cut_off) == []
 
     start = pictures(page)
     for i, explorer in enumerate(explorers):
         handle = explorer.get_by_role("slider").first
-        changing_picture(explorer, lambda handle=handle: handle.press("ArrowRight"))
+        lab.changing_picture(explorer, lambda handle=handle: handle.press("ArrowRight"))
         assert [j for j, now in enumerate(pictures(page)) if now != start[j]] == [i]
-        changing_picture(explorer, explorer.get_by_role("button", name="Reset").click)
+        lab.changing_picture(explorer, explorer.get_by_role("button", name="Reset").click)
         assert pictures(page) == start
+
+    if "borisov" in path.name:
+        an_infeasible_setting_shows_its_reason_in_place(page)
+    assert all(page.locator(f"{EXPLORER} img").evaluate_all("images => images.map(x => x.alt)"))
 
     lab.command(page, "docmanager:save")
     saved = (Path(server["root_dir"]) / path.name).read_text(encoding="utf-8")
     assert saved != path.read_text(encoding="utf-8") and "widget-view" not in saved
 
 
-def test_an_infeasible_setting_shows_its_reason_in_place(page, server):
-    (path,) = (path for path in lessons.NOTEBOOKS if "borisov" in path.name)
-    run_all(page, server, path)
+def an_infeasible_setting_shows_its_reason_in_place(page):
     explorer = page.locator(EXPLORER, has_text="Error in the second start catch")
     for _ in range(5):
         explorer.get_by_role("slider").last.press("ArrowLeft")
@@ -95,7 +86,7 @@ def test_upload_a_file_move_M_and_save(page, server, tmp_path):
     expect(form).to_contain_text("1990 to 2001")
     expect(explorer.get_by_role("status")).to_contain_text("<b>cod.csv, with M = 0.20")
 
-    changing_picture(explorer, lambda: explorer.get_by_role("slider").first.press("ArrowRight"))
+    lab.changing_picture(explorer, lambda: explorer.get_by_role("slider").first.press("ArrowRight"))
     expect(explorer.get_by_role("status")).to_contain_text("M = 0.22")
     save.get_by_role("button", name="Save").click()
     expect(save.get_by_role("status")).to_contain_text("my_stock.xlsx, my_stock.png")
@@ -105,3 +96,9 @@ def test_upload_a_file_move_M_and_save(page, server, tmp_path):
 
     save.get_by_role("button", name="Save").click()
     expect(save.get_by_role("alert")).to_contain_text("Nothing was saved")
+
+
+def test_it_opens_on_the_first_lesson(page, server):
+    page.goto(f"{server['url']}?token={server['token']}")
+    expect(page.get_by_role("heading", name="Start here: how do you count")).to_be_visible()
+    expect(page.get_by_alt_text("The five papers.")).to_have_js_property("naturalWidth", 900)

@@ -1,28 +1,24 @@
 """Load the numbers in data/, keeping their digits as printed."""
 
 from ast import literal_eval
-from pathlib import Path
 
 import pandas as pd
 
+from yearclass._resources import DATA
 from yearclass.methods._errors import InputError
 
 Key = tuple[str, str]
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries data/ inside the package; a checkout has it at the top.
-_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1] / "data"
-
 
 def read(paper: str, name: str) -> pd.DataFrame:
     return pd.read_csv(
-        _DATA / paper / f"{name}.csv", dtype=str, keep_default_na=False, encoding="utf-8"
+        DATA / paper / f"{name}.csv", dtype=str, keep_default_na=False, encoding="utf-8"
     )
 
 
 def numeric_table(paper: str, number: int) -> pd.DataFrame:
     """A printed table as numbers, NaN where blank, indexed by its first column."""
-    numbers = sorted(path.stem.removeprefix("table") for path in (_DATA / paper).glob("table*.csv"))
+    numbers = sorted(path.stem.removeprefix("table") for path in (DATA / paper).glob("table*.csv"))
     if str(number) not in numbers:
         raise InputError(
             f"{paper.title()} has no table {number!r}. Choose from: {', '.join(numbers)}."

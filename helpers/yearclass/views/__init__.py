@@ -6,6 +6,7 @@ from yearclass.views._heat_map import HeatMap
 from yearclass.views._marks import Band, Bars, Bubbles, Histogram, Line, Lines, Points
 from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
+from yearclass.views._quiz import Question, Quiz
 from yearclass.views._save_form import SaveForm
 from yearclass.views._sensitivity import tornado, two_way_map, variance_shares
 from yearclass.views._stock_form import StockForm
@@ -24,6 +25,8 @@ __all__ = [
     "Panel",
     "Plot",
     "Points",
+    "Question",
+    "Quiz",
     "SaveForm",
     "Slider",
     "StockForm",

@@ -56,14 +56,14 @@ def lay_out(
             if i < len(ghosts) and ghosts[i]._axes() == panel._axes():
                 _add_marks(axes, ghosts[i], ghost=True)
             live = _add_marks(axes, panel, ghost=False)
-            _add_legend(axes, panel, live, width=104 // across)
+            _add_legend(axes, panel, live, width=100 // across)
             artists += live
     return artists
 
 
 def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> None:
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
-    axes.set(xlabel=panel.x, ylabel=fill(panel.y, 34), xlim=limits[0], ylim=limits[1])
+    axes.set(xlabel=panel.x, ylabel=fill(panel.y, 32), xlim=limits[0], ylim=limits[1])
     axes.set_title(fill(panel.title, title_width))
     sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
     for axis, (low, high), log in zip(*sides, strict=True):

@@ -20,7 +20,7 @@ DPI = 100
 WIDTH, ROW_HEIGHT = 9.2, 3.8  # inches
 
 RC: dict[Any, Any] = {
-    "font.size": 10.5,
+    "font.size": 11,
     "axes.titlesize": 11,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
@@ -30,7 +30,7 @@ RC: dict[Any, Any] = {
     "axes.axisbelow": True,
     "grid.color": "#E8E8E8",
     "legend.frameon": False,
-    "legend.fontsize": 9.5,
+    "legend.fontsize": 10,
     "figure.facecolor": "white",
     "text.parse_math": False,  # a "$" in a label is a dollar sign
 }

@@ -39,6 +39,7 @@ class _Table:
     rows: Sequence[Sequence[_Cell]]
     caption: str = ""
     style: str = "text-align:left"
+    verdicts: Sequence[str] = ()  # of each row, for the report's filter
 
     def __repr__(self) -> str:
         lines = [self.header, *([cell.text for cell in row] for row in self.rows)]
@@ -47,7 +48,8 @@ class _Table:
     def _repr_html_(self) -> str:
         head = "".join(f'<th style="{self.style}">{escape(name)}</th>' for name in self.header)
         rows = ("".join(cell.html(self.style) for cell in row) for row in self.rows)
-        body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+        tags = [f'<tr data-verdict="{x}">' for x in self.verdicts] or ["<tr>"] * len(self.rows)
+        body = "".join(f"{tag}{row}</tr>\n" for tag, row in zip(tags, rows, strict=True))
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f'<table style="table-layout:auto"><thead><tr>{head}</tr></thead>\n'
@@ -93,6 +95,7 @@ def claim_list(
     claims: Iterable[Claim], *sources: str, verdicts: Sequence[str] = VERDICTS, notes: bool = True
 ) -> _Table:
     """One row a claim, from the named sources (all, if none is named) with the given verdicts."""
+    found = _select(claims, sources, verdicts)
     header = ["where", "what", "printed", "recomputed", "verdict", "note"][: 6 if notes else 5]
     rows = [
         [
@@ -103,9 +106,14 @@ def claim_list(
             ),
             _Cell(claim.note),
         ][: len(header)]
-        for claim in _select(claims, sources, verdicts)
+        for claim in found
     ]
-    return _Table(header, rows, "" if rows else "No claim has such a verdict.")
+    return _Table(
+        header,
+        rows,
+        "" if rows else "No claim has such a verdict.",
+        verdicts=[claim.verdict for claim in found],
+    )
 
 
 def verdict_counts(claims: Iterable[Claim]) -> _Table:

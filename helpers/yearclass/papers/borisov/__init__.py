@@ -7,7 +7,12 @@ from yearclass.papers._printed import numeric_table
 from yearclass.papers.borisov._equations import check_equations
 from yearclass.papers.borisov._numbers import check_numbers
 
-__all__ = ["claims", "table"]
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = (
+    "The calculation reproduces, up to his rounding. Several equations and a few numbers are "
+    "misprinted, and none of the slips reaches a result."
+)
 
 
 def table(number: int) -> pd.DataFrame:

@@ -7,7 +7,9 @@ from yearclass.papers._printed import numeric_table
 from yearclass.papers.jones._equations import check_equations
 from yearclass.papers.jones._numbers import check_numbers
 
-__all__ = ["claims", "table"]
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = "The paper reproduces. Every difference is rounding, except one lost sign."
 
 
 def table(number: int) -> pd.DataFrame:

@@ -7,7 +7,12 @@ from yearclass.papers._printed import numeric_table
 from yearclass.papers.rikhter._equations import check_equations
 from yearclass.papers.rikhter._numbers import check_numbers
 
-__all__ = ["claims", "table"]
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = (
+    "The worked example reproduces, and so do the later period means. The means for 1970 to 1976 "
+    "do not follow from Table 2, whose own inputs are mostly not printed."
+)
 
 
 def table(number: int) -> pd.DataFrame:

@@ -13,7 +13,20 @@ from yearclass.papers.tretyak._recovered import (
 )
 from yearclass.papers.tretyak._text import check_text
 
-__all__ = ["claims", "compare_with_catches", "maturity_trend", "recovered_curves", "table"]
+__all__ = [
+    "VERDICT",
+    "claims",
+    "compare_with_catches",
+    "maturity_trend",
+    "recovered_curves",
+    "table",
+]
+
+VERDICT = (
+    "His inputs are not printed, so this is no strict replication. Curves fitted to his table "
+    "give it back, and predict numbers in his text that they never saw. A few other statements "
+    "there are off."
+)
 
 
 def table(number: int = 1) -> pd.DataFrame:

@@ -97,7 +97,9 @@ def _check_summaries(sheet: Worksheet, best: TretyakCurve, spread: TretyakCurve)
     computed, drawn = _summaries(best), _summaries(spread)
     contrast = "times as strong a contrast, late to early"
     notes = {item: _UNSEEN for item in computed if "t_e" in item or item == _RATIO}
-    notes["percent longer generative phase"] = "Read as t_e - t_s, the phase grows shorter."
+    notes["percent longer generative phase"] = (
+        "He does not define it. Read as t_e - t_s, it shortens."
+    )
     notes["times as many recruits, early to late"] = (
         'The fit never saw any abundance. He says "almost two times"; it is a little more.'
     )

@@ -7,7 +7,12 @@ from yearclass.papers._printed import numeric_table
 from yearclass.papers.yamanaka._equations import check_equations
 from yearclass.papers.yamanaka._numbers import check_numbers
 
-__all__ = ["claims", "table"]
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = (
+    "Much of the arithmetic does not reproduce: the flatfish columns, the standard errors and "
+    "several equations. Correcting eq. 9 supports his conclusion that M is hard to estimate."
+)
 
 
 def table(number: int) -> pd.DataFrame:

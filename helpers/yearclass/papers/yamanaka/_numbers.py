@@ -82,7 +82,7 @@ def _check_precision(
         reach = Span(
             right.value, right.low, right.high, "The right variance, on his rounded figures,"
         )
-        note = f"Eq. 9 as printed gives {right.value / sqrt(n - 1):.2f}."
+        note = f"Eq. 9's second form gives {right.value / sqrt(n - 1):.2f}."
         if contrast == "s_F":
             least = step(_right_se, *spans[:2], inf, n).value
             note += (
@@ -96,5 +96,5 @@ def _check_precision(
     his, ours = (
         years[np.abs(se - printed).argmin()] for se in (right_by_n / np.sqrt(years - 1), right_by_n)
     )
-    note = f"n is not printed. Eq. 9 as printed needs {his} years, the right variance {ours}."
+    note = f"n is not printed. Eq. 9's second form needs {his} years, the right variance {ours}."
     sheet.no_data(source, "sigma_q", note)

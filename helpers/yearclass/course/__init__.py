@@ -1,0 +1,1 @@
+"""What the `yearclass` command does: hand out, serve and export the lessons, and report."""

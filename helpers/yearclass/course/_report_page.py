@@ -1,0 +1,72 @@
+"""The replication report as one page."""
+
+import platform
+from html import escape
+from importlib import import_module
+from importlib.metadata import version
+
+from yearclass.course._page import page, picture
+from yearclass.course._report_figures import FIGURES
+from yearclass.papers import VERDICTS, Claim
+from yearclass.views import claim_list, verdict_counts
+
+_MEANINGS = {
+    "matches": "the full-precision value rounds to the printed one",
+    "rounding": "it does not, but the paper's own rounding explains the difference",
+    "fitted": "it agrees, but with parameters fitted to these same numbers",
+    "misprint": "the paper itself contradicts it, and the stated correction passes the check",
+    "not reproduced": "it differs, and no explanation was found",
+    "no data": "the inputs were never printed",
+}
+
+
+def report_page(claims: list[Claim]) -> bytes:
+    by_paper = {
+        paper: [c for c in claims if c.paper == paper]
+        for paper in dict.fromkeys(c.paper for c in claims)
+    }
+    meanings = "".join(
+        f"<li><b>{verdict}</b>: {escape(_MEANINGS[verdict])}</li>" for verdict in VERDICTS
+    )
+    boxes = " ".join(
+        f'<label><input type="checkbox" value="{verdict}" checked> {verdict} '
+        f"({sum(c.verdict == verdict for c in claims)})</label>"
+        for verdict in VERDICTS
+    )
+    packages = ("yearclass", "numpy", "scipy", "pandas", "sympy", "matplotlib")
+    versions = ", ".join(f"{name} {version(name)}" for name in packages)
+    body = [
+        "<h1>Do the papers reproduce?</h1>",
+        "<p>Each computed number and each equation in a paper is a claim, and code decides its "
+        "verdict. Our copies are machine-read from scans, so a misprint may be the scan's "
+        "fault.</p>",
+        f"<ul>{meanings}</ul>",
+        *(_paper(paper, own) for paper, own in by_paper.items()),
+        '<section id="claims"><h2>Every claim</h2>',
+        f"<fieldset><legend>Show</legend>{boxes}</fieldset>",
+        *(
+            f"<h3>{paper.title()}</h3>{claim_list(own)._repr_html_()}"
+            for paper, own in by_paper.items()
+        ),
+        f"</section><h2>Versions</h2><p>Python {platform.python_version()}, {versions}.</p>",
+    ]
+    # The filter is pure CSS, so it works where scripts are blocked.
+    hiding = "\n".join(
+        f'#claims:has([value="{verdict}"]:not(:checked)) [data-verdict="{verdict}"] '
+        "{ display: none }"
+        for verdict in VERDICTS
+    )
+    style = "fieldset { position: sticky; top: 0; background: #fff } label { margin-right: .6em }\n"
+    return page("yearclass: replication report", "\n".join(body), style + hiding)
+
+
+def _paper(paper: str, claims: list[Claim]) -> str:
+    module = import_module(f"yearclass.papers.{paper}")
+    data, metadata = FIGURES[paper](claims)._repr_mimebundle_()
+    errata = claim_list(claims, verdicts=["misprint", "not reproduced"])
+    return (
+        f"<h2>{escape(str(module.__doc__))}</h2><p><b>Verdict.</b> {escape(module.VERDICT)}</p>"
+        f"{verdict_counts(claims)._repr_html_()}"
+        f"{picture(data['image/png'], metadata['image/png']['alt'])}"
+        f"<h3>Errata, with the evidence</h3>{errata._repr_html_()}"
+    )

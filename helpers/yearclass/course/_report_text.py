@@ -1,0 +1,53 @@
+"""The replication report as text, JSON or CSV."""
+
+import csv
+import io
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, astuple, fields
+from itertools import groupby
+from textwrap import fill
+
+from yearclass.files.writers import _inert
+from yearclass.papers import VERDICTS, Claim
+from yearclass.papers._claim import computed_text
+
+
+def as_text(checked: list[Claim]) -> str:
+    return "\n".join([*_counts(checked), *_differences(checked)])
+
+
+def as_json(checked: list[Claim]) -> str:
+    return json.dumps([asdict(claim) for claim in checked], indent=1, allow_nan=False)
+
+
+def as_csv(checked: list[Claim]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(field.name for field in fields(Claim))
+    for claim in checked:
+        # A spreadsheet would take an equation that starts with a minus for a formula.
+        writer.writerow(_inert(x) if isinstance(x, str) and "=" in x else x for x in astuple(claim))
+    return text.getvalue().removesuffix("\n")
+
+
+def _counts(checked: list[Claim]) -> Iterator[str]:
+    yield "  ".join([f"{'paper':8}", "claims", *VERDICTS])
+    for paper, group in groupby(checked, lambda claim: claim.paper):
+        counts = Counter(claim.verdict for claim in group)
+        cells = (f"{counts[verdict]:{len(verdict)}}" for verdict in VERDICTS)
+        yield "  ".join([f"{paper:8}", f"{counts.total():6}", *cells])
+
+
+def _differences(checked: list[Claim]) -> Iterator[str]:
+    for paper in dict.fromkeys(claim.paper for claim in checked):
+        for verdict in ("not reproduced", "misprint", "rounding"):
+            found = [claim for claim in checked if (claim.paper, claim.verdict) == (paper, verdict)]
+            if found:
+                yield f"\n{paper}: {verdict} ({len(found)})"
+            for claim in found:
+                computed = "" if claim.computed is None else f", computed {computed_text(claim)}"
+                yield f"  {claim.source}, {claim.item}: printed {claim.printed}{computed}"
+                if claim.note and verdict != "rounding":
+                    yield fill(claim.note, 100, initial_indent=" " * 6, subsequent_indent=" " * 6)

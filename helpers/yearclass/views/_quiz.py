@@ -1,0 +1,88 @@
+"""Check a student's answer without showing the solution."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from math import isfinite
+
+import ipywidgets as widgets
+
+from yearclass.files._numbers import parse
+from yearclass.methods._errors import InputError
+from yearclass.stored import FORM_TITLE
+from yearclass.views._messages import live_view, status
+from yearclass.views._plot import Bundle
+
+
+@dataclass(frozen=True, repr=False)
+class Question:
+    """A number is right if it is `within` that much of `answer`. With `options`, one is chosen."""
+
+    prompt: str
+    answer: float | str
+    within: float = 0.0
+    _: KW_ONLY
+    hint: str = ""
+    options: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if (self.answer not in self.options) if self.options else isinstance(self.answer, str):
+            raise InputError(
+                f"The answer to {self.prompt!r} must be a number, or one of its options."
+            )
+
+    def _feedback(self, given: object) -> str:
+        if isinstance(self.answer, str):
+            return "✓ Right." if given == self.answer else f"✗ Not that one. {self.hint}".strip()
+        # "13,393" and "0,8" are both read as meant: either mark may be the decimal one.
+        text = str(given).strip().removesuffix("%").strip()
+        readings = [x for mark in ".," if (x := parse(text, mark)) is not None and isfinite(x)]
+        if not readings:
+            return "Type one number, such as 0.25."
+        if any(self._is_near(x) for x in readings):
+            return "✓ Right."
+        if any(self._is_near(readings[0] * factor) for factor in (100, 0.01)):
+            return "✗ Out by a factor of 100: is it a fraction or a percentage that is asked for?"
+        return f"✗ Too {'high' if readings[0] > self.answer else 'low'}. {self.hint}".strip()
+
+    def _is_near(self, value: float) -> bool:
+        return abs(value - float(self.answer)) <= self.within + 1e-12
+
+
+class Quiz:
+    """A box for each question, with feedback when Enter is pressed."""
+
+    def __init__(self, *questions: Question) -> None:
+        self._questions = questions
+        self._widget = widgets.VBox([_row(i, q) for i, q in enumerate(questions, 1)]).add_class(
+            "yearclass-quiz"
+        )
+
+    def check(self, number: int, answer: object) -> str:
+        """The feedback on an answer to question `number`, counting from 1."""
+        if number not in range(1, len(self._questions) + 1):
+            raise InputError(
+                f"There is no question {number}. Choose from 1 to {len(self._questions)}."
+            )
+        return self._questions[number - 1]._feedback(answer)
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        prompts = (f"{i}. {question.prompt}" for i, question in enumerate(self._questions, 1))
+        text = "\n".join([f"{FORM_TITLE} run the notebook to check your answers.", *prompts])
+        return {"text/plain": text} | live_view(self._widget), {}
+
+
+def _row(number: int, question: Question) -> widgets.HBox:
+    look = {
+        "description": f"{number}. {question.prompt}",
+        "style": {"description_width": "340px"},
+        "layout": {"width": "500px", "flex": "none"},
+    }
+    if question.options:
+        box = widgets.Dropdown(options=question.options, value=None, **look)
+    else:
+        box = widgets.Text(placeholder="answer, then Enter", continuous_update=False, **look)
+    reply = widgets.HTML()
+    box.observe(
+        lambda change: setattr(reply, "value", status([question._feedback(change.new)])), "value"
+    )
+    return widgets.HBox([box, reply])

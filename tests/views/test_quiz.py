@@ -1,0 +1,34 @@
+import pytest
+
+import yearclass as yc
+from yearclass.views import Question, Quiz
+
+QUIZ = Quiz(Question("N", 13393, 50, hint="Use eq. 9."), Question("u", 0.36, 0.01))
+
+
+@pytest.mark.parametrize(
+    "number, answer, feedback",
+    [
+        (1, "13,393", "✓ Right."),
+        (1, "13 400", "✓ Right."),
+        (2, "0,36", "✓ Right."),
+        (1, 12000, "✗ Too low. Use eq. 9."),
+        (2, 0.4, "✗ Too high."),
+        (2, "36%", "✗ Out by a factor of 100"),
+        (2, "<b>lots", "Type one number"),
+        (2, float("nan"), "Type one number"),
+    ],
+)
+def test_feedback(number, answer, feedback):
+    assert QUIZ.check(number, answer).startswith(feedback)
+
+
+def test_the_answer_is_in_no_output():
+    assert "13393" not in f"{QUIZ._repr_mimebundle_()} {QUIZ._questions} {QUIZ.check(1, 5)}"
+
+
+def test_bad_input():
+    with pytest.raises(yc.InputError, match="from 1 to 2"):
+        QUIZ.check(3, 1)
+    with pytest.raises(yc.InputError, match="one of its options"):
+        Question("Which?", "a", options=["b"])
