@@ -7,6 +7,17 @@ import lessons
 
 pytestmark = pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path: path.name[:2])
 
+# As the folded solutions state them.
+ANSWERS = {
+    "00": [407, 5055, 81],
+    "01": [0.87, 0.81, 0.49],
+    "02": [0.5, 1.83, "too high"],
+    "03": [0.78, 2, 331, 38],
+    "04": [13393, 3.4, "3 times in 10", 3.8],
+    "05": [0.18, 5, 5, 0.24],
+    "06": [9000, "about 11% low", "M"],
+    "07": [2, 3, 7],
+}
 # These change nothing until another control has moved.
 NEEDS_ANOTHER_CONTROL = {
     ("vary_n", "age"),
@@ -51,10 +62,25 @@ def test_the_stored_outputs_are_clean_and_in_order(path):
         for output in cell.outputs:
             assert output.output_type != "error" and output.get("name") != "stderr"
             data = dict(output.get("data", {}))
+            assert "image/png" not in data or output.metadata["image/png"]["alt"]
             assert data.pop("image/png", None) or not cell.source.startswith("# Explorer:")
             assert not re.search(
                 r"widget-view|site-packages|/tmp/", json.dumps([data, output.get("text")])
             )
+
+
+def test_the_quiz_accepts_the_solutions_answers_and_shows_none(path):
+    quiz, answers = lessons.run(path.name[:2]).variables["quiz"], ANSWERS[path.name[:2]]
+    assert len(answers) == len(quiz._questions) == len(lessons.run(path.name[:2]).solutions)
+    for number, answer in enumerate(answers, 1):
+        assert quiz.check(number, answer) == "✓ Right.", number
+        assert quiz.check(number, "" if isinstance(answer, str) else 2 * answer).startswith("✗")
+
+
+def test_it_links_to_the_previous_and_next_lesson(path):
+    place = lessons.NOTEBOOKS.index(path)
+    for neighbour in lessons.NOTEBOOKS[max(place - 1, 0) : place + 2]:
+        assert neighbour == path or f"({neighbour.name})" in lessons.read(path).cells[-1].source
 
 
 def test_links_lead_to_files(path):
