@@ -36,6 +36,8 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(NOTEBOOKS.glob("*.ipynb")):
+    for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(
+        NOTEBOOKS.glob("0*.ipynb")
+    ):
         refresh(notebook_path)
         print(f"Refreshed {notebook_path.name}")

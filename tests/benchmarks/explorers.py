@@ -57,15 +57,17 @@ def in_kernel():
             )
 
 
-def key_to_picture(page, box):
+def key_to_picture(page, box, pairs):
     times = []
-    handle = box.get_by_role("slider").first
-    handle.scroll_into_view_if_needed()
-    for key in ["ArrowRight", "ArrowLeft"] * 3:
+    # The start ages beside Borisov's are infeasible, and draw nothing under interact.
+    handle = box.get_by_role("slider").nth(2 if "Start age (years)" in box.text_content() else 0)
+    box.scroll_into_view_if_needed()
+    handle.focus()
+    for key in ["ArrowRight", "ArrowLeft"] * pairs:
         box.evaluate(WATCH)
-        handle.press(key)
+        page.wait_for_timeout(250)  # for the page to settle
+        page.keyboard.press(key)
         times.append(page.evaluate("() => window.step"))
-        page.wait_for_timeout(150)
     return median(times[1:])
 
 
@@ -94,7 +96,8 @@ def in_browser():
                     ".always-rescaling",
                 )
                 step, plain, rescaling = (
-                    key_to_picture(page, page.locator(kind).nth(i)) for kind in kinds
+                    key_to_picture(page, page.locator(kind).nth(i), pairs)
+                    for kind, pairs in zip(kinds, (5, 2, 2), strict=True)
                 )
                 yield (
                     f"{path.name[:2]} `{name}`",

@@ -7,7 +7,7 @@ from yearclass.papers import tretyak
 
 
 def test_recovered_recruits_are_the_summed_catches_that_the_fit_never_saw(shared):
-    catch = pd.read_csv(shared / "stocks" / "nea-cod" / "catage.csv", index_col=0)
+    catch = yc.read_table(shared / "stocks" / "nea-cod" / "catage.csv")
     totals = tretyak.compare_with_catches(catch)
     assert totals.notna().all(axis=None) and len(totals) == 46
     assert round(np.log(totals).corr().iloc[0, 1], 2) == 0.99
