@@ -6,9 +6,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from yearclass._resources import NOTEBOOKS
 from yearclass.stored import keep_pictures
-
-NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 
 
 def refresh(path: Path) -> None:

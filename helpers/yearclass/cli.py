@@ -40,9 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
         advice = "" if isinstance(error, InputError) else ". Choose a folder that you can write to."
-        print(
-            f"yearclass: {error}{advice}".replace("overwrite=True", "--overwrite"), file=sys.stderr
-        )
+        print(f"yearclass: {error}{advice}", file=sys.stderr)
         return 1
     return 0
 
@@ -137,5 +135,5 @@ def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
     ours = all(
         not start or any(mark in start for mark in _OUR_MARKS) for start in existing.values()
     )
-    for path in write_all(files, overwrite or ours):
+    for path in write_all(files, overwrite or ours, "pass --overwrite"):
         print(f"{'Replaced' if path in existing else 'Wrote'} {path}", file=sys.stderr)

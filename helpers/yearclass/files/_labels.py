@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from yearclass.files._grid import Cell
+from yearclass.methods._inputs import OLDEST_AGE_LABEL
 
 # Stands for a plus group with no number: one more than the oldest age.
 UNNUMBERED_PLUS = 10_000
@@ -55,7 +56,7 @@ def age_of(cell: Cell) -> int | None:
     if is_summary(text := _label(cell)):
         return None
     if found := _AGE.fullmatch(text):
-        return int(found[2]) if int(found[2]) <= 200 else None
+        return int(found[2]) if int(found[2]) <= OLDEST_AGE_LABEL else None
     return UNNUMBERED_PLUS if _BARE_PLUS.fullmatch(text) else None
 
 

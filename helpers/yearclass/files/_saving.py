@@ -17,13 +17,18 @@ def target(path: str | os.PathLike[str], *suffixes: str) -> Path:
     return file
 
 
-def write_all(contents: Mapping[Path, bytes], overwrite: bool) -> list[Path]:
-    """The files share a folder. All are written aside first, so none is left half written."""
+def write_all(
+    contents: Mapping[Path, bytes], overwrite: bool, way_out: str = "pass overwrite=True"
+) -> list[Path]:
+    """The files share a folder. All are written aside first, so none is left half written.
+
+    `way_out` tells this caller's user how to allow overwriting.
+    """
     try:
         if not overwrite and (taken := [path.name for path in contents if os.path.lexists(path)]):
             raise InputError(
                 f"Nothing was saved: {', '.join(taken)} would be replaced. Choose another name, or "
-                "pass overwrite=True."
+                f"{way_out}."
             )
         folder = next(iter(contents)).parent
         folder.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from yearclass.files._numbers import is_missing, is_number, parse, to_values
 from yearclass.files._source import MOST_CELLS, Readable, Source, open_source
+from yearclass.methods._inputs import OLDEST_AGE_LABEL
 
 __all__ = ["read_tuning"]
 
@@ -213,7 +214,7 @@ def _span(source: Source, line: _Line, kind: str, times: int = 1) -> pd.Index:
         )
     if (last - first + 1) * times > MOST_CELLS:
         raise source.too_many_cells(f"line {line.number} declares")
-    if last > (9999 if kind == "year" else 200):
+    if last > (9999 if kind == "year" else OLDEST_AGE_LABEL):
         raise source.error(
             f"line {line.number} gives {kind}s {first} to {last}, which cannot be. Correct it."
         )

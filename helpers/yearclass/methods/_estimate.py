@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, confidence_level
+from yearclass.methods._inputs import Floats, confidence_level, require_known
 from yearclass.methods._result import ResultByReplicate
 
 
@@ -18,8 +17,7 @@ class Estimate(ResultByReplicate):
     def interval(self, name: str, level: float = 0.95) -> tuple[Any, Any]:
         """The estimate called `name`, less and plus Student's t times its standard error."""
         names = [column.removesuffix("_se") for column in self._columns if column.endswith("_se")]
-        if name not in names:
-            raise InputError(f"There is no interval for {name!r}. Choose from: {', '.join(names)}.")
+        require_known("interval for", name, names)
         half = stdtrit(self._freedom, (1 + confidence_level(level)) / 2) * getattr(
             self, f"{name}_se"
         )

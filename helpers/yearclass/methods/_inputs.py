@@ -1,7 +1,7 @@
 """Turn what a user passes into float arrays of one shape, with age last."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -13,8 +13,8 @@ from yearclass.methods._errors import InputError
 
 Floats = NDArray[np.float64]
 
-# An unnamed pandas index that runs past this holds years or row numbers, not ages.
-_OLDEST_AGE_LABEL = 200
+# A label past this is a year or a row number, not an age.
+OLDEST_AGE_LABEL = 200
 AGE_LABEL = re.compile(r"(?:age[ _]?|x)?(\d+)(?:\.0+)?\+?", re.IGNORECASE)
 
 
@@ -227,7 +227,7 @@ def labelled_first_age(name: str, values: Any, *, named_only: bool) -> int | Non
         return None
     labels = np.array([float(match[1]) for match in found if match])
     row_numbers = axes[-1].dtype.kind in "iu" and labels[0] == 0
-    if not named[-1] and (named_only or row_numbers or labels.max() > _OLDEST_AGE_LABEL):
+    if not named[-1] and (named_only or row_numbers or labels.max() > OLDEST_AGE_LABEL):
         return None
     breaks = np.flatnonzero(np.diff(labels) != 1)
     if breaks.size:
@@ -243,6 +243,11 @@ def counting_number(name: str, value: object) -> int:
     if (count := whole_number(name, value)) < 1:
         raise InputError(f"{name} is {count}. Give 1 or more.")
     return count
+
+
+def require_known(kind: str, name: object, known: Sequence[str]) -> None:
+    if name not in known:
+        raise InputError(f"There is no {kind} {name!r}. Choose from: {', '.join(known)}.")
 
 
 def yes_or_no(name: str, value: object) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import AGE_LABEL, Floats, as_floats, whole_number
+from yearclass.methods._inputs import AGE_LABEL, OLDEST_AGE_LABEL, Floats, as_floats, whole_number
 
 _MOST_YEARS = 10_000
 
@@ -76,7 +76,7 @@ def catch_grid(
         years = years + whole_number("first_year", first_year)
     if first_age is not None and _counts_rows(axes[1]):
         ages = ages + whole_number("first_age", first_age)
-    if ages.max() > 200:
+    if ages.max() > OLDEST_AGE_LABEL:
         raise InputError(
             f"catch has a column labelled {ages.max()}. If years run across, pass catch.T."
         )

@@ -43,7 +43,7 @@ class ResultByReplicate(Result):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a replicate, or a replicate and age; with a `reason` column if any failed."""
-        import pandas as pd  # here, so that the numerics load without it
+        import pandas as pd  # here, as the numerics themselves use only NumPy and SciPy
 
         shape = np.shape(self.feasible)
         names = ["replicate"] if len(shape) == 1 else [f"axis_{i}" for i in range(len(shape))]

@@ -12,7 +12,7 @@ from yearclass.methods._inputs import Floats, Inputs
 OnInfeasible = Literal["raise", "nan"]
 
 # Fewer than 1 fish in 100 would survive a year: more often a percentage typed for a rate.
-_HIGHEST_PLAUSIBLE_M = 5.0
+HIGHEST_PLAUSIBLE_M = 5.0
 
 
 class Screen:
@@ -113,7 +113,7 @@ class Screen:
             "It is {M:g}; give a rate per year of 0 or more, such as 0.2.",
             M=M,
         )
-        high = (M > _HIGHEST_PLAUSIBLE_M) & self._feasible[..., None]
+        high = (M > HIGHEST_PLAUSIBLE_M) & self._feasible[..., None]
         if high.any():
             index = tuple(np.argwhere(high)[0])
             warn(
@@ -128,13 +128,20 @@ class Screen:
             "A zero catch gives that. Keep only a run of ages that were all caught.",
         )
 
+    def positive(self, subject: str, values: Floats, advice: str, at: int | None = None) -> None:
+        """For `values` [..., age], or [...] at the position `at`. `advice` may name {value}."""
+        bad, reason = ~((values > 0) & np.isfinite(values)), f"{subject} is not a positive number"
+        if at is None:
+            self.reject(bad, reason, advice, value=values)
+        else:
+            self.reject_at(at, bad, reason, advice, value=values)
+
     def terminal_F(self, position: int, F: Floats) -> None:
-        self.reject_at(
-            position,
-            ~((F > 0) & np.isfinite(F)),
-            "F_terminal at age {age} is not a positive number",
-            "It is {F:g}, but fish were caught at that age. Give a rate per year above 0.",
-            F=F,
+        self.positive(
+            "F_terminal at age {age}",
+            F,
+            "It is {value:g}, but fish were caught at that age. Give a rate per year above 0.",
+            at=position,
         )
 
     def finish(self, **columns: Floats) -> dict[str, Any]:

@@ -48,6 +48,12 @@ def b_over_a1(t_s: Any, t_e: Any) -> Any:
     return end * (np.log(end) - 1) / t_s + k1(t_s, t_e) * end * np.log(end)
 
 
+def a1_and_b(t_s: Any, t_e: Any, t_r: float, log_decline: Any) -> tuple[Any, Any]:
+    """In closed form, for a year class whose ln N falls by `log_decline` from t_r to t_e + 1."""
+    a1 = log_decline / integral(t_r, t_e + 1, t_s, t_e)
+    return a1, a1 * b_over_a1(t_s, t_e)
+
+
 def rate(t: Any, t_s: Any, t_e: Any, a1: Any, b: Any) -> Floats:
     """Eq. 9, for any a1 and b."""
     parts = exogenous(t, t_s, t_e) + endogenous(t, t_s, t_e)

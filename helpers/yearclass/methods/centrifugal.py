@@ -91,12 +91,11 @@ def centrifugal(
 
 def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, screen: Screen) -> Floats:
     """Eq. 10, with the second catch brought to the first year's effort."""
-    screen.reject_at(
-        start,
-        ~((effort_ratio > 0) & np.isfinite(effort_ratio)),
-        "effort_ratio at start age {age} is not a positive number",
-        "It is {ratio:g}; give the next year's effort over this year's, 1 if they are equal.",
-        ratio=effort_ratio,
+    screen.positive(
+        "effort_ratio at start age {age}",
+        effort_ratio,
+        "It is {value:g}; give the next year's effort over this year's, 1 if they are equal.",
+        at=start,
     )
     for i in (start, start + 1):
         screen.reject_at(

@@ -84,11 +84,8 @@ def _series(
     catch, effort = inputs.by_age
     screen = Screen(inputs, on_infeasible)
     screen.counts("catch", catch, axis="period")
-    screen.reject(
-        ~((effort > 0) & np.isfinite(effort)),
-        "effort in period {age} is not a positive number",
-        "It is {effort:g}. Leave out the periods with no fishing.",
-        effort=effort,
+    screen.positive(
+        "effort in period {age}", effort, "It is {value:g}. Leave out the periods with no fishing."
     )
     return catch, effort, screen
 

@@ -83,12 +83,11 @@ def population_from_landings(
     screen = Screen(inputs, on_infeasible)
     screen.counts("landed", landed)
     screen.natural_mortality(M)
-    screen.reject(
-        ~((F > 0) & np.isfinite(F)),
-        "F at age {age} is not a positive number",
-        "It is {F:g}, and landings say nothing about an unfished age. Give an F above 0, or "
+    screen.positive(
+        "F at age {age}",
+        F,
+        "It is {value:g}, and landings say nothing about an unfished age. Give an F above 0, or "
         "count from an older age with from_age.",
-        F=F,
     )
     with np.errstate(all="ignore"):  # the screen reports what does not come out finite
         Z_over_F = 1 + M / F

@@ -10,7 +10,14 @@ from scipy.special import stdtrit
 
 from yearclass.methods import _tretyak_shape as shape
 from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, as_floats, confidence_level, gather_values, one_number
+from yearclass.methods._inputs import (
+    Floats,
+    as_floats,
+    confidence_level,
+    gather_values,
+    one_number,
+    require_known,
+)
 from yearclass.methods._result import ResultByReplicate
 from yearclass.methods._screen import OnInfeasible, Screen
 from yearclass.methods._tretyak_fit import Fit, fit_age_means
@@ -87,8 +94,7 @@ class TretyakCurve(ResultByReplicate):
         t_r = one_number("t_r", t_r, above=0)
         t_s, t_e, recruits, survivors = _life(t_s, t_e, recruits, survivors, t_r, on_infeasible)
         with np.errstate(all="ignore"):  # only in replicates that the constructor will mark
-            a1 = np.log(recruits / survivors) / shape.integral(t_r, t_e + 1, t_s, t_e)
-            b = a1 * shape.b_over_a1(t_s, t_e)
+            a1, b = shape.a1_and_b(t_s, t_e, t_r, np.log(recruits / survivors))
         return TretyakCurve(
             t_s, t_e, a1, b, t_r=t_r, survivors=survivors, on_infeasible=on_infeasible
         )
@@ -135,8 +141,7 @@ class TretyakCurve(ResultByReplicate):
         t_r = one_number("t_r", t_r, above=0)
         found = fit_age_means(ages, mean_M, t_r, decimals)
         t_s, t_e, log_decline = found.parameters
-        a1 = log_decline / shape.integral(t_r, t_e + 1, t_s, t_e)
-        b = a1 * shape.b_over_a1(t_s, t_e)
+        a1, b = shape.a1_and_b(t_s, t_e, t_r, log_decline)
         return _FittedCurve(t_s, t_e, a1, b, found, t_r=t_r)
 
     @property
@@ -242,8 +247,7 @@ class _FittedCurve(TretyakCurve):
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
         """For "t_s", "t_e" or "recruits": the range that the rounding of the data leaves open."""
         names = ("t_s", "t_e", "recruits")
-        if name not in names:
-            raise InputError(f"There is no interval for {name!r}. Choose from: {', '.join(names)}.")
+        require_known("interval for", name, names)
         i, value = names.index(name), getattr(self, name)
         half = stdtrit(self._fit.degrees_of_freedom, (1 + confidence_level(level)) / 2) * np.sqrt(
             self._fit.covariance[i, i]
@@ -295,9 +299,6 @@ def _check_life(screen: Screen, t_s: Floats, t_e: Floats, t_r: float, survivors:
         t_s=t_s,
         t_e=t_e,
     )
-    screen.require(
-        (survivors > 0) & np.isfinite(survivors),
-        "survivors is not a positive number",
-        "It is {survivors:g}; Tretyak leaves 0.9 fish at t_e + 1.",
-        survivors=survivors,
+    screen.positive(
+        "survivors", survivors, "It is {value:g}; Tretyak leaves 0.9 fish at t_e + 1.", at=0
     )

@@ -14,7 +14,7 @@ from yearclass.methods._inputs import Floats, Inputs, common_shape, counting_num
 from yearclass.methods._matrix_inputs import Grid, catch_grid
 from yearclass.methods._matrix_result import MatrixResult
 from yearclass.methods._matrix_sweep import Flags, Ratio, Solver, Sweep, accumulating_F
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass.methods._screen import HIGHEST_PLAUSIBLE_M, OnInfeasible, Screen
 
 __all__ = ["vpa_matrix"]
 
@@ -163,7 +163,7 @@ def _check(
     # Whole-array tests come first: they spare a large run the copies that name a place.
     if not (C.min() >= 0 and C.max() < np.inf):
         screen.counts("catch", cells(np.where(np.isnan(C), 0, C)))
-    if not (M.min() >= 0 and M.max() <= 5):
+    if not (M.min() >= 0 and M.max() <= HIGHEST_PLAUSIBLE_M):
         screen.natural_mortality(cells(np.where(np.isnan(C) & np.isnan(M), 0, M)))
     if all(F.min() > 0 and F.max() < np.inf for F in (F_last, F_oldest)):
         return
@@ -182,12 +182,10 @@ def _check(
         needed = edge & (
             np.nan_to_num(C).any(axis=-2, keepdims=True) if name == "F_last_year" else C >= 0
         )
-        F = cells(np.where(needed, F, 1))
-        screen.reject(
-            ~((F > 0) & np.isfinite(F)),
-            f"{name} at age {{age}} is not a positive number",
-            "It is {F:g}; give a rate per year above 0.",
-            F=F,
+        screen.positive(
+            f"{name} at age {{age}}",
+            cells(np.where(needed, F, 1)),
+            "It is {value:g}; give a rate per year above 0.",
         )
 
 

@@ -5,7 +5,7 @@ Each paper's module has `table(number)` and `claims()`.
 
 from importlib import import_module
 
-from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import require_known
 from yearclass.papers._claim import VERDICTS, Claim
 
 __all__ = ["PAPERS", "VERDICTS", "Claim", "claims"]
@@ -15,7 +15,7 @@ PAPERS = ("rikhter", "yamanaka", "jones", "borisov", "tretyak")
 
 def claims(paper: str | None = None) -> list[Claim]:
     """Check one paper, or all of them, afresh."""
-    if paper is not None and paper not in PAPERS:
-        raise InputError(f"There is no paper {paper!r}. Choose from: {', '.join(PAPERS)}.")
+    if paper is not None:
+        require_known("paper", paper, PAPERS)
     names = PAPERS if paper is None else (paper,)
     return [claim for name in names for claim in import_module(f"{__name__}.{name}").claims()]

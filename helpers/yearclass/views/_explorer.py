@@ -1,6 +1,5 @@
 """A pure function and its controls in, a live figure out."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -10,7 +9,7 @@ import ipywidgets as widgets
 from yearclass.methods._errors import InputError
 from yearclass.stored import EXPLORER_TITLE
 from yearclass.views._controls import Control
-from yearclass.views._messages import in_words, live_view
+from yearclass.views._messages import caught_warnings, in_words, live_view
 from yearclass.views._painter import Painter
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot, picture_bundle
@@ -113,8 +112,7 @@ class Explorer:
         return self._painters[key]
 
     def _call(self, values: dict[str, Any]) -> tuple[Plot, list[str]]:
-        with DRAWING, warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with caught_warnings() as caught:
             plot = self._function(**values)
         if not isinstance(plot, Plot):
             raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")

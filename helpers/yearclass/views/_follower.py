@@ -1,6 +1,5 @@
 """An output that is made afresh whenever a form's stock changes."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -9,10 +8,9 @@ import ipywidgets as widgets
 from yearclass.methods._errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
-from yearclass.views._messages import alert, in_words, live_view
+from yearclass.views._messages import alert, caught_warnings, in_words, live_view
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot
-from yearclass.views._scene import DRAWING
 
 
 class Follower:
@@ -30,8 +28,7 @@ class Follower:
 
     def _update(self, first: bool = False) -> None:
         try:
-            with DRAWING, warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
+            with caught_warnings() as caught:
                 self._current = shown = self._make()
             if isinstance(shown, Explorer):
                 self._widget.children = [shown._widget]

@@ -1,15 +1,26 @@
 """Text for widgets. It is escaped, and kept from MathJax, so a user's words stay words."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
 from yearclass.methods._errors import InputError
 from yearclass.stored import WIDGET_VIEW
+from yearclass.views._scene import DRAWING
 
 BOX_STYLE = (
     "background:#fff4e5;color:#000;border:2px solid #D55E00;border-radius:4px;padding:12px 16px;"
 )
+
+
+@contextmanager
+def caught_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect warnings, to show them as text. The filters are global, hence the lock."""
+    with DRAWING, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield caught
 
 
 def in_words(error: Exception) -> str:

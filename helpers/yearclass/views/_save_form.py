@@ -52,15 +52,13 @@ class SaveForm:
             files = _result_files(name + self._tables.value, tables, settings)
             if plot and self._figure.value:
                 files |= plot._file(name + self._figure.value)
-            saved = write_all(files, self._overwrite.value)
+            saved = write_all(files, self._overwrite.value, "tick overwrite")
             self._overwrite.value = False  # leave it ticked, and the next save would be silent
             self._report.value = status(
                 [f"Saved in {saved[0].parent.resolve()}:", ", ".join(path.name for path in saved)]
             )
         except Exception as error:  # a callback's traceback goes unseen
-            self._report.value = alert(
-                in_words(error).replace("pass overwrite=True", "tick overwrite")
-            )
+            self._report.value = alert(in_words(error))
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
         return {"text/plain": f"{FORM_TITLE} run the notebook to save your results."} | live_view(

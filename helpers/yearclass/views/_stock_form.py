@@ -2,7 +2,6 @@
 
 import io
 import os
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -14,9 +13,8 @@ from yearclass.methods._errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
 from yearclass.views._follower import Follower
-from yearclass.views._messages import alert, in_words, live_view
+from yearclass.views._messages import alert, caught_warnings, in_words, live_view
 from yearclass.views._plot import Bundle, Plot
-from yearclass.views._scene import DRAWING
 from yearclass.views._tables import text_table
 from yearclass.views._upload import Upload
 
@@ -125,8 +123,7 @@ class StockForm:
             return
         self._stock: Stock | InputError
         try:
-            with DRAWING, warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
+            with caught_warnings() as caught:
                 self._stock = self._read_files()
             doubts = " ".join(str(warning.message) for warning in caught)
             self._table = text_table(self._stock.describe(), f"{self._stock.name}. {doubts}")

@@ -7,7 +7,7 @@ from html import escape
 
 import pandas as pd
 
-from yearclass.methods._errors import InputError
+from yearclass.methods._inputs import require_known
 from yearclass.papers._claim import VERDICTS, Claim, Verdict, computed_text
 
 _SIGNS: dict[Verdict, str] = {
@@ -140,6 +140,5 @@ def _select(
     known_sources = list(dict.fromkeys(claim.source for claim in claims))
     for kind, asked, known in [("source", sources, known_sources), ("verdict", verdicts, VERDICTS)]:
         for name in asked:
-            if name not in known:
-                raise InputError(f"There is no {kind} {name!r}. Choose from: {', '.join(known)}.")
+            require_known(kind, name, known)
     return [c for c in claims if c.verdict in verdicts and (not sources or c.source in sources)]
