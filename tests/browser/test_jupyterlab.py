@@ -41,7 +41,8 @@ def test_a_slider_changes_its_own_picture_and_no_other(page, server, path):
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     expect(page.locator("mjx-merror")).to_have_count(0)
     cut_off = "labels => labels.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
-    assert page.locator("label.widget-label").evaluate_all(cut_off) == []
+    labels = page.locator("label.widget-label, label.widget-label-basic")
+    assert labels.evaluate_all(cut_off) == []
 
     start = pictures(page)
     for i, explorer in enumerate(explorers):

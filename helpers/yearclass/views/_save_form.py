@@ -32,7 +32,9 @@ class SaveForm:
             options={"PNG": ".png", "SVG": ".svg", "none": ""},
             layout={"width": "200px"},
         )
-        self._overwrite = widgets.Checkbox(description="overwrite files of the same name")
+        self._overwrite = widgets.Checkbox(
+            description="overwrite files of the same name", indent=False
+        )
         self._button, self._report = widgets.Button(description="Save", icon="save"), widgets.HTML()
         self._button.on_click(self._save)
         rows = [
