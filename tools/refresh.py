@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from yearclass._resources import NOTEBOOKS
+from yearclass._core.resources import NOTEBOOKS
 from yearclass.stored import keep_pictures
 
 

@@ -4,11 +4,11 @@ Age is the last axis of every array; leading axes are replicates and broadcast. 
 instantaneous rates per year; n, m and A are annual fractions.
 """
 
+from yearclass._core.errors import InputError, InputWarning
 from yearclass.files.lowestoft import read_tuning
 from yearclass.files.stock import Stock, read_index, read_stock
 from yearclass.files.tables import read_series, read_table
 from yearclass.files.writers import save_results, write_table
-from yearclass.methods._errors import InputError, InputWarning
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.catch_curve import catch_curve
 from yearclass.methods.centrifugal import centrifugal

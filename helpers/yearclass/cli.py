@@ -6,12 +6,12 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from yearclass._resources import NOTEBOOKS
+from yearclass._core.errors import InputError
+from yearclass._core.resources import NOTEBOOKS
+from yearclass._core.saving import write_all
 from yearclass.course import _report_text, _servers
 from yearclass.course._handout import hand_out
 from yearclass.course._page import GENERATOR
-from yearclass.files._saving import write_all
-from yearclass.methods._errors import InputError
 from yearclass.papers import PAPERS, claims
 
 __all__ = ["main"]

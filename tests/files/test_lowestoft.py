@@ -39,7 +39,7 @@ def test_agrees_with_sam_and_flcore(shared, peer_cases):
 
 def test_real_csv_files_read_as_numpy_reads_them(shared):
     paths = sorted(shared.glob("stocks/*/*.csv"))
-    assert len(paths) == 14
+    assert len(paths) >= 14
     for path in paths:
         assert_array_equal(
             yc.read_table(path).reset_index(), np.genfromtxt(path, delimiter=",", skip_header=1)

@@ -13,8 +13,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from yearclass._core.errors import InputError
 from yearclass.course._page import page, picture
-from yearclass.methods._errors import InputError
 
 _SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 

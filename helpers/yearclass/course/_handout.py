@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from yearclass._resources import DATA, NOTEBOOKS
+from yearclass._core.resources import DATA, NOTEBOOKS
 
 _RECORD = ".yearclass-copies.json"
 _TEMPLATE = "template/catch_at_age.csv"

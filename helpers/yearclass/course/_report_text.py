@@ -9,9 +9,9 @@ from dataclasses import asdict, astuple, fields
 from itertools import groupby
 from textwrap import fill
 
+from yearclass._core.claims import computed_text
 from yearclass.files.writers import _inert
 from yearclass.papers import VERDICTS, Claim
-from yearclass.papers._claim import computed_text
 
 
 def as_text(checked: list[Claim]) -> str:

@@ -67,7 +67,7 @@ def _data_rows(source: Source, sheet: Sheet, layout: Layout) -> list[Row]:
                 and _in_words(row[i])
                 and all(layout.recognisers[kind](x) is None for x in below)
             ):
-                source.doubt(
+                source.note_and_warn(
                     f"{text_of(row[i])!r:.40} in {sheet.place(row)} is no {kind}, and was left out."
                 )
                 continue
@@ -157,7 +157,7 @@ def _labelled_columns(source: Source, sheet: Sheet, layout: Layout, rows: list[R
                 "be. Correct it, or delete that column."
             )
         else:
-            source.doubt(f"Its {name}, is no {kind} and was left out.")
+            source.note_and_warn(f"Its {name}, is no {kind} and was left out.")
     return columns
 
 

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 
+from yearclass._core.labels import OLDEST_AGE_LABEL, names_ages
 from yearclass.files._grid import Cell
-from yearclass.methods._inputs import OLDEST_AGE_LABEL
 
 # Stands for a plus group with no number: one more than the oldest age.
 UNNUMBERED_PLUS = 10_000
@@ -22,15 +22,6 @@ _SUMMARY = re.compile(
     r"total|^tot\b|^sum|^som|^all$|gesamt|totaa?l|razem|samtals"
     r"|yhteens|alls\b|ialt|i alt|итог|всего|сумма|合計|总计"
     r"|^mean|average|^avg|mittel|moyen|^medi[ae]|средн|平均|bar\b",
-    re.IGNORECASE,
-)
-_HEADING_TAIL = re.compile(r"\s*[(\[].*")
-_AGE_TAIL = re.compile(r"[ _.]?(group|class|grp)$", re.IGNORECASE)
-_YEAR_HEADING = re.compile(
-    r"years?|yr|jahr|ann[ée]e|an|a[ñn]o|anno|[åa]r|jaar|rok|vuosi|год|年", re.IGNORECASE
-)
-_AGE_HEADING = re.compile(
-    r"[aâ]ges?|alter|edad|idade|et[àa]|[aå]lder|aldur|leeftijd|wiek|ik[äa]|возраст|年齢",
     re.IGNORECASE,
 )
 
@@ -84,14 +75,6 @@ def is_plus(cell: Cell) -> bool:
 
 def is_summary(cell: Cell) -> bool:
     return bool(_SUMMARY.search(text_of(cell)))
-
-
-def names_years(cell: Cell) -> bool:
-    return bool(_YEAR_HEADING.fullmatch(_HEADING_TAIL.sub("", text_of(cell))))
-
-
-def names_ages(cell: Cell) -> bool:
-    return bool(_AGE_HEADING.fullmatch(_AGE_TAIL.sub("", _HEADING_TAIL.sub("", text_of(cell)))))
 
 
 def names_year_classes(cell: Cell) -> bool:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from yearclass._core.labels import names_ages, names_years
 from yearclass.files._grid import Cell, Row, Sheet
 from yearclass.files._labels import (
     age_of,
     ages_like,
     is_summary,
-    names_ages,
-    names_years,
     text_of,
     year_of,
 )

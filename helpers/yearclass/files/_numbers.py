@@ -108,5 +108,7 @@ def to_values(
             )
         values.append(value)
     if any(cell in ("-", "–", "—") for cell, _ in cells):
-        source.doubt("Dashes were read as missing. If they mean that none were caught, write 0.")
+        source.note_and_warn(
+            "Dashes were read as missing. If they mean that none were caught, write 0."
+        )
     return values

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from yearclass.methods._errors import InputError, warn
+from yearclass._core.errors import InputError, warn
 
 Readable = str | os.PathLike[str] | BinaryIO
 
@@ -34,7 +34,7 @@ class Source:
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
 
-    def doubt(self, message: str) -> None:
+    def note_and_warn(self, message: str) -> None:
         """A note that the user must not miss."""
         self.notes.append(message)
         warn(f"{self.name}: {message}")

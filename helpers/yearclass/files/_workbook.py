@@ -8,9 +8,9 @@ from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+from yearclass._core.errors import InputError
 from yearclass.files._grid import Cell, Row, Sheet, tidy
 from yearclass.files._source import MOST_CELLS, Source
-from yearclass.methods._errors import InputError
 
 _MOST_UNPACKED_BYTES = 50_000_000
 

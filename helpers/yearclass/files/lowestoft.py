@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from yearclass._core.labels import OLDEST_AGE_LABEL
 from yearclass.files._numbers import is_missing, is_number, parse, to_values
 from yearclass.files._source import MOST_CELLS, Readable, Source, open_source
-from yearclass.methods._inputs import OLDEST_AGE_LABEL
 
 __all__ = ["read_tuning"]
 
@@ -72,14 +72,16 @@ def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, _Fl
             source, rest
         )
     if rest and rest[0].words and is_number(rest[0].words[0]):
-        source.doubt(f"Line {rest[0].number} lies beyond the last fleet's years, and was left out.")
+        source.note_and_warn(
+            f"Line {rest[0].number} lies beyond the last fleet's years, and was left out."
+        )
     if declared != len(fleets):
         if len(fleets) < declared < 100:
             raise source.error(
                 f"it declares {declared} fleets and holds {len(fleets)}. It may be cut short; if "
                 "not, correct line 2."
             )
-        source.doubt(
+        source.note_and_warn(
             f"Line 2 declares {declared} fleets; all {len(fleets)} that it holds were read."
         )
     return fleets
@@ -189,7 +191,7 @@ def _table(
             )
         body = body[:1]
     elif len(body) > height:
-        source.doubt(
+        source.note_and_warn(
             f"It has {len(body)} rows for {height} years. Those from line {body[height].number} on "
             "were left out."
         )
@@ -247,7 +249,7 @@ def _rows(
                 "one row a year, with NA for a missing value."
             )
     if counts[0] and not quiet:
-        source.doubt(
+        source.note_and_warn(
             f"Each row has {counts[0]} more value(s) than its heading declares. Those on the right "
             "were left out."
         )

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from yearclass._core.errors import InputError, as_ranges
 from yearclass.files import lowestoft
 from yearclass.files._source import Readable, open_source
 from yearclass.files.tables import read_series, read_table
-from yearclass.methods._errors import InputError, runs
 
 __all__ = ["Stock", "read_index", "read_stock"]
 
@@ -55,9 +55,9 @@ class Stock:
 
 
 def _summary(table: pd.DataFrame | pd.Series) -> dict[str, object]:
-    spans = {axis.name: runs(axis) for axis in table.axes if axis.name in ("year", "age")}
+    spans = {axis.name: as_ranges(axis) for axis in table.axes if axis.name in ("year", "age")}
     gaps = table.isna().to_numpy().reshape(len(table), -1)
-    where = f" ({runs(table.index.to_numpy()[gaps.any(axis=1)])})" if gaps.any() else ""
+    where = f" ({as_ranges(table.index.to_numpy()[gaps.any(axis=1)])})" if gaps.any() else ""
     plus = {True: "yes", False: "not marked", None: "the file cannot say"}[
         table.attrs.get("plus_group", False)
     ]
@@ -97,7 +97,7 @@ def read_index(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
                 raise source.error(
                     f"its first file, {entry!r:.80}, is not beside it. Put the files in one folder."
                 )
-            source.doubt(f"{entry!r:.80} is not beside it, and was skipped.")
+            source.note_and_warn(f"{entry!r:.80} is not beside it, and was skipped.")
         elif _kind_of(file) == "tuning":
             found["tuning" if "tuning" not in found else file.name] = lowestoft.read_tuning(
                 file, encoding=encoding

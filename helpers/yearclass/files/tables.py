@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from yearclass._core.errors import InputError, as_ranges
 from yearclass.files import lowestoft
 from yearclass.files._entries import Entry, entries
 from yearclass.files._grid import Sheet, ways_to_split
@@ -14,7 +15,6 @@ from yearclass.files._layouts import Layout, find_layout
 from yearclass.files._numbers import decimal_mark, to_values
 from yearclass.files._source import Readable, Source, open_source
 from yearclass.files._workbook import read_sheets
-from yearclass.methods._errors import InputError, runs
 
 __all__ = ["read_series", "read_table"]
 
@@ -150,7 +150,7 @@ def _spread(
     spans = {kind: pd.Index(np.arange(x.min(), x.max() + 1), name=kind) for kind, x in axes.items()}
     for kind, span in spans.items():
         if (absent := np.setdiff1d(span, axes[kind])).size:
-            source.doubt(f"It has no {kind} {runs(absent)}, which counts as missing.")
+            source.note_and_warn(f"It has no {kind} {as_ranges(absent)}, which counts as missing.")
     table = np.full([span.size for span in spans.values()], np.nan)
     table[tuple(x - x.min() for x in axes.values())] = values
     index, *columns = spans.values()

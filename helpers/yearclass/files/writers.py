@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from yearclass.files._saving import target, write_all
-from yearclass.methods._errors import InputError
-from yearclass.methods._matrix_inputs import catch_grid
+from yearclass._core.errors import InputError
+from yearclass._core.grid import catch_grid
+from yearclass._core.saving import target, write_all
 
 __all__ = ["save_results", "write_table"]
 

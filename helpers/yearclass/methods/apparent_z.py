@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import wrightomega
 
-from yearclass.methods._inputs import Floats, gather
-from yearclass.methods._result import ResultByAge
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.results import ResultByAge
+from yearclass._core.values import Floats, gather
 
 __all__ = ["correct_apparent_z"]
 
@@ -39,16 +39,16 @@ def correct_apparent_z(
     inputs = gather({"apparent_Z": apparent_Z, "M": M}, {"F_terminal": F_terminal}, first_age)
     (apparent_Z, M), (F_terminal,) = inputs.by_age, inputs.per_replicate
     last = inputs.ages.size
-    screen = Screen(inputs, on_infeasible)
-    screen.apparent_Z(apparent_Z)
-    screen.natural_mortality(M)
-    screen.terminal_F(last, F_terminal)
+    checks = InputChecks(inputs, on_infeasible)
+    checks.apparent_Z(apparent_Z)
+    checks.natural_mortality(M)
+    checks.terminal_F(last, F_terminal)
 
     F = np.empty((*F_terminal.shape, last + 1))
     F[..., last] = F_terminal
-    with np.errstate(all="ignore"):  # the screen reports what does not come out finite
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
         for t in reversed(range(last)):
             Q = apparent_Z[..., t] + np.log(F[..., t + 1]) - F[..., t + 1] / 2 - M[..., t]
             # 2 W(exp(Q) / 2), by a function that never forms exp(Q)
             F[..., t] = 2 * wrightomega(Q - np.log(2))
-    return _FishingByAge(**screen.finish(F=np.where(F > 0, F, np.nan)))
+    return _FishingByAge(**checks.finish(F=np.where(F > 0, F, np.nan)))

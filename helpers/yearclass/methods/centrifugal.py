@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._annual_fractions import m_going_back, m_going_forward, realised
-from yearclass.methods._inputs import Floats, gather, position_of
-from yearclass.methods._result import ResultByAge
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.results import ResultByAge
+from yearclass._core.values import Floats, gather, position_of
 
 __all__ = ["centrifugal"]
 
@@ -54,9 +54,9 @@ def centrifugal(
         inputs.ages[:-1],
         "The start needs the next age's catch too. Choose a middle age, or set first_age.",
     )
-    screen = Screen(inputs, on_infeasible)
-    screen.counts("catch", C)
-    screen.reject(
+    checks = InputChecks(inputs, on_infeasible)
+    checks.counts("catch", C)
+    checks.reject(
         ~((n >= 0) & (n < 1)),
         "n at age {age} is outside [0, 1)",
         "It is {n:g}; give the fraction dying in a year, such as 0.28. For a rate M, use "
@@ -65,13 +65,13 @@ def centrifugal(
     )
 
     N, m = np.empty(C.shape), np.empty(C.shape)
-    with np.errstate(all="ignore"):  # the screen reports what does not come out finite
-        m[..., start] = _start_m(C, n, effort_ratio, start, screen)
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
+        m[..., start] = _start_m(C, n, effort_ratio, start, checks)
         N[..., start] = C[..., start] / realised(m[..., start], n[..., start])
         for i in range(start + 1, inputs.ages.size):
             N[..., i] = N[..., i - 1] * (1 - m[..., i - 1]) * (1 - n[..., i - 1])
             m[..., i] = m_going_forward(C[..., i] / N[..., i], n[..., i])
-            screen.reject_at(
+            checks.reject_at(
                 i,
                 m[..., i] >= 1,
                 "catch at age {age} exceeds what the year class can give",
@@ -85,20 +85,20 @@ def centrifugal(
             m[..., i] = m_going_back(C[..., i] / N[..., i + 1], n[..., i])
             N[..., i] = (N[..., i + 1] + C[..., i]) / (1 - realised(n[..., i], m[..., i]))
         m_r, n_r = realised(m, n), realised(n, m)
-        columns = screen.finish(C=C, n=n, m=m, N=N, n_r=n_r, m_r=m_r, A=m_r + n_r, E=N * n_r)
+        columns = checks.finish(C=C, n=n, m=m, N=N, n_r=n_r, m_r=m_r, A=m_r + n_r, E=N * n_r)
     return _CentrifugalCohort(**columns)
 
 
-def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, screen: Screen) -> Floats:
+def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, checks: InputChecks) -> Floats:
     """Eq. 10, with the second catch brought to the first year's effort."""
-    screen.positive(
+    checks.positive(
         "effort_ratio at start age {age}",
         effort_ratio,
         "It is {value:g}; give the next year's effort over this year's, 1 if they are equal.",
         at=start,
     )
     for i in (start, start + 1):
-        screen.reject_at(
+        checks.reject_at(
             i,
             C[..., i] == 0,
             "catch at age {age} is zero, and the start rests on it",
@@ -106,7 +106,7 @@ def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, screen: Scr
         )
     survival = C[..., start + 1] / effort_ratio / C[..., start]
     m: Floats = 1 - survival / (1 - n[..., start])
-    screen.reject_at(
+    checks.reject_at(
         start,
         m <= 0,
         "start age {age} gives m <= 0",

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._estimate import Estimate
-from yearclass.methods._inputs import Floats, gather_at_ages
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.errors import InputError
+from yearclass._core.estimates import Estimate
+from yearclass._core.values import Floats, gather_at_ages
 
 __all__ = ["chapman_robson", "heincke"]
 
@@ -40,10 +40,10 @@ def chapman_robson(
     of `dispersion`, the chi-square of the fit for each degree of freedom, where that exceeds 1.
     Zero counts are data. Checked against FSA and fishmethods.
     """
-    counts, screen = _counts(ages, catch, on_infeasible)
+    counts, checks = _counts(ages, catch, on_infeasible)
     years = np.arange(counts.shape[-1])
     n, T = counts.sum(axis=-1), counts @ years
-    with np.errstate(all="ignore"):  # in screened replicates
+    with np.errstate(all="ignore"):  # in failed replicates
         S = T / (n + T - 1)
         Z = -np.log(S) - (n - 1) * (n - 2) / (n * (T + 1) * (n + T - 1))
         expected = (n * (1 - S))[..., None] * S[..., None] ** years
@@ -51,8 +51,8 @@ def chapman_robson(
         widening = np.maximum(dispersion, 1)
         S_se = np.sqrt(S * (S - (T - 1) / (n + T - 2)) * widening)
         Z_se = (1 - S) * np.sqrt(widening / (n * S))
-    found = screen.finish_values(S=S, S_se=S_se, Z=Z, Z_se=Z_se, dispersion=dispersion)
-    return _ChapmanRobson(**found, _freedom=np.inf)
+    found = checks.finish_values(S=S, S_se=S_se, Z=Z, Z_se=Z_se, dispersion=dispersion)
+    return _ChapmanRobson(**found, _degrees_of_freedom=np.inf)
 
 
 def heincke(
@@ -63,24 +63,24 @@ def heincke(
     The older ages may be pooled in a plus group. Returns `S`, `Z` and their binomial standard
     errors. Checked against simulated samples.
     """
-    counts, screen = _counts(ages, catch, on_infeasible)
-    screen.reject_at(
+    counts, checks = _counts(ages, catch, on_infeasible)
+    checks.reject_at(
         0,
         counts[..., 0] == 0,
         "catch at the first age {age} is zero",
         "Start at the age of the peak catch.",
     )
     n = counts.sum(axis=-1)
-    with np.errstate(all="ignore"):  # in screened replicates
+    with np.errstate(all="ignore"):  # in failed replicates
         S = 1 - counts[..., 0] / n
         S_se = np.sqrt(S * (1 - S) / n)
-        found = screen.finish_values(S=S, S_se=S_se, Z=-np.log(S), Z_se=S_se / S)
-    return _Survival(**found, _freedom=np.inf)
+        found = checks.finish_values(S=S, S_se=S_se, Z=-np.log(S), Z_se=S_se / S)
+    return _Survival(**found, _degrees_of_freedom=np.inf)
 
 
 def _counts(
     ages: ArrayLike, catch: ArrayLike, on_infeasible: OnInfeasible
-) -> tuple[Floats, Screen]:
+) -> tuple[Floats, InputChecks]:
     inputs = gather_at_ages(ages, catch, fewest=2)
     if (gaps := np.flatnonzero(~np.isclose(np.diff(inputs.ages), 1))).size:
         before, after = inputs.ages[gaps[0] : gaps[0] + 2]
@@ -89,31 +89,31 @@ def _counts(
             "were found, list them with a catch of 0; if they were not sampled, use catch_curve."
         )
     (counts,) = inputs.by_age
-    screen = Screen(inputs, on_infeasible)
-    screen.counts("catch", counts)
+    checks = InputChecks(inputs, on_infeasible)
+    checks.counts("catch", counts)
     with np.errstate(invalid="ignore"):
         n, fractional = counts.sum(axis=-1), (counts % 1 != 0).any(axis=-1)
-    screen.require(
+    checks.require(
         n >= np.where(fractional, _FEWEST_IF_NOT_COUNTS, 2),
         "The catches are too small to be counts of fish aged",
         "They add up to {n:.4g}. For catch per effort or shares, scale them to add up to the "
         "number of fish aged, or use catch_curve.",
         n=n,
     )
-    screen.require(
+    checks.require(
         counts[..., 1:].sum(axis=-1) >= 1,
         "No fish is older than the first age, so survival is 0",
         "Start at a younger age, or age more fish.",
     )
-    screen.caution(
+    checks.caution(
         fractional,
         "The catches are not whole numbers. The standard errors assume that {n:.0f} fish were "
         "aged.",
         n=n,
     )
-    screen.caution(
+    checks.caution(
         counts[..., -1] > counts[..., 0],
         "The last age has more fish than the first. This method assumes that the catch falls with "
         "age, and gives a positive Z even when it does not. Start at the age of the peak catch.",
     )
-    return counts, screen
+    return counts, checks

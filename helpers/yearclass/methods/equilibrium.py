@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
-from yearclass.methods._inputs import Floats, gather, position_of
-from yearclass.methods._result import ResultByAge
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.results import ResultByAge
+from yearclass._core.values import Floats, gather, position_of
 
 __all__ = ["age_composition", "population_from_landings"]
 
@@ -50,11 +50,11 @@ def age_composition(
     """
     inputs = gather({"apparent_Z": apparent_Z}, {}, first_age)
     (apparent_Z,) = inputs.by_age
-    screen = Screen(inputs, on_infeasible)
-    screen.apparent_Z(apparent_Z)
-    with np.errstate(all="ignore"):  # only in replicates that the screen has marked
+    checks = InputChecks(inputs, on_infeasible)
+    checks.apparent_Z(apparent_Z)
+    with np.errstate(all="ignore"):  # only in replicates that the checks have marked
         log_numbers = np.insert(-np.cumsum(apparent_Z, axis=-1), 0, 0.0, axis=-1)
-        return _AgeComposition(**screen.finish(share=softmax(log_numbers, axis=-1)))
+        return _AgeComposition(**checks.finish(share=softmax(log_numbers, axis=-1)))
 
 
 def population_from_landings(
@@ -80,17 +80,17 @@ def population_from_landings(
         landed, F, M = (column[..., skip:] for column in inputs.by_age)
         inputs = gather({"landed": landed, "F": F, "M": M}, {}, from_age)
     landed, F, M = inputs.by_age
-    screen = Screen(inputs, on_infeasible)
-    screen.counts("landed", landed)
-    screen.natural_mortality(M)
-    screen.positive(
+    checks = InputChecks(inputs, on_infeasible)
+    checks.counts("landed", landed)
+    checks.natural_mortality(M)
+    checks.positive(
         "F at age {age}",
         F,
         "It is {value:g}, and landings say nothing about an unfished age. Give an F above 0, or "
         "count from an older age with from_age.",
     )
-    with np.errstate(all="ignore"):  # the screen reports what does not come out finite
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
         Z_over_F = 1 + M / F
         deaths = landed * Z_over_F
         N = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
-    return _Population(**screen.finish(landed=landed, Z_over_F=Z_over_F, deaths=deaths, N=N))
+    return _Population(**checks.finish(landed=landed, Z_over_F=Z_over_F, deaths=deaths, N=N))

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, gather_values, one_number
-from yearclass.methods._screen import Screen
+from yearclass._core.checks import InputChecks
+from yearclass._core.errors import InputError
+from yearclass._core.values import Floats, gather_values, one_number
 
 __all__ = ["age_at_length"]
 
@@ -16,8 +16,8 @@ def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLi
     """The age at which a fish reaches `length`. For the largest fish known, Tretyak's eq. 35."""
     inputs = gather_values(length=length, L_inf=L_inf, K=K, t0=t0)
     length, L_inf, K, t0 = inputs.per_replicate
-    screen = Screen(inputs, "raise")
-    screen.require(
+    checks = InputChecks(inputs, "raise")
+    checks.require(
         (K > 0) & np.isfinite(K + t0 + L_inf),
         "The growth curve is impossible",
         "K is {K:g}, t0 {t0:g} and L_inf {L_inf:g}; give finite numbers, with K above 0.",
@@ -25,7 +25,7 @@ def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLi
         t0=t0,
         L_inf=L_inf,
     )
-    screen.require(
+    checks.require(
         (length >= 0) & (length < L_inf),
         "The length is not between 0 and L_inf",
         "No fish on this curve reaches {length:g}, since L_inf is {L_inf:g}. Check the units, or "

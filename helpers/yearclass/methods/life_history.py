@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, finite_series, one_number
-from yearclass.methods._result import Result
+from yearclass._core.errors import InputError, warn
+from yearclass._core.results import Result
+from yearclass._core.values import Floats, finite_series, one_number
 
 if TYPE_CHECKING:
     import pandas as pd

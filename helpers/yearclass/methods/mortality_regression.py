@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, finite_series
-from yearclass.methods._result import Result
+from yearclass._core.errors import InputError, warn
+from yearclass._core.results import Result
+from yearclass._core.values import Floats, finite_series
 
 if TYPE_CHECKING:
     import pandas as pd

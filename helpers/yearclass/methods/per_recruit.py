@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, Inputs, gather, one_number, yes_or_no
-from yearclass.methods._result import ResultByReplicate
-from yearclass.methods._screen import Screen
+from yearclass._core.checks import InputChecks
+from yearclass._core.errors import InputError, warn
+from yearclass._core.results import ResultByReplicate
+from yearclass._core.values import Floats, Inputs, gather, one_number, yes_or_no
 
 __all__ = ["per_recruit"]
 
@@ -120,33 +120,33 @@ def per_recruit(
 
     inputs = gather({"the inputs by age": weight}, {"F": F}, None)
     (F,) = inputs.per_replicate
-    screen = Screen(inputs, "raise")
-    screen.require(
+    checks = InputChecks(inputs, "raise")
+    checks.require(
         (F >= 0) & np.isfinite(F), "F is negative or missing", "It is {F:g}; give 0 or more.", F=F
     )
     Y, SSB = biology.outcomes(F)
-    columns = screen.finish_values(F=F, Y=Y, SSB=SSB, SPR=SSB / biology.outcomes(0.0)[1])
+    columns = checks.finish_values(F=F, Y=Y, SSB=SSB, SPR=SSB / biology.outcomes(0.0)[1])
     return _PerRecruit(**columns, _biology=biology)
 
 
 def _check_stock(stock: Inputs, names: list[str], plus_group: bool) -> None:
-    screen, columns = Screen(stock, "raise"), dict(zip(names, stock.by_age, strict=True))
-    screen.natural_mortality(M := columns.pop("M"))
+    checks, columns = InputChecks(stock, "raise"), dict(zip(names, stock.by_age, strict=True))
+    checks.natural_mortality(M := columns.pop("M"))
     for name, column in columns.items():
         most, advice = (1, "a fraction from 0 to 1") if name == "maturity" else (1e300, "0 or more")
-        screen.reject(
+        checks.reject(
             ~((column >= 0) & (column <= most)),
             f"{name} at age {{age}} is impossible or missing",
             f"It is {{value:g}}; give {advice}.",
             value=column,
         )
     for first, second in [("selectivity", "weight"), ("maturity", "stock_weight")]:
-        screen.require(
+        checks.require(
             (columns[first] * columns[second]).any(axis=-1),
             f"No age has both {first} and {second}",
             "Give some age a value above 0 for both.",
         )
-    screen.reject_at(
+    checks.reject_at(
         stock.ages.size - 1,
         (M[..., -1] == 0) & plus_group,
         "M in the plus group at age {age} is 0",

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from yearclass.methods._chunks import run_chunks
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, as_floats, confidence_level, counting_number
+from yearclass._core.chunks import run_chunks
+from yearclass._core.errors import InputError
+from yearclass._core.values import Floats, as_floats, confidence_level, counting_number
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, counting_number, finite_series, gather, one_number
-from yearclass.methods._result import Result
-from yearclass.methods._screen import Screen
+from yearclass._core.checks import InputChecks
+from yearclass._core.errors import InputError
+from yearclass._core.results import Result
+from yearclass._core.values import Floats, counting_number, finite_series, gather, one_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ class _Sampling:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Stock(Result):
+class SimulatedStock(Result):
     ages: NDArray[np.int64]
     effort: Floats
     N: Floats
@@ -103,7 +103,7 @@ def simulate_stock(
     replicates: int | None = None,
     seed: Any = 0,
     first_age: int | None = None,
-) -> _Stock:
+) -> SimulatedStock:
     """Fish a stock at F = q x effort[year] x availability[year] x selectivity[age].
 
     It starts as if always fished as in the first year, and fish vanish after the last age. Fishing
@@ -124,10 +124,10 @@ def simulate_stock(
             "Give effort as one list by year, none negative, and the inputs by age as one list "
             "each."
         )
-    screen = Screen(inputs, "raise")
+    checks = InputChecks(inputs, "raise")
     for name, values in zip(named, inputs.by_age, strict=True):
         most = 1 if name == "ageing_error" else 1e3
-        screen.reject(
+        checks.reject(
             ~((values >= 0) & (values <= most)),
             f"{name} at age {{age}} is impossible",
             f"It is {{x:g}}; give 0 to {most:g}.",
@@ -170,7 +170,7 @@ def simulate_stock(
         _misreading(ageing_error), catch_sd, None if fish_aged is None else int(fish_aged)
     )
     first, second = random.integers(2**63, size=2).tolist()
-    return _Stock(
+    return SimulatedStock(
         inputs.ages,
         effort,
         N,

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from yearclass.methods._chunks import run_chunks
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, as_floats, counting_number
-from yearclass.methods._result import Result
+from yearclass._core.chunks import run_chunks
+from yearclass._core.errors import InputError, warn
+from yearclass._core.results import Result
+from yearclass._core.values import Floats, as_floats, counting_number
 
 if TYPE_CHECKING:
     import pandas as pd

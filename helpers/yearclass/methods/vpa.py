@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._catch_equation import exact_F, fraction_caught, pope_F
-from yearclass.methods._inputs import Floats, gather, yes_or_no
-from yearclass.methods._result import ResultByAge
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass._core.catch_equation import exact_F, fraction_caught, pope_F
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.results import ResultByAge
+from yearclass._core.values import Floats, gather, yes_or_no
 
 __all__ = ["pope", "vpa"]
 
@@ -74,11 +74,11 @@ def _work_back(
     inputs = gather({"catch": catch, "M": natural_mortality}, {"F_terminal": F_terminal}, first_age)
     (C, M), (F_last,) = inputs.by_age, inputs.per_replicate
     last, plus_group = inputs.ages.size - 1, yes_or_no("plus_group", plus_group)
-    screen = Screen(inputs, on_infeasible)
-    screen.counts("catch", C)
-    screen.natural_mortality(M)
-    screen.terminal_F(last, F_last)
-    screen.reject_at(
+    checks = InputChecks(inputs, on_infeasible)
+    checks.counts("catch", C)
+    checks.natural_mortality(M)
+    checks.terminal_F(last, F_last)
+    checks.reject_at(
         last,
         C[..., last] == 0,
         "catch at the terminal age {age} is zero",
@@ -87,7 +87,7 @@ def _work_back(
     )
 
     N, F = np.empty(C.shape), np.empty(C.shape)
-    with np.errstate(all="ignore"):  # the screen reports what does not come out finite
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
         M_last = M[..., last]
         caught = F_last / (F_last + M_last) if plus_group else fraction_caught(F_last, M_last)
         F[..., last], N[..., last] = F_last, C[..., last] / caught
@@ -98,4 +98,4 @@ def _work_back(
         deaths = N * -np.expm1(-Z)
         if plus_group:
             deaths[..., last] = N[..., last]
-        return _Cohort(**screen.finish(C=C, M=M, F=F, Z=Z, N=N, E=np.maximum(deaths - C, 0)))
+        return _Cohort(**checks.finish(C=C, M=M, F=F, Z=Z, N=N, E=np.maximum(deaths - C, 0)))

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._estimate import Estimate
-from yearclass.methods._inputs import (
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.errors import InputError, warn
+from yearclass._core.estimates import Estimate
+from yearclass._core.values import (
     Floats,
     as_floats,
     confidence_level,
@@ -16,7 +17,6 @@ from yearclass.methods._inputs import (
     labelled_first_age,
     whole_number,
 )
-from yearclass.methods._screen import OnInfeasible, Screen
 
 __all__ = ["weighted_z"]
 
@@ -82,22 +82,22 @@ def weighted_z(
         raise InputError(
             f"second_year has shape {older.shape}. Give one value for each year class."
         )
-    screen = Screen(inputs, on_infeasible)
-    screen.counts("first_year", first)
-    screen.counts("second_year, for the fish first seen", second)
+    checks = InputChecks(inputs, on_infeasible)
+    checks.counts("first_year", first)
+    checks.counts("second_year, for the fish first seen", second)
     used = (first > 0) & (second > 0)
     count = used.sum(axis=-1)
-    screen.require(
+    checks.require(
         count > 0, "No year class was caught in both years", "Choose better sampled ages."
     )
-    screen.left_out(
+    checks.left_out(
         ~used,
         "The fish first seen at age {ages} have a zero catch, so no Z of their own. They are left "
         "out of Z_weighted and Z_unweighted, and kept in Z_pooled.",
     )
-    screen.caution(count == 1, "One year class shows no scatter, so the standard errors are NaN.")
+    checks.caution(count == 1, "One year class shows no scatter, so the standard errors are NaN.")
 
-    with np.errstate(all="ignore"):  # in unused ages and screened replicates
+    with np.errstate(all="ignore"):  # in unused ages and failed replicates
         Z = np.where(used, np.log(first / second), 0)
         weights = used * first / (used * first).sum(axis=-1, keepdims=True)
         means: dict[str, Floats] = {}
@@ -110,15 +110,15 @@ def weighted_z(
             first / before - second / after, (first + second > 0).sum(axis=-1)
         )
     lowest = np.min([means[name] for name in ("Z_weighted", "Z_unweighted", "Z_pooled")], axis=0)
-    screen.caution(
+    checks.caution(
         lowest < 0,
         "A mean Z is negative ({Z:.3g}): the catch per effort rose. The young may not be fully "
         "recruited, or the fish were easier to catch in the second year.",
         Z=lowest,
     )
-    by_age = screen.finish(Z=Z, weights=weights)
+    by_age = checks.finish(Z=Z, weights=weights)
     by_age["Z"] = np.where(used, by_age["Z"], np.nan)
-    return _MeanZ(**by_age | screen.finish_values(**means), _freedom=count - 1.0)
+    return _MeanZ(**by_age | checks.finish_values(**means), _degrees_of_freedom=count - 1.0)
 
 
 def _scatter(contributions: Floats, count: Any) -> Floats:

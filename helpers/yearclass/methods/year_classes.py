@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._matrix_inputs import catch_grid
+from yearclass._core.errors import InputError
+from yearclass._core.grid import catch_grid
 
 if TYPE_CHECKING:
     import pandas as pd

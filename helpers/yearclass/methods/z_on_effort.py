@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._estimate import Estimate, LineFit, fit_line
-from yearclass.methods._inputs import Floats, gather_periods
-from yearclass.methods._screen import OnInfeasible, Screen
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.estimates import Estimate, LineFit, fit_line
+from yearclass._core.values import Floats, gather_periods
 
 __all__ = ["z_on_effort"]
 
@@ -57,19 +57,19 @@ def z_on_effort(
     more = {} if covariate is None else {"covariate": covariate}
     inputs = gather_periods(3 + len(more), Z=Z, effort=effort, **more)
     Z, effort, *others = inputs.by_age
-    screen = Screen(inputs, on_infeasible)
+    checks = InputChecks(inputs, on_infeasible)
     for name, values in zip(["Z", "effort", *more], inputs.by_age, strict=True):
-        screen.reject(
+        checks.reject(
             ~np.isfinite(values),
             f"{name} in period {{age}} is missing or infinite",
             "Leave that period out of every input.",
         )
-    screen.reject(
+    checks.reject(
         effort < 0, "effort in period {age} is negative", "It is {f:g}; give 0 or more.", f=effort
     )
 
-    with np.errstate(all="ignore"):  # in screened replicates
-        screen.require(
+    with np.errstate(all="ignore"):  # in failed replicates
+        checks.require(
             _varies(effort - effort[..., :1], effort),
             "Effort is constant, so M and F cannot be told apart",
             "Include periods with different efforts, or estimate M another way.",
@@ -77,19 +77,19 @@ def z_on_effort(
         line = fit_line(effort, Z)
         extra: dict[str, Floats] = {}
         if others:
-            line, extra = _with_covariate(Z, effort, others[0], screen)
+            line, extra = _with_covariate(Z, effort, others[0], checks)
         mean_effort = effort.mean(axis=-1)
         M = Z.mean(axis=-1) - line.slope * mean_effort
         M_se = np.sqrt(line.variance / Z.shape[-1] + (mean_effort * line.slope_se) ** 2)
-        found = screen.finish_values(M=M, M_se=M_se, q=line.slope, q_se=line.slope_se, **extra)
-    screen.caution(
+        found = checks.finish_values(M=M, M_se=M_se, q=line.slope, q_se=line.slope_se, **extra)
+    checks.caution(
         M < 0,
         "M is negative ({M:.3g}, standard error {se:.2g}). Either effort varied too little for the "
         "noise in Z, or the fish became easier to catch as time went on.",
         M=M,
         se=M_se,
     )
-    screen.caution(
+    checks.caution(
         line.slope < 0,
         "q is negative ({q:.3g}): Z fell as effort rose, so something other than fishing drives Z "
         "here, and M comes out above the mean Z.",
@@ -97,7 +97,7 @@ def z_on_effort(
     )
     residuals = np.where(np.asarray(found["feasible"])[..., None], line.residuals, np.nan)
     kind = _WithCovariate if others else _EffortRegression
-    return kind(**found, residuals=residuals, _freedom=line.freedom)
+    return kind(**found, residuals=residuals, _degrees_of_freedom=line.freedom)
 
 
 def _varies(deviations: Floats, values: Floats) -> ArrayLike:
@@ -105,7 +105,7 @@ def _varies(deviations: Floats, values: Floats) -> ArrayLike:
 
 
 def _with_covariate(
-    Z: Floats, effort: Floats, covariate: Floats, screen: Screen
+    Z: Floats, effort: Floats, covariate: Floats, checks: InputChecks
 ) -> tuple[LineFit, dict[str, Floats]]:
     """Each slope of a multiple regression is that of a line through what the other leaves."""
 
@@ -114,7 +114,7 @@ def _with_covariate(
         freedom = line.freedom - 1
         return replace(line, freedom=freedom, variance=line.variance * line.freedom / freedom)
 
-    screen.require(
+    checks.require(
         _varies(fit_line(effort, covariate).residuals, covariate),
         "The covariate is constant or moves in step with effort",
         "Their effects cannot be told apart. Leave the covariate out.",

@@ -5,8 +5,8 @@ Each paper's module has `table(number)` and `claims()`.
 
 from importlib import import_module
 
-from yearclass.methods._inputs import require_known
-from yearclass.papers._claim import VERDICTS, Claim
+from yearclass._core.claims import VERDICTS, Claim
+from yearclass._core.values import require_known
 
 __all__ = ["PAPERS", "VERDICTS", "Claim", "claims"]
 

@@ -6,7 +6,7 @@ from random import Random
 
 import sympy as sp
 
-from yearclass.papers._claim import Claim, Verdict
+from yearclass._core.claims import Claim, Verdict
 from yearclass.papers._printed import Key, listed
 from yearclass.papers._worksheet import Correction
 

@@ -4,8 +4,8 @@ from ast import literal_eval
 
 import pandas as pd
 
-from yearclass._resources import DATA
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
+from yearclass._core.resources import DATA
 
 Key = tuple[str, str]
 

@@ -7,7 +7,7 @@ from itertools import product
 from math import isclose
 from typing import Any
 
-from yearclass.papers._claim import Claim, Verdict, decimals_of
+from yearclass._core.claims import Claim, Verdict, decimals_of
 from yearclass.papers._printed import Key
 
 

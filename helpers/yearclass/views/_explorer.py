@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 from yearclass.stored import EXPLORER_TITLE
 from yearclass.views._controls import Control
 from yearclass.views._messages import caught_warnings, in_words, live_view

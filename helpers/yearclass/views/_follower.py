@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
 from yearclass.views._messages import alert, caught_warnings, in_words, live_view

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, as_floats
+from yearclass._core.errors import InputError
+from yearclass._core.values import Floats, as_floats
 from yearclass.views._marks import Mark, Range
 from yearclass.views._style import tick_label
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass.methods._inputs import Floats
+from yearclass._core.values import Floats
 from yearclass.views._heat_map import HeatMap
 from yearclass.views._marks import Range
 from yearclass.views._panel import Panel

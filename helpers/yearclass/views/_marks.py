@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, as_floats, one_number
+from yearclass._core.errors import InputError
+from yearclass._core.values import Floats, as_floats, one_number
 from yearclass.views._style import DASHES, GHOST_ALPHA, MARKERS
 
 Range = tuple[float, float]

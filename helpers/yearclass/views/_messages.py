@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from html import escape
 from typing import Any
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 from yearclass.stored import WIDGET_VIEW
 from yearclass.views._scene import DRAWING
 

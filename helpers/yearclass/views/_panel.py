@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 from yearclass.views._marks import Mark
 
 

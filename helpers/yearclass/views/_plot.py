@@ -9,8 +9,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from yearclass.files._saving import target, write_all
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
+from yearclass._core.saving import target, write_all
 from yearclass.stored import FIGURE_TITLE
 from yearclass.views._limits import Limits, home_limits, off_scale, widened
 from yearclass.views._panel import Panel

@@ -6,8 +6,8 @@ from math import isfinite
 
 import ipywidgets as widgets
 
+from yearclass._core.errors import InputError
 from yearclass.files._numbers import parse
-from yearclass.methods._errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._messages import live_view, status
 from yearclass.views._plot import Bundle

@@ -6,9 +6,9 @@ from pathlib import Path
 import ipywidgets as widgets
 import pandas as pd
 
-from yearclass.files._saving import write_all
+from yearclass._core.errors import InputError
+from yearclass._core.saving import write_all
 from yearclass.files.writers import _result_files
-from yearclass.methods._errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._messages import alert, in_words, live_view, status
 from yearclass.views._plot import Bundle, Plot

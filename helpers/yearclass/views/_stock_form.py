@@ -7,9 +7,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from yearclass._core.errors import InputError
 from yearclass.files.stock import Stock, read_stock
 from yearclass.files.tables import read_series, read_table
-from yearclass.methods._errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
 from yearclass.views._follower import Follower

@@ -7,8 +7,8 @@ from html import escape
 
 import pandas as pd
 
-from yearclass.methods._inputs import require_known
-from yearclass.papers._claim import VERDICTS, Claim, Verdict, computed_text
+from yearclass._core.claims import VERDICTS, Claim, Verdict, computed_text
+from yearclass._core.values import require_known
 
 _SIGNS: dict[Verdict, str] = {
     "matches": "✓",

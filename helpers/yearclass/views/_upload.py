@@ -7,7 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 
 
 class Upload(anywidget.AnyWidget):

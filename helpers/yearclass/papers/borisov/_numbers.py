@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from yearclass import centrifugal, vpa
-from yearclass.methods._annual_fractions import m_going_back, m_going_forward, realised
-from yearclass.methods._catch_equation import exact_F, fraction_caught
-from yearclass.papers._claim import Claim
+from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
+from yearclass._core.catch_equation import exact_F, fraction_caught
+from yearclass._core.claims import Claim
 from yearclass.papers._printed import Key, listed, numeric_table, table_cells
 from yearclass.papers._worksheet import Correction, Span, Worksheet, step
 

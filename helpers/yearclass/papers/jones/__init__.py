@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from yearclass.papers._claim import Claim
+from yearclass._core.claims import Claim
 from yearclass.papers._printed import numeric_table
 from yearclass.papers.jones._equations import check_equations
 from yearclass.papers.jones._numbers import check_numbers

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import lambertw
 
 from yearclass import age_composition, correct_apparent_z, population_from_landings
-from yearclass.papers._claim import Claim
+from yearclass._core.claims import Claim
 from yearclass.papers._printed import listed, numeric_table, read, table_cells
 from yearclass.papers._worksheet import Span, Worksheet, step
 

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
+from yearclass._core.claims import Claim
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._claim import Claim
 from yearclass.papers._worksheet import Correction
 
 _CORRECTIONS = {

@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from yearclass import weighted_z
-from yearclass.papers._claim import Claim
+from yearclass._core.claims import Claim
 from yearclass.papers._printed import listed, numeric_table, table_cells
 from yearclass.papers._worksheet import Span, Worksheet, step
 

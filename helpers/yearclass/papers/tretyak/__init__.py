@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from yearclass.papers._claim import Claim
+from yearclass._core.claims import Claim
 from yearclass.papers.tretyak._cells import check_cells
 from yearclass.papers.tretyak._equations import check_equations
 from yearclass.papers.tretyak._recovered import (

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from yearclass.papers._claim import Claim
+from yearclass._core.claims import Claim
 from yearclass.papers._printed import Key, table_cells
 from yearclass.papers._worksheet import Correction, Span, Worksheet
 from yearclass.papers.tretyak._recovered import AGES, printed_table, recovered_curves

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, as_floats, one_number
-from yearclass.methods.tretyak_curve import TretyakCurve, _FittedCurve
+from yearclass._core.errors import InputError
+from yearclass._core.values import Floats, as_floats, one_number
+from yearclass.methods.tretyak_curve import FittedTretyakCurve, TretyakCurve
 from yearclass.papers._printed import listed, numeric_table
 
 YEAR_CLASSES = range(1946, 1992)
@@ -20,13 +20,13 @@ def printed_table(number: int = 1) -> pd.DataFrame:
     return numeric_table("tretyak", number).rename(columns={f"age {age}": age for age in AGES})
 
 
-def recovered_curves() -> dict[int, _FittedCurve]:
+def recovered_curves() -> dict[int, FittedTretyakCurve]:
     """`TretyakCurve.fit` on each diagonal of the table, by year class."""
     return dict(_fits())
 
 
 @cache
-def _fits() -> dict[int, _FittedCurve]:
+def _fits() -> dict[int, FittedTretyakCurve]:
     table = printed_table()
     curves = {}
     for born in YEAR_CLASSES:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 
 
 def target(path: str | os.PathLike[str], *suffixes: str) -> Path:

@@ -8,15 +8,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass.methods._catch_equation import exact_F, fraction_caught, pope_F
-from yearclass.methods._errors import InputError, runs
-from yearclass.methods._inputs import Floats, Inputs, common_shape, counting_number, one_number
-from yearclass.methods._matrix_inputs import Grid, catch_grid
-from yearclass.methods._matrix_result import MatrixResult
-from yearclass.methods._matrix_sweep import Flags, Ratio, Solver, Sweep, accumulating_F
-from yearclass.methods._screen import HIGHEST_PLAUSIBLE_M, OnInfeasible, Screen
-
-__all__ = ["vpa_matrix"]
+from yearclass._core.catch_equation import exact_F, fraction_caught, pope_F
+from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasible
+from yearclass._core.errors import InputError, as_ranges
+from yearclass._core.grid import Grid, catch_grid
+from yearclass._core.values import Floats, Inputs, common_shape, counting_number, one_number
+from yearclass.methods.vpa_matrix._result import MatrixResult
+from yearclass.methods.vpa_matrix._sweep import Flags, Ratio, Solver, Sweep, accumulating_F
 
 PlusGroup = bool | Literal["accumulate"]
 
@@ -73,9 +71,9 @@ def vpa_matrix(
             "F_oldest_age": F_oldest.shape[:-1],
         }
     )
-    screen = Screen(Inputs(grid.ages, [], [], lead), on_infeasible, grid.place)
+    checks = InputChecks(Inputs(grid.ages, [], [], lead), on_infeasible, grid.place)
     years = _years_to_last_catch(C)
-    _check(screen, lead, years, C, M, F_last, F_oldest, rules)
+    _check(checks, lead, years, C, M, F_last, F_oldest, rules)
 
     N, F = np.full((2, prod(lead), *shape), np.nan)
     inputs = [
@@ -98,12 +96,12 @@ def vpa_matrix(
             borrowed |= found[3].any(axis=-1)
 
     N, F = (x.reshape(*lead, *shape) for x in (N, F))
-    screen.reject(
+    checks.reject(
         np.isinf(N).reshape(*lead, -1),
         "N at age {age} is too large to compute",
         "Check that rates are per year, not percentages.",
     )
-    marks = screen.finish_values()
+    marks = checks.finish_values()
     unknown = np.isnan(N[..., :years, :]) & marks["feasible"][..., None, None]
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
     notes = tuple(_notes(grid, C, unknown, years, restarted, borrowed, rules))
@@ -146,7 +144,7 @@ def _by_replicate(array: Floats, lead: tuple[int, ...], axes: int) -> Floats:
 
 
 def _check(
-    screen: Screen,
+    checks: InputChecks,
     lead: tuple[int, ...],
     years: int,
     C: Floats,
@@ -162,9 +160,9 @@ def _check(
 
     # Whole-array tests come first: they spare a large run the copies that name a place.
     if not (C.min() >= 0 and C.max() < np.inf):
-        screen.counts("catch", cells(np.where(np.isnan(C), 0, C)))
+        checks.counts("catch", cells(np.where(np.isnan(C), 0, C)))
     if not (M.min() >= 0 and M.max() <= HIGHEST_PLAUSIBLE_M):
-        screen.natural_mortality(cells(np.where(np.isnan(C) & np.isnan(M), 0, M)))
+        checks.natural_mortality(cells(np.where(np.isnan(C) & np.isnan(M), 0, M)))
     if all(F.min() > 0 and F.max() < np.inf for F in (F_last, F_oldest)):
         return
     year, age = np.ogrid[: shape[0], : shape[1]]
@@ -182,7 +180,7 @@ def _check(
         needed = edge & (
             np.nan_to_num(C).any(axis=-2, keepdims=True) if name == "F_last_year" else C >= 0
         )
-        screen.positive(
+        checks.positive(
             f"{name} at age {{age}}",
             cells(np.where(needed, F, 1)),
             "It is {value:g}; give a rate per year above 0.",
@@ -237,18 +235,18 @@ def _notes(
     born = grid.years[:years, None] - grid.ages
     if restarted.any():
         yield (
-            f"Year classes {runs(born[restarted])} end in zero or missing catches. Each starts at "
-            "its last catch above 0, with the terminal F."
+            f"Year classes {as_ranges(born[restarted])} end in zero or missing catches. Each "
+            "starts at its last catch above 0, with the terminal F."
         )
     if borrowed.any():
-        hidden = runs(grid.years[:years][borrowed])
+        hidden = as_ranges(grid.years[:years][borrowed])
         yield f"Zeros or gaps hide the oldest F in {hidden}, so the next year's is used."
     if unknown.any():
         unknown = np.asarray(unknown.reshape(-1, *born.shape).any(axis=0))
         gaps = np.isnan(C[..., :years, :]).any(axis=-1).reshape(-1, years).any(axis=0)
         if gaps.any():
-            yield f"Catches are missing in {runs(grid.years[:years][gaps])}."
+            yield f"Catches are missing in {as_ranges(grid.years[:years][gaps])}."
         yield (
-            f"Some N is unknown (NaN) in year classes {runs(born[unknown])}: VPA cannot work back "
-            "through a missing catch, or count fish that were never caught."
+            f"Some N is unknown (NaN) in year classes {as_ranges(born[unknown])}: VPA cannot "
+            "work back through a missing catch, or count fish that were never caught."
         )

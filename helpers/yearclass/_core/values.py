@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
+from yearclass._core.labels import OLDEST_AGE_LABEL
 
 Floats = NDArray[np.float64]
 
-# A label past this is a year or a row number, not an age.
-OLDEST_AGE_LABEL = 200
 AGE_LABEL = re.compile(r"(?:age[ _]?|x)?(\d+)(?:\.0+)?\+?", re.IGNORECASE)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass.methods._inputs import Floats
+from yearclass._core.values import Floats
 
 _TINY = 1e-300
 _MOST_STEPS = 400

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, Inputs
+from yearclass._core.errors import InputError, warn
+from yearclass._core.values import Floats, Inputs
 
 OnInfeasible = Literal["raise", "nan"]
 
@@ -15,7 +15,7 @@ OnInfeasible = Literal["raise", "nan"]
 HIGHEST_PLAUSIBLE_M = 5.0
 
 
-class Screen:
+class InputChecks:
     """The checks of one call. Each replicate keeps the first reason that it failed for."""
 
     def __init__(

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from yearclass.methods import _tretyak_shape as shape
-from yearclass.methods._errors import InputError, warn
-from yearclass.methods._inputs import Floats, finite_series, whole_number
+from yearclass._core.errors import InputError, warn
+from yearclass._core.values import Floats, finite_series, whole_number
+from yearclass.methods.tretyak_curve import _shape as shape
 
 _FEWEST_AGES = 4  # three parameters, and one age to test them
 _LONGEST_LIFE = 500.0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
 from typing import Any
 
-from yearclass.methods._errors import InputError
+from yearclass._core.errors import InputError
 
 _IN_FLIGHT = max(32, 4 * (os.cpu_count() or 1))
 

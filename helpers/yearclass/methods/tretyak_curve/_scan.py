@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from yearclass.methods import _tretyak_shape as shape
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats
+from yearclass._core.errors import InputError
+from yearclass._core.values import Floats
 from yearclass.methods.growth import _weight_growth_rate
+from yearclass.methods.tretyak_curve import _shape as shape
 
 
 def scan(

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import Floats, common_shape, position_of
-from yearclass.methods._matrix_inputs import Grid
-from yearclass.methods._result import ResultByReplicate
+from yearclass._core.errors import InputError
+from yearclass._core.grid import Grid
+from yearclass._core.results import ResultByReplicate
+from yearclass._core.values import Floats, common_shape, position_of
 
 if TYPE_CHECKING:
     import pandas as pd

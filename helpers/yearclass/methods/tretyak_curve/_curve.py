@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 from scipy.special import stdtrit
 
-from yearclass.methods import _tretyak_shape as shape
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import (
+from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.errors import InputError
+from yearclass._core.results import ResultByReplicate
+from yearclass._core.values import (
     Floats,
     as_floats,
     confidence_level,
@@ -18,13 +19,10 @@ from yearclass.methods._inputs import (
     one_number,
     require_known,
 )
-from yearclass.methods._result import ResultByReplicate
-from yearclass.methods._screen import OnInfeasible, Screen
-from yearclass.methods._tretyak_fit import Fit, fit_age_means
-from yearclass.methods._tretyak_scan import scan
 from yearclass.methods.growth import _checked_growth, _weight_growth_rate
-
-__all__ = ["TretyakCurve"]
+from yearclass.methods.tretyak_curve import _shape as shape
+from yearclass.methods.tretyak_curve._fit import Fit, fit_age_means
+from yearclass.methods.tretyak_curve._scan import scan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,25 +52,25 @@ class TretyakCurve(ResultByReplicate):
         names = ("t_s", "t_e", "a1", "b", "survivors")
         inputs = gather_values(**{name: getattr(self, name) for name in names})
         t_s, t_e, a1, b, survivors = inputs.per_replicate
-        screen = Screen(inputs, on_infeasible)
-        _check_life(screen, t_s, t_e, t_r, survivors)
-        screen.require(
+        checks = InputChecks(inputs, on_infeasible)
+        _check_life(checks, t_s, t_e, t_r, survivors)
+        checks.require(
             (a1 > 0) & np.isfinite(a1 + b),
             "a1 is not positive, or the recruits do not outnumber the survivors",
             "With a1 = {a1:g} and b = {b:g} the curve has no minimum. Give a finite a1 above 0.",
             a1=a1,
             b=b,
         )
-        with np.errstate(all="ignore"):  # only in replicates that the screen has marked
+        with np.errstate(all="ignore"):  # only in replicates that the checks have marked
             lowest = shape.rate(t_s, t_s, t_e, a1, b)
-        screen.require(
+        checks.require(
             lowest > 0,
             "The curve's minimum is not positive",
             "M would be {M:.3g} at age {t_s:g}. Raise b or lower a1.",
             M=lowest,
             t_s=t_s,
         )
-        checked = screen.finish_values(**dict(zip(names, inputs.per_replicate, strict=True)))
+        checked = checks.finish_values(**dict(zip(names, inputs.per_replicate, strict=True)))
         for name, value in (checked | {"t_r": t_r}).items():
             object.__setattr__(self, name, value)
         super().__post_init__()
@@ -131,7 +129,7 @@ class TretyakCurve(ResultByReplicate):
     @staticmethod
     def fit(
         ages: ArrayLike, mean_M: ArrayLike, *, t_r: float = 3.0, decimals: int = 3
-    ) -> "_FittedCurve":
+    ) -> "FittedTretyakCurve":
         """Recover t_s, t_e and recruits from one year class's mean M at four or more ages.
 
         `mean_M` is taken to be rounded to `decimals`. A few values that lie more than one unit of
@@ -142,7 +140,7 @@ class TretyakCurve(ResultByReplicate):
         found = fit_age_means(ages, mean_M, t_r, decimals)
         t_s, t_e, log_decline = found.parameters
         a1, b = shape.a1_and_b(t_s, t_e, t_r, log_decline)
-        return _FittedCurve(t_s, t_e, a1, b, found, t_r=t_r)
+        return FittedTretyakCurve(t_s, t_e, a1, b, found, t_r=t_r)
 
     @property
     def recruits(self) -> Any:
@@ -179,7 +177,7 @@ class TretyakCurve(ResultByReplicate):
         """The exact mean of M between two ages, which may differ by replicate, as `t_s` does."""
         inputs = gather_values(start=start, stop=stop, t_e=self.t_e)
         start, stop, t_e = inputs.per_replicate
-        Screen(inputs, "raise").require(
+        InputChecks(inputs, "raise").require(
             ((start > 0) & (start < stop) & (stop <= t_e + 1)) | np.isnan(t_e),
             "The ages are out of order",
             "They run from {start:g} to {stop:g}; give 0 < start < stop <= t_e + 1 = {end:g}.",
@@ -231,7 +229,7 @@ class TretyakCurve(ResultByReplicate):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _FittedCurve(TretyakCurve):
+class FittedTretyakCurve(TretyakCurve):
     _fit: Fit
 
     @property
@@ -277,9 +275,9 @@ def _life(
 ) -> list[Floats]:
     inputs = gather_values(t_s=t_s, t_e=t_e, recruits=recruits, survivors=survivors)
     t_s, t_e, recruits, survivors = inputs.per_replicate
-    screen = Screen(inputs, on_infeasible)
-    _check_life(screen, t_s, t_e, t_r, survivors)
-    screen.require(
+    checks = InputChecks(inputs, on_infeasible)
+    _check_life(checks, t_s, t_e, t_r, survivors)
+    checks.require(
         (recruits > survivors) & np.isfinite(recruits),
         "The recruits do not outnumber the survivors, so the curve's minimum is not positive",
         "There are {recruits:g} recruits and {survivors:g} fish at t_e + 1. Give recruits in "
@@ -290,8 +288,10 @@ def _life(
     return inputs.per_replicate
 
 
-def _check_life(screen: Screen, t_s: Floats, t_e: Floats, t_r: float, survivors: Floats) -> None:
-    screen.require(
+def _check_life(
+    checks: InputChecks, t_s: Floats, t_e: Floats, t_r: float, survivors: Floats
+) -> None:
+    checks.require(
         (t_r <= t_s) & (t_s <= t_e) & np.isfinite(t_e),
         "t_s is outside t_r to t_e",
         f"Fish that recruit at {t_r:g} and live to {{t_e:g}} cannot mature at {{t_s:g}}. Give "
@@ -299,6 +299,6 @@ def _check_life(screen: Screen, t_s: Floats, t_e: Floats, t_r: float, survivors:
         t_s=t_s,
         t_e=t_e,
     )
-    screen.positive(
+    checks.positive(
         "survivors", survivors, "It is {value:g}; Tretyak leaves 0.9 fish at t_e + 1.", at=0
     )

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass.methods._errors import InputError
-from yearclass.methods._inputs import AGE_LABEL, OLDEST_AGE_LABEL, Floats, as_floats, whole_number
+from yearclass._core.errors import InputError
+from yearclass._core.values import AGE_LABEL, OLDEST_AGE_LABEL, Floats, as_floats, whole_number
 
 _MOST_YEARS = 10_000
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 _HOME = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1]
 
 DATA, NOTEBOOKS = _HOME / "data", _HOME / "notebooks"

@@ -27,7 +27,7 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
-def runs(numbers: ArrayLike) -> str:
+def as_ranges(numbers: ArrayLike) -> str:
     """As in "1970 to 1972, 1975"."""
     distinct = np.unique(numbers)
     groups = np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)

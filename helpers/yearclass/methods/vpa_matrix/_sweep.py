@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass.methods._catch_equation import exact_F, fraction_caught
-from yearclass.methods._inputs import Floats
+from yearclass._core.catch_equation import exact_F, fraction_caught
+from yearclass._core.values import Floats
 
 Solver = Callable[[Floats, Floats], Floats]
 Flags = NDArray[np.bool_]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass.methods._inputs import Floats
+from yearclass._core.values import Floats
 
 _TINY = np.finfo(np.float64).tiny
 

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from yearclass.methods._inputs import Floats, confidence_level, require_known
-from yearclass.methods._result import ResultByReplicate
+from yearclass._core.results import ResultByReplicate
+from yearclass._core.values import Floats, confidence_level, require_known
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(ResultByReplicate):
-    _freedom: Any = field(kw_only=True)  # degrees of it; infinite for a normal interval
+    _degrees_of_freedom: Any = field(kw_only=True)  # degrees of it; infinite for a normal interval
 
     def interval(self, name: str, level: float = 0.95) -> tuple[Any, Any]:
         """The estimate called `name`, less and plus Student's t times its standard error."""
         names = [column.removesuffix("_se") for column in self._columns if column.endswith("_se")]
         require_known("interval for", name, names)
-        half = stdtrit(self._freedom, (1 + confidence_level(level)) / 2) * getattr(
+        half = stdtrit(self._degrees_of_freedom, (1 + confidence_level(level)) / 2) * getattr(
             self, f"{name}_se"
         )
         return getattr(self, name) - half, getattr(self, name) + half
@@ -47,7 +47,7 @@ class LineFit:
 
 
 def fit_line(x: Any, y: Floats, weight: Any = 1.0) -> LineFit:
-    """Call it inside np.errstate: replicates that were screened out may divide by 0."""
+    """Call it inside np.errstate: replicates that failed a check may divide by 0."""
     weight = np.broadcast_to(weight, y.shape).astype(float)
     total = weight.sum(axis=-1)
     mean_x, mean_y = ((weight * values).sum(axis=-1) / total for values in (x, y))

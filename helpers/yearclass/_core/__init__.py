@@ -1,0 +1,1 @@
+"""What every folder shares: errors, labels, input checks and results. None of it is public."""
