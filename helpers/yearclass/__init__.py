@@ -9,31 +9,64 @@ from yearclass.files.lowestoft import read_tuning
 from yearclass.files.stock import Stock, read_index, read_stock
 from yearclass.files.tables import read_series, read_table
 from yearclass.files.writers import save_results, write_table
-from yearclass.methods.apparent_z import correct_apparent_z
-from yearclass.methods.catch_curve import catch_curve
-from yearclass.methods.centrifugal import centrifugal
-from yearclass.methods.chapman_robson import chapman_robson, heincke
-from yearclass.methods.depletion import delury, leslie
-from yearclass.methods.equilibrium import age_composition, population_from_landings
+from yearclass.methods.apparent_z import CorrectedF, correct_apparent_z
+from yearclass.methods.catch_curve import CatchCurveFit, catch_curve
+from yearclass.methods.centrifugal import CentrifugalResult, centrifugal
+from yearclass.methods.chapman_robson import (
+    ChapmanRobsonEstimate,
+    SurvivalEstimate,
+    chapman_robson,
+    heincke,
+)
+from yearclass.methods.depletion import DepletionFit, delury, leslie
+from yearclass.methods.equilibrium import (
+    AgeComposition,
+    SteadyPopulation,
+    age_composition,
+    population_from_landings,
+)
 from yearclass.methods.growth import age_at_length
-from yearclass.methods.life_history import estimate_M
-from yearclass.methods.mortality_regression import regress_mortality
-from yearclass.methods.per_recruit import per_recruit
+from yearclass.methods.life_history import MortalityEstimates, estimate_M
+from yearclass.methods.mortality_regression import MortalityRegression, regress_mortality
+from yearclass.methods.per_recruit import PerRecruitResult, per_recruit
 from yearclass.methods.sensitivity import Sensitivity
-from yearclass.methods.simulation import simulate_stock
-from yearclass.methods.study import run_study
-from yearclass.methods.tretyak_curve import TretyakCurve
-from yearclass.methods.vpa import pope, vpa
-from yearclass.methods.vpa_matrix import vpa_matrix
-from yearclass.methods.weighted_z import weighted_z
+from yearclass.methods.simulation import SimulatedStock, simulate_stock
+from yearclass.methods.study import StudyResult, run_study
+from yearclass.methods.tretyak_curve import FittedTretyakCurve, TretyakCurve
+from yearclass.methods.vpa import CohortResult, pope, vpa
+from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+from yearclass.methods.weighted_z import MeanZ, weighted_z
 from yearclass.methods.year_classes import by_year_class
-from yearclass.methods.z_on_effort import z_on_effort
+from yearclass.methods.z_on_effort import (
+    EffortRegression,
+    EffortRegressionWithCovariate,
+    z_on_effort,
+)
 
 __all__ = [
+    "AgeComposition",
+    "CatchCurveFit",
+    "CentrifugalResult",
+    "ChapmanRobsonEstimate",
+    "CohortResult",
+    "CorrectedF",
+    "DepletionFit",
+    "EffortRegression",
+    "EffortRegressionWithCovariate",
+    "FittedTretyakCurve",
     "InputError",
     "InputWarning",
+    "MatrixResult",
+    "MeanZ",
+    "MortalityEstimates",
+    "MortalityRegression",
+    "PerRecruitResult",
     "Sensitivity",
+    "SimulatedStock",
+    "SteadyPopulation",
     "Stock",
+    "StudyResult",
+    "SurvivalEstimate",
     "TretyakCurve",
     "age_at_length",
     "age_composition",

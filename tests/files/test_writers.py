@@ -129,9 +129,8 @@ def test_a_plus_group_is_marked_only_while_it_is_in_the_table(written, tmp_path)
     tables = {"all": catch, "young": catch[[1, 2]], "N": N, "total": catch.sum(axis=1)}
     *paths, settings = yc.save_results(tmp_path / "a.csv", tables, {"M": np.arange(2000)})
     assert [yc.read_table(path).attrs["plus_group"] for path in paths[:3]] == [True, False, True]
-    assert (
-        "..." not in settings.read_text()
-        and "plus group" in yc.vpa_matrix(catch, 0.2, 0.5).notes[0]
-    )
+    assert "..." not in settings.read_text()
+    with pytest.warns(yc.InputWarning, match="plus group"):
+        assert "plus group" in yc.vpa_matrix(catch, 0.2, 0.5).notes[0]
     with pytest.raises(yc.InputError, match="Give a DataFrame"):
         yc.write_table(N.to_numpy(), tmp_path / "b.csv")

@@ -34,9 +34,10 @@ def test_every_container_gives_the_same_answer(catch):
     "catch, first_age",
     [
         (pd.Series(CATCH), 1),
-        (series([3, 4, 5]), 3),
+        (series([5, 3, 4], "age"), 3),
+        (series([3, 4, 5], "Alter").to_frame(), 3),
         (series([0, 1, 2], "Age"), 0),
-        (series(["3", "4", "5+"]), 3),
+        (series(["3", "4", "5"]), 3),
         (series(["age 0", "age 1", "age 2"]), 0),
         (series([1990, 1991, 1992]), 1),
         (pd.DataFrame([CATCH], columns=[2, 3, 4]), 2),
@@ -62,9 +63,13 @@ def test_ages_come_from_pandas_labels(catch, first_age):
         ([CATCH] * 2, {"F_terminal": [1, 2, 3]}, "replicate axes do not fit"),
         (series([1, 2, 4]), {}, "age 2 is followed by age 4"),
         (series([3, 2, 1]), {}, "youngest first"),
-        (series([1, 2, 3], "age").to_frame(), {}, "ages down its rows"),
+        (series([1, 2, 3], "age").to_frame().assign(b=1), {}, "ages down its rows"),
         (series([1, 2, 3], "age"), {"first_age": 2}, "labelled from age 1"),
-        (series([1, 2, 3]), {"M": series([2, 3, 4], values=0.2)}, "M is labelled from age 2"),
+        (
+            series([1, 2, 3], "age"),
+            {"M": series([2, 3, 4], values=0.2)},
+            "M is labelled from age 2",
+        ),
         (CATCH, {"on_infeasible": "skip"}, 'Choose "raise" or "nan"'),
     ],
 )

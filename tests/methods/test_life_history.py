@@ -90,7 +90,7 @@ def test_a_rule_out_of_its_range_warns_and_is_not_clipped():
         ({"K": "0.1"}, "not a number"),
         ({"K": 0.1, "L_inf": 100, "length": 120}, "above L_inf"),
         ({"K": 0.1, "t0": 1, "ages": [0.5]}, "above t0"),
-        ({"ages": [1, 2], "weight": [5]}, "one length"),
+        ({"ages": [1, 2], "weight": [5]}, "one weight for each age"),
         ({"weight": 0}, "grams above 0"),
         ({"t_max": 5, "t_s": 9}, "cannot mature"),
     ],

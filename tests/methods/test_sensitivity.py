@@ -65,7 +65,7 @@ def test_bands_honour_their_level_and_count_failures():
             lambda: yc.Sensitivity(lambda x, y: 1, RANGES, vectorized=True).bands(),
             "one result for each",
         ),
-        (lambda: yc.Sensitivity(lambda x, y: np.nan, RANGES).bands(draws=5), "Every draw"),
+        (lambda: yc.Sensitivity(lambda x, y: np.nan, RANGES).bands(draws=5), "Every setting"),
     ],
 )
 def test_bad_input(call, message):

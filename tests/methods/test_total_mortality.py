@@ -74,7 +74,9 @@ def test_a_zero_is_left_out_of_the_means_and_kept_in_the_pool():
 
 
 def test_labels_that_are_not_a_year_apart_warn():
-    young, old = pd.Series([8, 4], [3, 4]), pd.Series([4, 1], [4, 5])
+    young, old = (
+        pd.Series(x, pd.Index(ages, name="age")) for x, ages in [([8, 4], [3, 4]), ([4, 1], [4, 5])]
+    )
     assert yc.weighted_z(young, old).ages.tolist() == [3, 4]
     with pytest.warns(yc.InputWarning, match="same fish would be 4"):
         yc.weighted_z(young, old.set_axis([3, 4]))

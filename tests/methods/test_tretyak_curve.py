@@ -125,7 +125,7 @@ def test_age_at_length_undoes_growth():
         (lambda: TretyakCurve.fit([1, 2, 3, 4], [0.3] * 4), "lower t_r"),
         (lambda: TretyakCurve.fit([3, 4, 5, 6], [0.3, np.nan, 0.2, 0.2]), "Value 2 of mean_M"),
         (lambda: TretyakCurve.fit([3, 4, 5, 6], [0.3, 0.2, 0, 0.2]), "at age 5 is 0"),
-        (lambda: TretyakCurve.fit(AGES, [0.2] * 12), "one length"),
+        (lambda: TretyakCurve.fit(AGES, [0.2] * 12), "one mean_M for each age"),
         (lambda: TretyakCurve.fit(AGES, COD.mean_at_age(AGES)).interval("t_s", 95), "0.95"),
         (lambda: yc.age_at_length(230, 220, 0.05), "reaches 230, since L_inf is 220"),
         (lambda: yc.age_at_length(100, 220, 0), "K above 0"),

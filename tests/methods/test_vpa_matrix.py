@@ -7,13 +7,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import yearclass as yc
 
-YEARS, AGES = range(2000, 2012), range(2, 8)
+YEARS, AGES = range(2000, 2012), pd.RangeIndex(2, 8, name="age")
 STOCK = yc.simulate_stock(
     np.linspace(0.2, 0.9, 12), [0.2, 0.7, 1, 1, 1, 1], 0.25, recruitment_sd=0.5
 )
 CATCH = pd.DataFrame(STOCK.catch, YEARS, AGES)
 TRUE = {"M": 0.25, "F_last_year": STOCK.F[-1], "F_oldest_age": STOCK.F[:, -1]}
-BORN = np.array(YEARS)[:, None] - AGES
+BORN = np.array(YEARS)[:, None] - np.array(AGES)
 
 
 def with_cells(value, *cells):
@@ -102,9 +102,9 @@ class TestZerosAndGaps:
 
 
 def test_frames_are_lined_up_by_label():
-    M = pd.DataFrame(0.25, range(1995, 2013), range(10))
+    M = pd.DataFrame(0.25, range(1995, 2013), pd.RangeIndex(10, name="age"))
     M.loc[[1999, 2012]] = M[[1, 8]] = 0.9
-    catch = CATCH.reindex(range(2000, 2013)).iloc[::-1, ::-1].rename(columns={7: "7+"})
+    catch = CATCH.reindex(range(2000, 2013)).iloc[::-1, ::-1].rename(columns={7: "age 7"})
     terminal = pd.Series(STOCK.F[-1], AGES)[::-1], pd.Series(STOCK.F[:, -1], YEARS)[::-1]
     fit = yc.vpa_matrix(catch, M, *terminal)
     assert_allclose(fit.table("N").loc[:2011], STOCK.N, rtol=1e-10)
@@ -118,7 +118,10 @@ def test_a_last_year_of_zeros_and_one_column_frames_change_nothing():
 
 
 def test_summaries():
-    fit, weight = yc.vpa_matrix(CATCH, **TRUE), pd.Series(np.arange(10.0), range(1, 11))
+    fit, weight = (
+        yc.vpa_matrix(CATCH, **TRUE),
+        pd.Series(np.arange(10.0), pd.RangeIndex(1, 11, name="age")),
+    )
     w, mature = np.arange(1.0, 7), np.array([0, 0.5, 1, 1, 1, 1])
     assert_allclose(fit.biomass(weight), STOCK.N @ w)
     spawners = STOCK.N * np.exp(-0.2 * STOCK.F - 0.5 * 0.25)
@@ -163,3 +166,33 @@ def test_chunks_and_failed_replicates():
 def test_bad_input(changes, message):
     with pytest.raises(yc.InputError, match=message):
         yc.vpa_matrix(**{"catch": CATCH} | TRUE | changes)
+
+
+def with_plus_group(F, M=0.3):
+    """True N and the catch, for F [year, age]."""
+    N = np.tile(700 * np.exp(-0.6 * np.arange(F.shape[1])), (len(F), 1))
+    for year in range(1, len(F)):
+        alive = N[year - 1] * np.exp(-F[year - 1] - M)
+        N[year, 1:] = [*alive[:-2], alive[-2:].sum()]
+    caught = N * F / (F + M) * -np.expm1(-F - M)
+    return N, pd.DataFrame(caught, range(1981, 1981 + len(F)), range(1, 1 + F.shape[1]))
+
+
+def test_closed_years_give_the_truth_if_F_is_known_and_otherwise_are_named():
+    F = np.outer([0.6, 0.7, 0.4, 0, 0, 0, 0.2, 0.3, 0.3], [0.2, 0.8, 1, 1, 1, 1, 1])
+    N, catch = with_plus_group(F)
+    fit = yc.vpa_matrix(catch, 0.3, F[-1], F[:, -1], plus_group=True)
+    assert_allclose([fit.N, fit.F], [N, F], rtol=1e-9)
+    for plus_group in (False, True, "accumulate"):
+        with pytest.warns(yc.InputWarning, match="Nothing was caught in 1984 to 1986"):
+            assert (yc.vpa_matrix(catch, 0.3, F[-1], plus_group=plus_group).N > 0).all()
+
+
+@pytest.mark.parametrize("padding", [np.nan, 0])
+def test_a_plus_age_that_changes_is_named(padding):
+    N, catch = with_plus_group(np.full((9, 6), 0.25))
+    assert_allclose(yc.vpa_matrix(catch, 0.3, 0.25, plus_group=True).N, N)
+    catch.loc[1986:, 5] += catch.loc[1986:, 6]
+    catch.loc[1986:, 6] = padding
+    with pytest.warns(yc.InputWarning, match="empty in 1986 to 1989. If the plus age changes"):
+        yc.vpa_matrix(catch, 0.3, 0.25, plus_group=True)

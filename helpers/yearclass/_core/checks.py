@@ -7,12 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yearclass._core.errors import InputError, warn
-from yearclass._core.values import Floats, Inputs
+from yearclass._core.inputs import Inputs
+from yearclass._core.values import Floats
 
 OnInfeasible = Literal["raise", "nan"]
 
 # Fewer than 1 fish in 100 would survive a year: more often a percentage typed for a rate.
 HIGHEST_PLAUSIBLE_M = 5.0
+
+
+def range_from_zero(most: float) -> str:
+    return {1: "a fraction from 0 to 1", np.inf: "0 or more"}.get(most, f"0 to {most:g}")
 
 
 class InputChecks:
@@ -135,6 +140,15 @@ class InputChecks:
             self.reject(bad, reason, advice, value=values)
         else:
             self.reject_at(at, bad, reason, advice, value=values)
+
+    def from_zero(self, name: str, values: Floats, most: float = np.inf) -> None:
+        """For `values` [..., age] that lie from 0 to `most`."""
+        self.reject(
+            ~((values >= 0) & (values <= most) & np.isfinite(values)),
+            f"{name} at age {{age}} is impossible or missing",
+            f"It is {{value:g}}; give {range_from_zero(most)}.",
+            value=values,
+        )
 
     def terminal_F(self, position: int, F: Floats) -> None:
         self.positive(

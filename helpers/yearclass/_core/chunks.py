@@ -6,6 +6,8 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
 from typing import Any
 
+import cloudpickle
+
 from yearclass._core.errors import InputError
 
 _IN_FLIGHT = max(32, 4 * (os.cpu_count() or 1))
@@ -67,6 +69,4 @@ class _Portable:
         return self._function(*arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        import cloudpickle
-
         return cloudpickle.loads, (cloudpickle.dumps(self._function),)

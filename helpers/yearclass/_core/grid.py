@@ -1,155 +1,141 @@
-"""Line up inputs by year and age: by label if they are pandas objects, else by position."""
+"""The years and ages of a catch matrix, and other inputs laid out on them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from yearclass._core.alignment import (
+    Axis,
+    Roles,
+    align,
+    marked_plus_age,
+    remark_on_plus_group,
+    require_distinct,
+    warn_of_guess,
+)
 from yearclass._core.errors import InputError
-from yearclass._core.values import AGE_LABEL, OLDEST_AGE_LABEL, Floats, as_floats, whole_number
+from yearclass._core.labels import OLDEST_AGE_LABEL, Labels, labels_of, read_labels
+from yearclass._core.values import Floats, as_floats, whole_number
 
+TABLE: Roles = ("year", "age")
 _MOST_YEARS = 10_000
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The years and ages of a catch matrix. Unless `labelled`, they only count positions."""
+    axes: Mapping[str, Axis]
+    plus_age: int | None  # as the catch marks it, whatever the method is told
 
-    years: NDArray[np.int64]
-    ages: NDArray[np.int64]
-    labelled: bool
+    @cached_property
+    def years(self) -> NDArray[np.int64]:
+        return np.array(self.axes["year"].numbers)
+
+    @cached_property
+    def ages(self) -> NDArray[np.int64]:
+        return np.array(self.axes["age"].numbers)
 
     def place(self, position: int) -> str:
         year, age = divmod(position, self.ages.size)
         return f"{self.ages[age]} in year {self.years[year]}"
 
-    def by_year_and_age(self, name: str, values: Any) -> Floats:
-        """[..., year, age], from a table, or from one value an age, or from one for all."""
-        if getattr(getattr(values, "index", None), "name", None) == "age":
-            values = _one_list(values)
-        array = as_floats(name, values)
-        axes = self._labels(values, (self.years.size, self.ages.size))
-        if len(axes) == 2:
-            array = _pick(name, array, axes[0], self.years, "year", axis=0)
-        if axes:
-            array = _pick(name, array, axes[-1], self.ages, "age", axis=-1)
-        return _spread(name, array, {"year": self.years, "age": self.ages})
+    def lay_out(self, plus_group: bool, /, **inputs: tuple[Any, Roles]) -> list[Floats]:
+        """Each input shaped [..., *roles]. A `TABLE` may be one value an age, or one for all."""
+        for name, (values, roles) in inputs.items():
+            if len(roles) == 1 and isinstance(values, pd.DataFrame) and 1 in values.shape:
+                inputs[name] = values.iloc[:, 0] if values.shape[1] == 1 else values.iloc[0], roles
+        arrays = align(inputs, self.axes)
+        if not plus_group and self.plus_age is None:
+            given = {name: values for name, (values, _) in inputs.items()}
+            remark_on_plus_group(given, self.axes["age"], "If the catch's is one, set plus_group.")
+        return [self._spread(name, arrays[name], roles) for name, (_, roles) in inputs.items()]
 
-    def along(self, axis: str, name: str, values: Any) -> Floats:
-        """[..., year] or [..., age]."""
-        values = _one_list(values)
-        wanted, array = self.years if axis == "year" else self.ages, as_floats(name, values)
-        if len(axes := self._labels(values, wanted.shape)) == 1:
-            array = _pick(name, array, axes[0], wanted, axis, axis=0)
-        return _spread(name, array, {axis: wanted})
+    def frame(self, values: Floats, plus_age: int | None) -> pd.DataFrame:
+        table = pd.DataFrame(
+            np.array(values), pd.Index(self.years, name="year"), pd.Index(self.ages, name="age")
+        )
+        table.attrs["plus_age"] = plus_age
+        return table
 
-    def _labels(self, values: Any, shape: tuple[int, ...]) -> list[Any]:
-        """Pandas' own numbering from 0 is no label, if the object fits as it is."""
-        axes = getattr(values, "axes", [])
-        unlabelled = all(map(_counts_rows, axes)) and np.shape(values) == shape[-len(axes) :]
-        return axes if self.labelled and not unlabelled else []
+    def _spread(self, name: str, array: Floats, roles: Roles) -> Floats:
+        shape = tuple(len(self.axes[role].numbers) for role in roles)
+        if array.shape[-len(shape) :] == shape:
+            return array
+        try:
+            return np.broadcast_to(array, (*array.shape[: -len(shape)], *shape))
+        except ValueError:
+            sizes = " and ".join(f"{size} {role}s" for role, size in zip(roles, shape, strict=True))
+            raise InputError(
+                f"{name} has shape {array.shape}, but the catch has {sizes}. Give one value, or "
+                f"one for each {' and '.join(roles)}, or pandas objects with axes of those names, "
+                "which are lined up by label."
+            ) from None
 
 
 def catch_grid(
-    catch: Any, first_year: int | None = None, first_age: int | None = None
+    catch: Any, first_year: int | None = None, first_age: int | None = None, name: str = "catch"
 ) -> tuple[Grid, Floats]:
     """The catch in order, with a row of NaN for each year that its labels skip."""
-    array = as_floats("catch", catch)
+    array = as_floats(name, catch)
     if array.ndim < 2 or 0 in array.shape:
         raise InputError(
-            f"catch has shape {array.shape}. Give a table with years down and ages across; for a "
+            f"{name} has shape {array.shape}. Give a table with years down and ages across; for a "
             "single year class, use vpa."
         )
-    axes = getattr(catch, "axes", None)
-    if axes is None or all(_counts_rows(labels) for labels in axes):
-        year, age = (
-            1 if x is None else whole_number(name, x)
-            for name, x in [("first_year", first_year), ("first_age", first_age)]
-        )
-        labelled = first_year is not None and first_age is not None
-        return Grid(
-            year + np.arange(array.shape[-2]), age + np.arange(array.shape[-1]), labelled
-        ), array
-    years, ages = _numbers("catch", axes[0], "year"), _numbers("catch", axes[1], "age")
-    if first_year is not None and _counts_rows(axes[0]):
-        years = years + whole_number("first_year", first_year)
-    if first_age is not None and _counts_rows(axes[1]):
-        ages = ages + whole_number("first_age", first_age)
-    if ages.max() > OLDEST_AGE_LABEL:
+    labels = labels_of(name, catch)
+    if all(own.kind == "position" for own in labels):
+        axes = {
+            "year": _counted("year", array.shape[-2], first_year, start=1),
+            "age": _counted("age", array.shape[-1], first_age, start=1),
+        }
+        return Grid(axes, None), array
+    rows, columns = labels
+    if rows.kind == "age" or columns.kind == "year":
+        raise InputError(f"{name} has ages down, or years across; pass {name}.T.")
+    years, ages = (
+        _labelled(name, rows, "year", first_year),
+        _labelled(name, columns, "age", first_age),
+    )
+    if ages.numbers[-1] > OLDEST_AGE_LABEL:
         raise InputError(
-            f"catch has a column labelled {ages.max()}. If years run across, pass catch.T."
+            f"{name} has a column labelled {ages.numbers[-1]}. If years run across, pass {name}.T."
         )
-    for name, stated, found in [("first_year", first_year, years), ("first_age", first_age, ages)]:
-        if stated not in (None, found.min()):
-            raise InputError(
-                f"{name} is {stated}, but catch is labelled from {found.min()}. Leave it out."
-            )
-    if np.ptp(years) > _MOST_YEARS:
+    if not columns.counts_from_zero and (absent := set(ages.numbers) - set(columns.values)):
         raise InputError(
-            f"The years of catch run from {years.min()} to {years.max()}. Check its index."
+            f"{name} has no age {min(absent)}. Add that column, with 0 if none were caught."
         )
-    if absent := sorted(set(range(ages.min(), ages.max())) - set(ages.tolist())):
+    full = np.full((len(years.numbers), len(ages.numbers)), np.nan)
+    full[np.subtract(rows.values, min(rows.values))] = array[:, np.argsort(columns.values)]
+    return Grid({"year": years, "age": ages}, marked_plus_age(name, catch, by_attrs=True)), full
+
+
+def _counted(role: str, count: int, stated: int | None, start: int) -> Axis:
+    first = start if stated is None else whole_number(f"first_{role}", stated)
+    origin: Any = "assumed" if stated is None else "argument"
+    return Axis(tuple(range(first, first + count)), origin, in_matrix=True)
+
+
+def _labelled(name: str, own: Labels, role: str, stated: int | None) -> Axis:
+    if not own.whole:
+        odd = next(x for x in own.values if not read_labels(name, pd.Index([x])).whole)
         raise InputError(
-            f"catch has no age {absent[0]}. Add that column, with 0 if none were caught."
+            f"{name} has the label {odd!r:.40} among its {role}s. Give years as the index and ages "
+            "as the columns, as read_table does."
         )
-    grid = Grid(np.arange(years.min(), years.max() + 1), np.sort(ages), labelled=True)
-    full = np.full((grid.years.size, ages.size), np.nan)
-    full[years - years.min()] = array[:, np.argsort(ages)]
-    return grid, full
-
-
-def _one_list(values: Any) -> Any:
-    """A frame of one column or row, as read_table gives for a series, is not replicates."""
-    if len(getattr(values, "axes", [])) == 2 and 1 in values.shape:
-        return values.iloc[:, 0] if values.shape[1] == 1 else values.iloc[0]
-    return values
-
-
-def _counts_rows(labels: Any) -> bool:
-    return labels.name is None and list(labels) == list(range(len(labels)))
-
-
-def _numbers(name: str, labels: Any, kind: str) -> NDArray[np.int64]:
-    numbers = []
-    for label in labels:
-        if not (found := AGE_LABEL.fullmatch(str(label).strip())):
-            raise InputError(
-                f"{name} has the label {label!r:.40} among its {kind}s. Give years as the index "
-                "and ages as the columns, as read_table does."
-            )
-        numbers.append(int(found[1]))
-    distinct, counts = np.unique(numbers, return_counts=True)
-    if (counts > 1).any():
-        raise InputError(f"{name} has {kind} {distinct[counts.argmax()]} twice. Keep one of them.")
-    return np.array(numbers)
-
-
-def _pick(
-    name: str, array: Floats, labels: Any, wanted: NDArray[np.int64], kind: str, axis: int
-) -> Floats:
-    """The entries labelled `wanted`, and NaN for the absent: those matter only if they are used."""
-    known = {label: i for i, label in enumerate(_numbers(name, labels, kind).tolist())}
-    positions = np.array([known.get(label, -1) for label in wanted.tolist()])
-    if (positions < 0).all():
+    if own.counts_from_zero and (stated is not None or own.kind == "position"):
+        return _counted(role, len(own.values), stated, start=0)
+    require_distinct(name, own, role)
+    first, last = min(own.values), max(own.values)
+    if stated not in (None, first):
         raise InputError(
-            f"{name} has none of the catch's {kind}s, {wanted[0]} to {wanted[-1]}. Label it by "
-            f"{kind}."
+            f"first_{role} is {stated}, but {name} is labelled from {first}. Leave it out."
         )
-    blank = np.full_like(np.take(array, [0], axis), np.nan)
-    return np.take(np.concatenate([array, blank], axis), positions, axis)
-
-
-def _spread(name: str, array: Floats, axes: dict[str, NDArray[np.int64]]) -> Floats:
-    shape = tuple(labels.size for labels in axes.values())
-    if array.shape[-len(shape) :] == shape:
-        return array
-    try:
-        return np.broadcast_to(array, (*array.shape[: -len(shape)], *shape))
-    except ValueError:
-        sizes = " and ".join(f"{labels.size} {kind}s" for kind, labels in axes.items())
-        raise InputError(
-            f"{name} has shape {array.shape}, but the catch has {sizes}. Give one value, or one "
-            f"for each {' and '.join(axes)}, or pandas objects for both, which are lined up by "
-            "label."
-        ) from None
+    if last - first > _MOST_YEARS:
+        raise InputError(f"The {role}s of {name} run from {first} to {last}. Check its labels.")
+    if own.kind != role and stated is None:
+        warn_of_guess(name, own, role)
+    return Axis(tuple(range(first, last + 1)), "labels", in_matrix=True)

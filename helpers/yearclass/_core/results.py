@@ -1,13 +1,11 @@
 """What every result shares: it is frozen, it makes a DataFrame, it shows as a table."""
 
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,7 +15,7 @@ class Result:
             if isinstance(value := getattr(self, attribute.name), np.ndarray):
                 value.flags.writeable = False
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -41,10 +39,8 @@ class ResultByReplicate(Result):
         """How many replicates failed and hold NaN."""
         return int(np.count_nonzero(~self.feasible))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a replicate, or a replicate and age; with a `reason` column if any failed."""
-        import pandas as pd  # here, as the numerics themselves use only NumPy and SciPy
-
         shape = np.shape(self.feasible)
         names = ["replicate"] if len(shape) == 1 else [f"axis_{i}" for i in range(len(shape))]
         axes = {name: list(range(size)) for name, size in zip(names, shape, strict=True)}

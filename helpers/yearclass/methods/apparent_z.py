@@ -7,14 +7,21 @@ from numpy.typing import ArrayLike
 from scipy.special import wrightomega
 
 from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.inputs import (
+    line_up_by_age,
+)
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import Floats, gather
+from yearclass._core.values import (
+    Floats,
+)
 
-__all__ = ["correct_apparent_z"]
+__all__ = ["CorrectedF", "correct_apparent_z"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _FishingByAge(ResultByAge):
+class CorrectedF(ResultByAge):
+    """`F` per year at each of `ages`."""
+
     F: Floats
 
     _columns = ("F",)
@@ -27,16 +34,40 @@ def correct_apparent_z(
     *,
     first_age: int | None = None,
     on_infeasible: OnInfeasible = "raise",
-) -> _FishingByAge:
-    """Find F at each age by Jones's eq. 1, working down from the oldest.
+) -> CorrectedF:
+    """Find F at each age from apparent Z, working down from the oldest.
 
-    `apparent_Z` is -ln of the ratio of catch per effort from each age to the next, and may be
-    negative. `M` is one rate, or one for each of those steps.
+    Parameters
+    ----------
+    apparent_Z : array_like [..., age]
+        -ln of the ratio of catch per effort from each age to the next, per year. It may be
+        negative.
+    M : array_like [..., age]
+        Natural mortality per year: one rate, or one for each of those steps.
+    F_terminal : array_like [...]
+        Fishing mortality per year, at the age where the last step ends.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
 
-    Returns `F`, which has one more age than `apparent_Z` and ends in `F_terminal`. Checked
-    against his Tables 2 and 3, a root finder and simulated stocks.
+    Returns
+    -------
+    CorrectedF
+        Its `F` has one more age than `apparent_Z`, and ends in `F_terminal`.
+
+    References
+    ----------
+    Jones, eq. 1. Checked against his Tables 2 and 3, a root finder and simulated stocks.
+
+    Examples
+    --------
+    >>> yc.correct_apparent_z([0.86, 1.62, 1.29], M=0.2, F_terminal=1.0).F.round(2).tolist()
+    [0.86, 1.33, 1.06, 1.0]
     """
-    inputs = gather({"apparent_Z": apparent_Z, "M": M}, {"F_terminal": F_terminal}, first_age)
+    inputs = line_up_by_age(
+        {"apparent_Z": apparent_Z, "M": M}, {"F_terminal": F_terminal}, first_age
+    )
     (apparent_Z, M), (F_terminal,) = inputs.by_age, inputs.per_replicate
     last = inputs.ages.size
     checks = InputChecks(inputs, on_infeasible)
@@ -51,4 +82,4 @@ def correct_apparent_z(
             Q = apparent_Z[..., t] + np.log(F[..., t + 1]) - F[..., t + 1] / 2 - M[..., t]
             # 2 W(exp(Q) / 2), by a function that never forms exp(Q)
             F[..., t] = 2 * wrightomega(Q - np.log(2))
-    return _FishingByAge(**checks.finish(F=np.where(F > 0, F, np.nan)))
+    return CorrectedF(**checks.finish(F=np.where(F > 0, F, np.nan)))

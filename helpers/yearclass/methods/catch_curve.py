@@ -7,13 +7,21 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.estimates import Estimate, fit_line
-from yearclass._core.values import Floats, gather_at_ages
+from yearclass._core.inputs import (
+    line_up_sample,
+)
+from yearclass._core.values import (
+    Floats,
+    yes_or_no,
+)
 
-__all__ = ["catch_curve"]
+__all__ = ["CatchCurveFit", "catch_curve"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _CatchCurve(Estimate):
+class CatchCurveFit(Estimate):
+    """`Z` per year with its error `Z_se`, and the `intercept`, which is ln(catch) at age 0."""
+
     Z: Floats
     Z_se: Floats
     intercept: Floats
@@ -27,14 +35,34 @@ def catch_curve(
     *,
     weighted: bool = False,
     on_infeasible: OnInfeasible = "raise",
-) -> _CatchCurve:
-    """Z as minus the least-squares slope of ln(catch) on age. Give fully recruited ages only.
+) -> CatchCurveFit:
+    """Estimate Z as minus the least-squares slope of ln(catch) on age.
 
-    With `weighted`, the line is fitted again with the first fit's ln(catch) as weights, so the
-    catch must be counts of fish aged. Gaps in the ages are fine. Zero catches are left out, with a
-    warning. Returns `Z`, `Z_se` and `intercept`. Checked against FSA.
+    Parameters
+    ----------
+    ages : array_like
+        Three or more fully recruited ages, in years. Gaps are fine.
+    catch : array_like [..., age]
+        Numbers at those ages. A zero has no logarithm, and is left out with a warning.
+    weighted : bool
+        Fit again with the first fit's ln(catch) as weights. The catch must then be counts of fish.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    CatchCurveFit
+
+    References
+    ----------
+    Smith et al. (2012), Recommendations for catch-curve analysis. Checked against FSA.
+
+    Examples
+    --------
+    >>> print(yc.catch_curve([2, 3, 4, 5], [800, 400, 200, 100]).Z.round(3))
+    0.693
     """
-    inputs = gather_at_ages(ages, catch, fewest=3)
+    inputs = line_up_sample(ages, catch, 3, "It lifts the end of the line, so leave it out.")
     (catch,) = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", catch)
@@ -52,7 +80,7 @@ def catch_curve(
     with np.errstate(all="ignore"):  # in failed replicates
         logs = np.log(np.where(used, catch, 1))
         line = fit_line(inputs.ages, logs, used)
-        if weighted:
+        if yes_or_no("weighted", weighted):
             weights = used * np.maximum(logs - line.residuals, 0)
             checks.require(
                 (weights > 0).sum(axis=-1) >= 3,
@@ -75,4 +103,4 @@ def catch_curve(
         "later; if you did, the older year classes were stronger.",
         Z=found["Z"],
     )
-    return _CatchCurve(**checks.finish_values(**found), _degrees_of_freedom=line.freedom)
+    return CatchCurveFit(**checks.finish_values(**found), _degrees_of_freedom=line.freedom)

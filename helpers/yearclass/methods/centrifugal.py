@@ -7,14 +7,25 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
 from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.inputs import (
+    line_up_by_age,
+)
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import Floats, gather, position_of
+from yearclass._core.values import (
+    Floats,
+    position_of,
+)
 
-__all__ = ["centrifugal"]
+__all__ = ["CentrifugalResult", "centrifugal"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _CentrifugalCohort(ResultByAge):
+class CentrifugalResult(ResultByAge):
+    """A year class by age. `N` is alive at the start of the year, `C` is caught, and `E` dies
+    of other causes. `m` and `n` are the conditional fractions that fishing and nature would kill
+    alone, `m_r` and `n_r` the fractions that they do kill, and `A` is the sum of those two.
+    """
+
     n: Floats
     m: Floats
     n_r: Floats
@@ -35,18 +46,43 @@ def centrifugal(
     first_age: int | None = None,
     effort_ratio: ArrayLike = 1.0,
     on_infeasible: OnInfeasible = "raise",
-) -> _CentrifugalCohort:
-    """Rebuild a year class from its catches by Borisov's (1991) eqs. 5 to 13.
+) -> CentrifugalResult:
+    """Rebuild a year class outwards from a middle age.
 
-    `n` is the fraction that would die in a year without fishing: one value, or one an age.
-    Eq. 10 takes `start_age` and the next age to be equally catchable, and uses the n of
-    `start_age`. `effort_ratio` is the effort at the next age over that at `start_age`.
+    Parameters
+    ----------
+    catch : array_like [..., age]
+        Numbers caught from one year class. A zero is an unfished year, except at the two start
+        ages.
+    n : array_like [..., age]
+        The fraction that would die in a year without fishing: one value, or one an age.
+    start_age : int
+        It and the next age are taken to be equally catchable, and both to have the `n` of this one.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    effort_ratio : array_like [...]
+        The effort at the next age over that at `start_age`.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
 
-    Returns by age: `N` at the start of the year, the conditional fractions `m` and `n`, the
-    fractions caught `m_r` and dead of other causes `n_r`, their sum `A`, `C` and natural deaths
-    `E`. Checked against his Tables 1 and 2 and simulated cohorts.
+    Returns
+    -------
+    CentrifugalResult
+        Numbers are in the unit of `catch`.
+
+    References
+    ----------
+    Borisov (1991), eqs. 5 to 13. Checked against his Tables 1 and 2 and simulated cohorts.
+
+    Examples
+    --------
+    >>> catch, n = [1071, 1853, 7066, 3816, 3803, 566], [0.43, 0.30, 0.28, 0.28, 0.31, 0.36]
+    >>> round(yc.centrifugal(catch, n, start_age=3).N[0])
+    89353
     """
-    inputs = gather({"catch": catch, "n": n}, {"effort_ratio": effort_ratio}, first_age, 2)
+    inputs = line_up_by_age(
+        {"catch": catch, "n": n}, {"effort_ratio": effort_ratio}, first_age, fewest_ages=2
+    )
     (C, n), (effort_ratio,) = inputs.by_age, inputs.per_replicate
     start = position_of(
         "start_age",
@@ -86,7 +122,7 @@ def centrifugal(
             N[..., i] = (N[..., i + 1] + C[..., i]) / (1 - realised(n[..., i], m[..., i]))
         m_r, n_r = realised(m, n), realised(n, m)
         columns = checks.finish(C=C, n=n, m=m, N=N, n_r=n_r, m_r=m_r, A=m_r + n_r, E=N * n_r)
-    return _CentrifugalCohort(**columns)
+    return CentrifugalResult(**columns)
 
 
 def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, checks: InputChecks) -> Floats:

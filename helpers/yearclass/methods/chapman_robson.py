@@ -8,16 +8,23 @@ from numpy.typing import ArrayLike
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError
 from yearclass._core.estimates import Estimate
-from yearclass._core.values import Floats, gather_at_ages
+from yearclass._core.inputs import (
+    line_up_sample,
+)
+from yearclass._core.values import (
+    Floats,
+)
 
-__all__ = ["chapman_robson", "heincke"]
+__all__ = ["ChapmanRobsonEstimate", "SurvivalEstimate", "chapman_robson", "heincke"]
 
 # Below this total, the formulas' "n - 1" makes the answer hang on the unit of catch.
 _FEWEST_IF_NOT_COUNTS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Survival(Estimate):
+class SurvivalEstimate(Estimate):
+    """The fraction `S` that survives a year and `Z` per year, with errors `S_se` and `Z_se`."""
+
     S: Floats
     S_se: Floats
     Z: Floats
@@ -27,20 +34,47 @@ class _Survival(Estimate):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _ChapmanRobson(_Survival):
+class ChapmanRobsonEstimate(SurvivalEstimate):
+    """`Z` is corrected for bias. `dispersion` is the fit's chi-square for each degree of freedom.
+    Where it exceeds 1, the errors are widened by its root.
+    """
+
     dispersion: Floats
 
 
 def chapman_robson(
     ages: ArrayLike, catch: ArrayLike, *, on_infeasible: OnInfeasible = "raise"
-) -> _ChapmanRobson:
-    """Survival from the mean age of the fish counted, at fully recruited ages with no gaps.
+) -> ChapmanRobsonEstimate:
+    """Estimate survival from the mean age of the fish counted.
 
-    Returns `S`, the bias-corrected `Z`, and their standard errors. These are widened by the root
-    of `dispersion`, the chi-square of the fit for each degree of freedom, where that exceeds 1.
-    Zero counts are data. Checked against FSA and fishmethods.
+    With n fish, whose years beyond the first age add up to T, S = T / (n + T - 1).
+
+    Parameters
+    ----------
+    ages : array_like
+        Two or more fully recruited ages, in years, with no gap.
+    catch : array_like [..., age]
+        Counts of fish aged. Zeros are data. Fractions warn, and must add up to 30 or more.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    ChapmanRobsonEstimate
+
+    References
+    ----------
+    Chapman and Robson (1960), The analysis of a catch curve; the dispersion is that of Smith et al.
+    (2012). Checked against FSA and fishmethods. FSA's default counts unused ages in the dispersion.
+
+    Examples
+    --------
+    >>> fit = yc.chapman_robson([2, 3, 4, 5, 6], [112, 45, 58, 12, 8])
+    >>> print(fit.Z.round(2))
+    0.7
     """
-    counts, checks = _counts(ages, catch, on_infeasible)
+    advice = "That makes the fish look younger than they are; heincke allows for it."
+    counts, checks = _counts(ages, catch, on_infeasible, advice)
     years = np.arange(counts.shape[-1])
     n, T = counts.sum(axis=-1), counts @ years
     with np.errstate(all="ignore"):  # in failed replicates
@@ -52,18 +86,38 @@ def chapman_robson(
         S_se = np.sqrt(S * (S - (T - 1) / (n + T - 2)) * widening)
         Z_se = (1 - S) * np.sqrt(widening / (n * S))
     found = checks.finish_values(S=S, S_se=S_se, Z=Z, Z_se=Z_se, dispersion=dispersion)
-    return _ChapmanRobson(**found, _degrees_of_freedom=np.inf)
+    return ChapmanRobsonEstimate(**found, _degrees_of_freedom=np.inf)
 
 
 def heincke(
     ages: ArrayLike, catch: ArrayLike, *, on_infeasible: OnInfeasible = "raise"
-) -> _Survival:
-    """Survival as the share of the fish counted that are older than the first age.
+) -> SurvivalEstimate:
+    """Estimate survival as the share of the fish counted that are older than the first age.
 
-    The older ages may be pooled in a plus group. Returns `S`, `Z` and their binomial standard
-    errors. Checked against simulated samples.
+    Parameters
+    ----------
+    ages : array_like
+        Two or more fully recruited ages, in years, with no gap. The last may be a plus group.
+    catch : array_like [..., age]
+        Counts of fish aged.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    SurvivalEstimate
+        The errors are binomial.
+
+    References
+    ----------
+    Heincke's ratio, S = 1 - (count at the first age) / (all counted). Checked on simulated samples.
+
+    Examples
+    --------
+    >>> print(yc.heincke(["2", "3", "4+"], [60, 25, 15]).S)
+    0.4
     """
-    counts, checks = _counts(ages, catch, on_infeasible)
+    counts, checks = _counts(ages, catch, on_infeasible, None)
     checks.reject_at(
         0,
         counts[..., 0] == 0,
@@ -75,13 +129,13 @@ def heincke(
         S = 1 - counts[..., 0] / n
         S_se = np.sqrt(S * (1 - S) / n)
         found = checks.finish_values(S=S, S_se=S_se, Z=-np.log(S), Z_se=S_se / S)
-    return _Survival(**found, _degrees_of_freedom=np.inf)
+    return SurvivalEstimate(**found, _degrees_of_freedom=np.inf)
 
 
 def _counts(
-    ages: ArrayLike, catch: ArrayLike, on_infeasible: OnInfeasible
+    ages: ArrayLike, catch: ArrayLike, on_infeasible: OnInfeasible, if_plus_group: str | None
 ) -> tuple[Floats, InputChecks]:
-    inputs = gather_at_ages(ages, catch, fewest=2)
+    inputs = line_up_sample(ages, catch, 2, if_plus_group)
     if (gaps := np.flatnonzero(~np.isclose(np.diff(inputs.ages), 1))).size:
         before, after = inputs.ages[gaps[0] : gaps[0] + 2]
         raise InputError(

@@ -4,16 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.estimates import Estimate, LineFit, fit_line
-from yearclass._core.values import Floats, gather_periods
+from yearclass._core.inputs import (
+    line_up_periods,
+)
+from yearclass._core.values import (
+    Floats,
+    yes_or_no,
+)
 
-__all__ = ["delury", "leslie"]
+__all__ = ["DepletionFit", "delury", "leslie"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Depletion(Estimate):
+class DepletionFit(Estimate):
+    """The first stock `N0`, in the unit of catch, and the catchability `q`, per unit of effort,
+    with their errors `N0_se` and `q_se`.
+    """
+
     N0: Floats
     N0_se: Floats
     q: Floats
@@ -28,11 +39,35 @@ def leslie(
     *,
     ricker: bool = False,
     on_infeasible: OnInfeasible = "raise",
-) -> _Depletion:
-    """Fit catch / effort = q (N0 - the catch so far). Time is the last axis.
+) -> DepletionFit:
+    """Fit catch / effort = q (N0 - the catch so far).
 
-    With `ricker`, the catch so far includes half of the current period's. No fish may arrive, leave
-    or die naturally. Returns `N0`, `q` and their standard errors. Checked against FSA.
+    No fish may arrive, leave or die naturally. A decline too weak to tell from noise warns.
+
+    Parameters
+    ----------
+    catch : array_like [..., period]
+        Numbers caught in three or more periods, in order of time.
+    effort : array_like [..., period]
+        In any unit: one value, or one a period.
+    ricker : bool
+        Count half of each period's own catch as already past.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    DepletionFit
+
+    References
+    ----------
+    Leslie and Davis (1939), An attempt to determine the absolute number of rats on a given area.
+    Checked against FSA.
+
+    Examples
+    --------
+    >>> round(yc.leslie([200, 160, 128], effort=1).N0)
+    1000
     """
     catch, effort, checks = _series(catch, effort, on_infeasible)
     with np.errstate(all="ignore"):  # in failed replicates
@@ -49,10 +84,35 @@ def delury(
     *,
     ricker: bool = False,
     on_infeasible: OnInfeasible = "raise",
-) -> _Depletion:
-    """As `leslie`, but fit ln(catch / effort) = ln(q N0) - q times the effort so far.
+) -> DepletionFit:
+    """Fit ln(catch / effort) = ln(q N0) - q times the effort so far.
 
-    A period with no catch is left out of the line, with a warning; its effort still counts.
+    No fish may arrive, leave or die naturally. A decline too weak to tell from noise warns.
+
+    Parameters
+    ----------
+    catch : array_like [..., period]
+        Numbers caught in three or more periods, in order of time. A zero is left out of the line,
+        with a warning; its effort still counts.
+    effort : array_like [..., period]
+        In any unit: one value, or one a period.
+    ricker : bool
+        Count half of each period's own effort as already past.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    DepletionFit
+
+    References
+    ----------
+    DeLury (1947), On the estimation of biological populations. Checked against FSA.
+
+    Examples
+    --------
+    >>> round(yc.delury([200, 160, 128], effort=1, ricker=True).N0)
+    1002
     """
     catch, effort, checks = _series(catch, effort, on_infeasible)
     used = catch > 0
@@ -73,14 +133,14 @@ def delury(
         return _result(line, N0, N0_se, catch, np.where(used, catch / effort, np.nan), checks)
 
 
-def _so_far(amounts: Floats, with_half_of_this: bool) -> Floats:
-    return np.cumsum(amounts, axis=-1) - (0.5 if with_half_of_this else 1) * amounts
+def _so_far(amounts: Floats, ricker: bool) -> Floats:
+    return np.cumsum(amounts, axis=-1) - (0.5 if yes_or_no("ricker", ricker) else 1) * amounts
 
 
 def _series(
     catch: ArrayLike, effort: ArrayLike, on_infeasible: OnInfeasible
 ) -> tuple[Floats, Floats, InputChecks]:
-    inputs = gather_periods(3, catch=catch, effort=effort)
+    inputs = line_up_periods(3, catch=catch, effort=effort)
     catch, effort = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", catch, axis="period")
@@ -92,7 +152,7 @@ def _series(
 
 def _result(
     line: LineFit, N0: Floats, N0_se: Floats, catch: Floats, cpue: Floats, checks: InputChecks
-) -> _Depletion:
+) -> DepletionFit:
     q, total = -line.slope, catch.sum(axis=-1)
     highest, lowest = np.fmax.reduce(cpue, axis=-1), np.fmin.reduce(cpue, axis=-1)
     checks.require(
@@ -107,13 +167,19 @@ def _result(
         q=q,
     )
     checks.caution(
+        (q > 0) & (q < stdtrit(line.freedom, 0.975) * line.slope_se),
+        "The decline in catch per effort is too weak to tell from noise: the 95% interval of q "
+        "includes 0. N0 ({N0:.4g}) could be far larger, and its own interval means little.",
+        N0=N0,
+    )
+    checks.caution(
         (q > 0) & (total * (1 - 1e-9) > N0),
         "N0 ({N0:.4g}) is less than the {total:.4g} fish caught. Catchability may have fallen, or "
         "each period takes too large a share for this model; try ricker=True.",
         N0=N0,
         total=total,
     )
-    return _Depletion(
+    return DepletionFit(
         **checks.finish_values(N0=N0, N0_se=N0_se, q=q, q_se=line.slope_se),
         _degrees_of_freedom=line.freedom,
     )

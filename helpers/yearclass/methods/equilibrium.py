@@ -7,21 +7,31 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.inputs import (
+    line_up_by_age,
+)
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import Floats, gather, position_of
+from yearclass._core.values import (
+    Floats,
+    position_of,
+)
 
-__all__ = ["age_composition", "population_from_landings"]
+__all__ = ["AgeComposition", "SteadyPopulation", "age_composition", "population_from_landings"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _AgeComposition(ResultByAge):
+class AgeComposition(ResultByAge):
+    """The `share` of the landings at each of `ages`. The shares add up to 1."""
+
     share: Floats
 
     _columns = ("share",)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Population(ResultByAge):
+class SteadyPopulation(ResultByAge):
+    """By age: the fish `landed` and the `deaths` in a year, `Z_over_F`, and `N` alive."""
+
     landed: Floats
     Z_over_F: Floats
     deaths: Floats
@@ -43,18 +53,39 @@ class _Population(ResultByAge):
 
 def age_composition(
     apparent_Z: ArrayLike, *, first_age: int | None = None, on_infeasible: OnInfeasible = "raise"
-) -> _AgeComposition:
-    """The share of the landings at each age if all year classes were equal (Jones's Table 6).
+) -> AgeComposition:
+    """Find the share of the landings at each age, if all year classes were equal.
 
-    Returns `share`, which sums to 1 and has one more age than `apparent_Z`.
+    Parameters
+    ----------
+    apparent_Z : array_like [..., age]
+        -ln of the ratio of catch per effort from each age to the next, per year.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    AgeComposition
+        It has one more age than `apparent_Z`.
+
+    References
+    ----------
+    Jones, Table 6.
+
+    Examples
+    --------
+    >>> yc.age_composition([np.log(3)]).share.round(2).tolist()
+    [0.75, 0.25]
     """
-    inputs = gather({"apparent_Z": apparent_Z}, {}, first_age)
+    inputs = line_up_by_age({"apparent_Z": apparent_Z}, {}, first_age)
     (apparent_Z,) = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     checks.apparent_Z(apparent_Z)
     with np.errstate(all="ignore"):  # only in replicates that the checks have marked
         log_numbers = np.insert(-np.cumsum(apparent_Z, axis=-1), 0, 0.0, axis=-1)
-        return _AgeComposition(**checks.finish(share=softmax(log_numbers, axis=-1)))
+        return AgeComposition(**checks.finish(share=softmax(log_numbers, axis=-1)))
 
 
 def population_from_landings(
@@ -65,20 +96,42 @@ def population_from_landings(
     from_age: int | None = None,
     first_age: int | None = None,
     on_infeasible: OnInfeasible = "raise",
-) -> _Population:
-    """Raise yearly landings to deaths by Z / F, and add deaths up to numbers (Jones's Table 7).
+) -> SteadyPopulation:
+    """Raise yearly landings to deaths by Z / F, and add the deaths up to numbers alive.
 
-    Ages below `from_age` are left out, as Jones leaves out those too lightly fished to trust.
-    No fish outlive the last age, so it should hold the landings of all older fish too.
+    Parameters
+    ----------
+    landed : array_like [..., age]
+        Numbers landed in a year. No fish outlive the last age, so it should hold all older ones
+        too.
+    F, M : array_like [..., age]
+        Fishing and natural mortality per year: one rate, or one an age.
+    from_age : int, optional
+        Leave out younger ages, as Jones leaves out those too lightly fished to trust.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
 
-    Returns `landed`, `Z_over_F`, `deaths` and `N` at the start of each age, and `recruits` and
-    `total`, in the unit of `landed`. Checked against his Table 7 and simulated stocks.
+    Returns
+    -------
+    SteadyPopulation
+        In the unit of `landed`.
+
+    References
+    ----------
+    Jones, Table 7. Checked against it and simulated stocks.
+
+    Examples
+    --------
+    >>> yc.population_from_landings([30, 10], F=0.4, M=0.2).N.tolist()
+    [60.0, 15.0]
     """
-    inputs = gather({"landed": landed, "F": F, "M": M}, {}, first_age)
+    inputs = line_up_by_age({"landed": landed, "F": F, "M": M}, {}, first_age, if_plus_group=None)
     if from_age is not None:
         skip = position_of("from_age", from_age, inputs.ages, "Choose one, or set first_age.")
         landed, F, M = (column[..., skip:] for column in inputs.by_age)
-        inputs = gather({"landed": landed, "F": F, "M": M}, {}, from_age)
+        inputs = line_up_by_age({"landed": landed, "F": F, "M": M}, {}, from_age)
     landed, F, M = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("landed", landed)
@@ -93,4 +146,4 @@ def population_from_landings(
         Z_over_F = 1 + M / F
         deaths = landed * Z_over_F
         N = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
-    return _Population(**checks.finish(landed=landed, Z_over_F=Z_over_F, deaths=deaths, N=N))
+    return SteadyPopulation(**checks.finish(landed=landed, Z_over_F=Z_over_F, deaths=deaths, N=N))

@@ -7,14 +7,44 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError
-from yearclass._core.values import Floats, gather_values, one_number
+from yearclass._core.inputs import (
+    line_up_values,
+)
+from yearclass._core.values import (
+    Floats,
+    one_number,
+)
 
 __all__ = ["age_at_length"]
 
 
 def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLike = 0.0) -> Floats:
-    """The age at which a fish reaches `length`. For the largest fish known, Tretyak's eq. 35."""
-    inputs = gather_values(length=length, L_inf=L_inf, K=K, t0=t0)
+    """Find the age at which a fish on a von Bertalanffy curve reaches `length`.
+
+    Parameters
+    ----------
+    length, L_inf : array_like
+        The fish's length, and the length that the curve approaches, in one unit.
+    K : array_like
+        The growth coefficient, per year.
+    t0 : array_like
+        The age at length 0, in years.
+
+    Returns
+    -------
+    numpy.ndarray
+        The age in years, t0 - ln(1 - length / L_inf) / K. The inputs broadcast.
+
+    References
+    ----------
+    Tretyak (2000), eq. 35, which gives t_e from the largest fish known.
+
+    Examples
+    --------
+    >>> print(yc.age_at_length(50, L_inf=100, K=0.1).round(1))
+    6.9
+    """
+    inputs = line_up_values(length=length, L_inf=L_inf, K=K, t0=t0)
     length, L_inf, K, t0 = inputs.per_replicate
     checks = InputChecks(inputs, "raise")
     checks.require(
@@ -36,12 +66,12 @@ def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLi
     return t0 - np.log1p(-length / L_inf) / K
 
 
-def _weight_growth_rate(t: Any, K: float, t0: float, b1: float) -> Any:
+def weight_growth_rate(t: Any, K: float, t0: float, b1: float) -> Any:
     """w' / w, for weight proportional to length to the power b1."""
     return b1 * K / np.expm1(K * (t - t0))
 
 
-def _checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:
+def checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:
     if one_number("t0", t0) >= t_r:
         raise InputError(f"t0 is {t0}, so a fish has no size at age {t_r:g}. Give a t0 below t_r.")
     return one_number("K", K, above=0), t0, one_number("b1", b1, above=0)

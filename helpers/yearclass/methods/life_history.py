@@ -3,19 +3,24 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from inspect import signature
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError, warn
+from yearclass._core.inputs import (
+    line_up_at_ages,
+    line_up_lists,
+)
 from yearclass._core.results import Result
-from yearclass._core.values import Floats, finite_series, one_number
+from yearclass._core.values import (
+    Floats,
+    one_number,
+)
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-__all__ = ["estimate_M"]
+__all__ = ["MortalityEstimates", "estimate_M"]
 
 
 def _chen_watanabe(ages: Floats, K: float, t0: float) -> Floats:
@@ -46,15 +51,13 @@ _RULES: dict[str, Callable[..., Any]] = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Estimates(Result):
-    """`M` maps each rule that applied to one rate, or to one for each age."""
+class MortalityEstimates(Result):
+    """`M` maps each rule that applied to one rate per year, or to one for each age."""
 
     M: Mapping[str, Any]
     ages: Floats | None
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def to_frame(self) -> pd.DataFrame:
         rows = np.broadcast_arrays(*(np.atleast_1d(M) for M in self.M.values()))
         frame = pd.DataFrame(np.array(rows), index=pd.Index(list(self.M), name="M per year"))
         if self.ages is not None and self.ages.size == frame.shape[1]:
@@ -73,14 +76,51 @@ def estimate_M(
     ages: ArrayLike | None = None,
     length: ArrayLike | None = None,
     weight: ArrayLike | None = None,
-) -> _Estimates:
-    """Every estimate of M that the given facts allow.
+) -> MortalityEstimates:
+    """Estimate natural mortality by every published rule that the given facts allow.
 
-    `t_max` is the greatest age and `t_s` the age at 50% maturity, in years. `K` (per year), `L_inf`
-    (cm) and `t0` (years) describe growth; `temperature` is the water's mean in Celsius. `length`
-    (cm) and `weight` (grams) go with `ages`; without `length`, the growth curve supplies it.
+    Parameters
+    ----------
+    t_max, t_s : float, optional
+        The greatest age, and the age at 50% maturity, in years.
+    K, L_inf, t0 : float, optional
+        Von Bertalanffy growth, per year, in cm and in years.
+    temperature : float, optional
+        The mean of the water, in degrees Celsius.
+    ages, length, weight : array_like, optional
+        Ages in years, with the mean length in cm and wet weight in grams at each. Without `length`,
+        the growth curve supplies it.
 
-    Checked against FSA, fishmethods and the Natural Mortality Tool.
+    Returns
+    -------
+    MortalityEstimates
+
+    References
+    ----------
+    ==================  ===============================================  =========================
+    rule                M per year                                       source
+    ==================  ===============================================  =========================
+    Then (maximum age)  4.899 t_max^-0.916                               Then et al. (2015)
+    Hoenig              exp(1.46) t_max^-1.01, his regression for fish   Hoenig (1983)
+    Hamel-Cope          5.4 / t_max                                      Hamel and Cope (2022)
+    Then (growth)       4.118 K^0.73 L_inf^-0.33                         Then et al. (2015)
+    Jensen (growth)     1.5 K                                            Jensen (1996)
+    Jensen (maturity)   1.65 / t_s                                       Jensen (1996)
+    Pauly               0.985 L_inf^-0.279 K^0.6543 temperature^0.4634   Pauly (1980)
+    Rikhter-Efanov      1.521 t_s^-0.72 - 0.155                          Rikhter and Efanov (1976)
+    Lorenzen            3 weight^-0.288                                  Lorenzen (1996)
+    Gislason            exp(0.55) K L_inf^1.44 length^-1.61              Gislason et al. (2010)
+    Charnov             K (length / L_inf)^-1.5                          Charnov et al. (2013)
+    Chen-Watanabe       K / (1 - exp(-K (age - t0))), rising in old age  Chen and Watanabe (1989)
+    ==================  ===============================================  =========================
+
+    The formulas are checked against FSA, fishmethods and the Natural Mortality Tool, and not
+    against those papers. FSA's single Chen-Watanabe value is lower by K than this rule's mean.
+
+    Examples
+    --------
+    >>> yc.estimate_M(t_max=27).M["Hamel-Cope"]
+    0.2
     """
     positive = {"t_max": t_max, "t_s": t_s, "K": K, "L_inf": L_inf}
     known: dict[str, Any] = {
@@ -89,8 +129,7 @@ def estimate_M(
         if value is not None
     }
     by_age = {"ages": ages, "length": length, "weight": weight}
-    if given := {name: np.atleast_1d(x) for name, x in by_age.items() if x is not None}:
-        known |= dict(zip(given, finite_series(**given), strict=True))
+    known |= _lined_up({name: x for name, x in by_age.items() if x is not None})
     _check(known)
     if "length" not in known and {"ages", "K", "L_inf", "t0"} <= known.keys():
         known["length"] = known["L_inf"] * -np.expm1(-known["K"] * (known["ages"] - known["t0"]))
@@ -110,7 +149,17 @@ def estimate_M(
                 warn(f"{name} gives M <= 0: the rule does not reach to fish so old. Disregard it.")
     if not estimates:
         raise InputError("No rule applies. Give at least one of t_max, t_s, K or weight.")
-    return _Estimates(estimates, known.get("ages"))
+    return MortalityEstimates(estimates, known.get("ages"))
+
+
+def _lined_up(given: dict[str, Any]) -> dict[str, Floats]:
+    given = {name: [x] if np.ndim(x) == 0 else x for name, x in given.items()}
+    if "ages" in given:
+        sizes = {name: x for name, x in given.items() if name != "ages"}
+        advice = "Its M is that of a fish of that size and age."
+        ages, values = line_up_at_ages(given["ages"], sizes, if_plus_group=advice)
+        given = dict(zip(["ages", *sizes], [ages, *values], strict=True))
+    return dict(zip(given, line_up_lists(**given), strict=True)) if given else {}
 
 
 def _check(known: dict[str, Any]) -> None:

@@ -4,24 +4,28 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from yearclass._core.errors import InputError, warn
+from yearclass._core.inputs import (
+    line_up_lists,
+)
 from yearclass._core.results import Result
-from yearclass._core.values import Floats, finite_series
+from yearclass._core.values import (
+    Floats,
+)
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-__all__ = ["regress_mortality"]
+__all__ = ["MortalityRegression", "regress_mortality"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Regression(Result):
+class MortalityRegression(Result):
+    """The `fitted` M of each year class and their `rms_error`, both per year."""
+
     fitted: Floats
     rms_error: float
     _parameters: Floats  # for standardised inputs, in which the search is well scaled
@@ -51,14 +55,13 @@ class _Regression(Result):
         t_s_deviation: ArrayLike | None = None,
     ) -> Floats:
         """M for other year classes, from the same kinds of input as the fit had."""
-        columns = _columns(weight, year_class, temperature, t_s_deviation)
+        factors = _named(weight, year_class, temperature, t_s_deviation)
+        columns = _columns(*line_up_lists(**factors))
         if len(columns) != self._centre.size:
             raise InputError("Give t_s_deviation if the fit had it, and leave it out if not.")
         return _model(self._parameters, (columns.T - self._centre) / self._scale)
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({**self.coefficients, "rms_error": self.rms_error}, index=[""])
 
 
@@ -68,17 +71,38 @@ def regress_mortality(
     year_class: ArrayLike,
     temperature: ArrayLike,
     t_s_deviation: ArrayLike | None = None,
-) -> _Regression:
-    """Fit eq. 39, or eq. 38 if `t_s_deviation` is given, by least squares on M (eqs. 40, 41).
+) -> MortalityRegression:
+    """Fit M at one age to weight w, year class j and temperature T, by least squares.
 
     Eq. 39:  M = a15 w^a16 exp(a17 j + a18 exp(a19 T))
     Eq. 38:  M = a8 w^a9 exp(a10 j + a11 exp(a12 T + a13 exp(a14 dt_s)))
 
-    Each input has one value a year class j, all at one age. Returns `coefficients`, `fitted`,
-    `rms_error` and `predict`. The paper prints no inputs, so this is checked on simulated data.
+    Parameters
+    ----------
+    M, weight, year_class, temperature : array_like
+        One value a year class: per year, in kg, as a number, and in degrees Celsius.
+    t_s_deviation : array_like, optional
+        The age at maturity less its trend, in years. With it eq. 38 is fitted, and otherwise eq.
+        39.
+
+    Returns
+    -------
+    MortalityRegression
+        A warning says so if the data do not settle its `coefficients`.
+
+    References
+    ----------
+    Tretyak (2000), eqs. 38 to 41. He prints no inputs, so this is checked on simulated data.
+
+    Examples
+    --------
+    >>> j, w, T = np.arange(30), 1 + np.arange(30) % 4, 2 + np.arange(30) % 7
+    >>> M = 0.3 * w**-0.4 * np.exp(0.01 * j + 2 * np.exp(-0.3 * T))
+    >>> round(yc.regress_mortality(M, w, j, T).coefficients["a16"], 3)
+    -0.4
     """
-    columns = _columns(weight, year_class, temperature, t_s_deviation)
-    M, _ = finite_series(M=M, weight=weight)
+    M, *factors = line_up_lists(M=M, **_named(weight, year_class, temperature, t_s_deviation))
+    columns = _columns(*factors)
     count = 2 * len(columns) - 1
     if M.size <= count:
         raise InputError(
@@ -111,16 +135,19 @@ def regress_mortality(
             "as well. Use the predictions within the range of the data, not the coefficients."
         )
     fitted = _model(best.x, X)
-    return _Regression(fitted, float(np.sqrt(np.mean((fitted - M) ** 2))), best.x, centre, scale)
-
-
-def _columns(
-    weight: ArrayLike, year_class: ArrayLike, temperature: ArrayLike, deviation: ArrayLike | None
-) -> Floats:
-    more = {} if deviation is None else {"t_s_deviation": deviation}
-    weight, *rest = finite_series(
-        weight=weight, year_class=year_class, temperature=temperature, **more
+    return MortalityRegression(
+        fitted, float(np.sqrt(np.mean((fitted - M) ** 2))), best.x, centre, scale
     )
+
+
+def _named(
+    weight: ArrayLike, year_class: ArrayLike, temperature: ArrayLike, deviation: ArrayLike | None
+) -> dict[str, ArrayLike]:
+    more = {} if deviation is None else {"t_s_deviation": deviation}
+    return {"weight": weight, "year_class": year_class, "temperature": temperature, **more}
+
+
+def _columns(weight: Floats, *rest: Floats) -> Floats:
     if (weight <= 0).any():
         raise InputError(
             f"Value {weight.argmin() + 1} of weight is {weight.min():g}. Give kg above 0."

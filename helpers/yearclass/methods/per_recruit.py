@@ -8,12 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from yearclass._core.alignment import as_series
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError, warn
+from yearclass._core.inputs import (
+    Inputs,
+    line_up_by_age,
+)
 from yearclass._core.results import ResultByReplicate
-from yearclass._core.values import Floats, Inputs, gather, one_number, yes_or_no
+from yearclass._core.values import (
+    Floats,
+    number_from,
+    one_number,
+    yes_or_no,
+)
 
-__all__ = ["per_recruit"]
+__all__ = ["PerRecruitResult", "per_recruit"]
 
 _SEARCHED_F = np.append(0, np.geomspace(1e-3, 10, 80))
 
@@ -46,7 +56,12 @@ class _Biology:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _PerRecruit(ResultByReplicate):
+class PerRecruitResult(ResultByReplicate):
+    """For each `F`: yield `Y` and spawning biomass `SSB` in the unit of weight, and `SPR`, the SSB
+    as a fraction of the unfished one. The reference points do not depend on `F`. One that is not
+    reached by F = 10 is NaN, with a warning.
+    """
+
     F: Floats
     Y: Floats
     SSB: Floats
@@ -96,29 +111,61 @@ def per_recruit(
     F_before_spawning: float = 0.0,
     M_before_spawning: float = 0.0,
     first_age: int | None = None,
-) -> _PerRecruit:
-    """What one recruit gives over its life, if each age is fished at `F` times its `selectivity`.
+) -> PerRecruitResult:
+    """Find what one recruit gives over its life, at each level of fishing.
 
-    `weight` is that of a fish caught, and also of a spawner unless `stock_weight` is given. Fish
-    vanish after the last age, or stay in it if it is a plus group. The last two options are the
-    shares of each year's F and M that act before spawning.
+    Parameters
+    ----------
+    F : array_like [...]
+        Fishing mortality per year, at a selectivity of 1.
+    M, selectivity, weight, maturity : array_like [..., age]
+        Natural mortality per year, the share of `F` that each age suffers, the weight of a fish
+        caught, and the fraction mature. `weight` sets the number of ages.
+    stock_weight : array_like [..., age], optional
+        The weight of a spawner, if it is not `weight`.
+    plus_group : bool
+        Whether fish stay in the last age. Otherwise they vanish after it.
+    F_before_spawning, M_before_spawning : float
+        The shares of each year's F and M that act before spawning.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
 
-    Returns yield `Y` and spawning biomass `SSB` in the unit of weight, and `SPR` as a fraction of
-    the unfished SSB, each shaped like `F`; and `F01`, `Fmax` and `F_at_SPR(percent)`, which do not
-    depend on `F`. Checked against fishmethods and algebra.
+    Returns
+    -------
+    PerRecruitResult
+
+    References
+    ----------
+    Yield is Baranov's catch equation times weight, summed over the ages of one year class. Checked
+    against fishmethods and algebra.
+
+    Examples
+    --------
+    >>> selectivity, weight, maturity = [0.1, 0.5, 1], [0.5, 1, 3], [0, 0.5, 1]
+    >>> cod = yc.per_recruit([0, 0.2], 0.2, selectivity, weight, maturity, plus_group=True)
+    >>> cod.SPR.round(2).tolist(), round(cod.F01, 2)
+    ([1.0, 0.51], 0.31)
     """
     by_age = {"weight": weight, "M": M, "selectivity": selectivity, "maturity": maturity}
     by_age["stock_weight"] = weight if stock_weight is None else stock_weight
-    stock = gather(by_age, {}, first_age)
-    _check_stock(stock, list(by_age), yes_or_no("plus_group", plus_group))
+    plus_group = yes_or_no("plus_group", plus_group)
+    advice = None if plus_group else "Its fish vanish after one year; pass plus_group=True."
+    inputs = stock = line_up_by_age(by_age, {"F": F}, first_age, if_plus_group=advice)
+    if all(np.ndim(as_series(x, ("age",))) <= 1 for x in by_age.values()):  # only F has replicates
+        first = (0,) * len(inputs.replicates)
+        stock = Inputs(inputs.ages, [column[first] for column in inputs.by_age], [], ())
+    _check_stock(stock, list(by_age), plus_group)
     weight, M, selectivity, maturity, stock_weight = stock.by_age
-    shares = {"F_before_spawning": F_before_spawning, "M_before_spawning": M_before_spawning}
-    for name, share in shares.items():
-        if not 0 <= one_number(name, share) <= 1:
-            raise InputError(f"{name} is {share}. Give a fraction from 0 to 1.")
-    biology = _Biology(M, selectivity, weight, maturity * stock_weight, plus_group, **shares)
+    biology = _Biology(
+        M,
+        selectivity,
+        weight,
+        maturity * stock_weight,
+        plus_group,
+        number_from("F_before_spawning", F_before_spawning, 0, 1),
+        number_from("M_before_spawning", M_before_spawning, 0, 1),
+    )
 
-    inputs = gather({"the inputs by age": weight}, {"F": F}, None)
     (F,) = inputs.per_replicate
     checks = InputChecks(inputs, "raise")
     checks.require(
@@ -126,20 +173,14 @@ def per_recruit(
     )
     Y, SSB = biology.outcomes(F)
     columns = checks.finish_values(F=F, Y=Y, SSB=SSB, SPR=SSB / biology.outcomes(0.0)[1])
-    return _PerRecruit(**columns, _biology=biology)
+    return PerRecruitResult(**columns, _biology=biology)
 
 
 def _check_stock(stock: Inputs, names: list[str], plus_group: bool) -> None:
     checks, columns = InputChecks(stock, "raise"), dict(zip(names, stock.by_age, strict=True))
     checks.natural_mortality(M := columns.pop("M"))
     for name, column in columns.items():
-        most, advice = (1, "a fraction from 0 to 1") if name == "maturity" else (1e300, "0 or more")
-        checks.reject(
-            ~((column >= 0) & (column <= most)),
-            f"{name} at age {{age}} is impossible or missing",
-            f"It is {{value:g}}; give {advice}.",
-            value=column,
-        )
+        checks.from_zero(name, column, 1 if name == "maturity" else np.inf)
     for first, second in [("selectivity", "weight"), ("maturity", "stock_weight")]:
         checks.require(
             (columns[first] * columns[second]).any(axis=-1),
@@ -151,6 +192,12 @@ def _check_stock(stock: Inputs, names: list[str], plus_group: bool) -> None:
         (M[..., -1] == 0) & plus_group,
         "M in the plus group at age {age} is 0",
         "Unfished, its fish would pile up for ever. Give an M above 0.",
+    )
+    weightless = (columns["weight"][..., -1] == 0) | (columns["stock_weight"][..., -1] == 0)
+    checks.caution(
+        weightless & plus_group,
+        f"The plus group at age {stock.ages[-1]} weighs 0, so the old fish count for nothing. If "
+        "that is padding, end the inputs at the last age that has a weight.",
     )
 
 

@@ -4,16 +4,24 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from yearclass._core.chunks import run_chunks
 from yearclass._core.errors import InputError
-from yearclass._core.values import Floats, as_floats, confidence_level, counting_number
-
-if TYPE_CHECKING:
-    import pandas as pd
+from yearclass._core.values import (
+    MOST_DRAWS,
+    Floats,
+    Seed,
+    as_floats,
+    confidence_level,
+    counting_number,
+    random_generator,
+    stream_seed,
+    yes_or_no,
+)
 
 __all__ = ["Sensitivity"]
 
@@ -21,11 +29,33 @@ _SOBOL_REPEATS = 8
 
 
 class Sensitivity:
-    """Explores `function(**inputs)` over `ranges`, a (low, usual, high) for each input by name.
+    """Explore how much `function(**inputs)` hangs on each input.
 
-    The function returns a number, or for `bands` a list. NaN or an InputError marks an infeasible
-    setting. If it is `vectorized`, it is given arrays and returns one result for each, first axis.
     Inputs are taken to be independent, and equally likely anywhere in their ranges.
+
+    Parameters
+    ----------
+    function : callable
+        Returns a number, or for `bands` a list. NaN or an InputError marks an infeasible setting.
+        If every setting is infeasible, that is an InputError which says why.
+    ranges : mapping
+        A (low, usual, high) for each input by name.
+    vectorized : bool
+        Whether the function takes arrays, and returns one result for each along its first axis.
+    executor : concurrent.futures.Executor, optional
+        Where to run it. The result does not depend on this.
+    progress : bool
+        Show a bar during long work.
+
+    References
+    ----------
+    `sobol` uses scipy.stats.sobol_indices. Checked against functions whose indices are known.
+
+    Examples
+    --------
+    >>> ranges = {"F": (0.1, 0.5, 1.0), "M": (0.1, 0.2, 0.3)}
+    >>> yc.Sensitivity(lambda F, M: np.exp(-F - M), ranges).one_at_a_time().index.tolist()
+    ['F', 'M']
     """
 
     def __init__(
@@ -53,14 +83,11 @@ class Sensitivity:
                 )
         self._names = list(ranges)
         self._low, self._usual, self._high = np.array(list(ranges.values()), dtype=float).T
-        self._work = partial(_evaluate, function, self._names, vectorized)
-        self._chunk = 4096 if vectorized else 64
+        self._function, self._vectorized = function, yes_or_no("vectorized", vectorized)
         self._executor, self._progress = executor, progress
 
-    def one_at_a_time(self) -> "pd.DataFrame":
+    def one_at_a_time(self) -> pd.DataFrame:
         """The result at each end of each range, with the rest as usual; largest swing first."""
-        import pandas as pd
-
         moved = np.eye(len(self._names), dtype=bool)
         points = [np.where(moved, end, self._usual) for end in (self._low, self._high)]
         *ends, usual = self._numbers(np.vstack([*points, self._usual]))
@@ -76,51 +103,50 @@ class Sensitivity:
         table["swing"] = table.filter(like="at_").max(axis=1) - table.filter(like="at_").min(axis=1)
         return table.sort_values("swing", ascending=False, kind="stable")
 
-    def two_way(self, x: str, y: str, points: int = 41) -> "pd.DataFrame":
+    def two_way(self, x: str, y: str, points: int = 41) -> pd.DataFrame:
         """The result over a grid, with `y` down and `x` across; NaN where it is infeasible."""
-        import pandas as pd
-
         if x == y or not {x, y} <= set(self._names):
             raise InputError(
                 f"Choose two different inputs, not {x!r} and {y!r}, from: {', '.join(self._names)}."
             )
-        i, j, count = self._names.index(x), self._names.index(y), counting_number("points", points)
+        i, j, count = (
+            self._names.index(x),
+            self._names.index(y),
+            counting_number("points", points, most=2000),
+        )
         across, down = (np.linspace(self._low[k], self._high[k], count) for k in (i, j))
         grid = np.tile(self._usual, (count, count, 1))
         grid[..., i], grid[..., j] = across, down[:, None]
         values = self._numbers(grid.reshape(count**2, -1)).reshape(count, count)
         return pd.DataFrame(values, pd.Index(down, name=y), pd.Index(across, name=x))
 
-    def sobol(self, points: int = 1024, *, seed: int = 0) -> "pd.DataFrame":
+    def sobol(self, points: int = 1024, *, seed: Seed = 0) -> pd.DataFrame:
         """Each input's share of the variance: `alone`, and in `total` with its interactions.
 
         They are means of 8 runs of scipy.stats.sobol_indices, whose scatter gives their errors.
         """
-        import pandas as pd
-        from scipy import stats
+        from scipy import stats  # here, as it is slow to load
 
-        if (count := counting_number("points", points)) & (count - 1):
+        if (count := counting_number("points", points, most=2**18)) & (count - 1):
             raise InputError(f"points is {points}. Give a power of 2, such as 1024.")
 
         def feasible_only(columns: Floats) -> Floats:
             values = self._numbers(columns.T)
             if (failed := ~np.isfinite(values)).any():
-                where = ", ".join(
-                    f"{name} = {x:.4g}"
-                    for name, x in zip(self._names, columns[:, failed.argmax()], strict=True)
-                )
+                where = self._in_words(columns[:, failed.argmax()])
                 raise InputError(
                     f"{failed.mean():.1%} of the settings are infeasible, such as {where}. Sobol "
                     "indices need a result everywhere: narrow the ranges, with two_way as a guide."
                 )
             return np.vstack([values, values])  # SciPy cannot squeeze one input and one output
 
+        stream = stream_seed(seed)
         spreads: Any = [
             stats.uniform(low, high - low) for low, high in zip(self._low, self._high, strict=True)
         ]
         runs = [
             stats.sobol_indices(
-                func=feasible_only, n=count, dists=spreads, rng=np.random.default_rng([seed, i])
+                func=feasible_only, n=count, dists=spreads, rng=np.random.default_rng([stream, i])
             )
             for i in range(_SOBOL_REPEATS)
         ]
@@ -130,18 +156,15 @@ class Sensitivity:
             columns[name], columns[f"{name}_se"] = shares.mean(axis=0), stats.sem(shares)
         return pd.DataFrame(columns, self._names)
 
-    def bands(self, level: float = 0.95, *, draws: int = 4000, seed: int = 0) -> "pd.DataFrame":
+    def bands(self, level: float = 0.95, *, draws: int = 4000, seed: Seed = 0) -> pd.DataFrame:
         """Each result's `low`, `median` and `high` among feasible draws, and the share `failed`."""
-        import pandas as pd
-
         tail = (1 - confidence_level(level)) / 2
-        shape = (counting_number("draws", draws), len(self._names))
-        values = self._run(np.random.default_rng(seed).uniform(self._low, self._high, shape))
+        shape = (counting_number("draws", draws, most=MOST_DRAWS), len(self._names))
+        points = random_generator(seed).uniform(self._low, self._high, shape)
+        values = self._run(points)
         worked = np.isfinite(values).all(axis=1)
         if not worked.any():
-            raise InputError(
-                "Every draw was infeasible. Check the ranges, with one_at_a_time as a guide."
-            )
+            raise self._never_works(points[0])
         low, median, high = np.quantile(values[worked], [tail, 0.5, 1 - tail], axis=0)
         return pd.DataFrame(
             {"low": low, "median": median, "high": high, "failed": 1 - worked.mean()}
@@ -149,13 +172,27 @@ class Sensitivity:
 
     def _run(self, points: Floats) -> Floats:
         """[point, result]."""
-        tasks = [
-            (points[start : start + self._chunk],) for start in range(0, len(points), self._chunk)
-        ]
-        with closing(
-            run_chunks(self._work, tasks, len(tasks), self._executor, self._progress)
-        ) as chunks:
-            return _stack([row for chunk in chunks for row in chunk])
+        work = partial(_evaluate, self._function, self._names, self._vectorized)
+        size = 4096 if self._vectorized else 64
+        tasks = [(points[start : start + size],) for start in range(0, len(points), size)]
+        with closing(run_chunks(work, tasks, len(tasks), self._executor, self._progress)) as chunks:
+            values = _stack([row for chunk in chunks for row in chunk])
+        if np.isnan(values).all():
+            raise self._never_works(points[0])
+        return values
+
+    def _never_works(self, point: Floats) -> InputError:
+        """The workers keep no messages, so one setting is tried again here."""
+        try:
+            values = point[:, None] if self._vectorized else point.tolist()
+            self._function(**dict(zip(self._names, values, strict=True)))
+            why = "the function's result is missing or infinite."
+        except InputError as error:
+            why = f"the function says: {error}"
+        return InputError(f"Every setting tried was infeasible. At {self._in_words(point)}, {why}")
+
+    def _in_words(self, point: Floats) -> str:
+        return ", ".join(f"{name} = {x:.4g}" for name, x in zip(self._names, point, strict=True))
 
     def _numbers(self, points: Floats) -> Floats:
         values = self._run(points)

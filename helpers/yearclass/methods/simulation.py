@@ -2,20 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._core.alignment import align
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError
+from yearclass._core.inputs import (
+    complete_lists,
+    line_up_by_age,
+)
 from yearclass._core.results import Result
-from yearclass._core.values import Floats, counting_number, finite_series, gather, one_number
+from yearclass._core.values import (
+    Floats,
+    Seed,
+    common_shape,
+    counting_number,
+    number_from,
+    one_number,
+    random_generator,
+)
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-__all__ = ["simulate_stock"]
+__all__ = ["SimulatedStock", "simulate_stock"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,10 @@ class _Sampling:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SimulatedStock(Result):
+    """Shaped [replicate, year, age]: the true `N` at the start of the year, `F`, `M` and `Z` per
+    year and `true_catch`, and the observed `catch`, `survey` and `aged`.
+    """
+
     ages: NDArray[np.int64]
     effort: Floats
     N: Floats
@@ -75,9 +90,7 @@ class SimulatedStock(Result):
     def _catch_sample(self) -> tuple[Floats, Any]:
         return self._sampling.observe(self.true_catch, self._seeds[0])
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def to_frame(self) -> pd.DataFrame:
         levels = [*(range(size) for size in self.N.shape[:-1]), self.ages.tolist()]
         index = pd.MultiIndex.from_product(
             levels, names=["replicate", "year", "age"][-len(levels) :]
@@ -101,23 +114,56 @@ def simulate_stock(
     ageing_error: ArrayLike = 0.0,
     fish_aged: int | None = None,
     replicates: int | None = None,
-    seed: Any = 0,
+    seed: Seed = 0,
     first_age: int | None = None,
 ) -> SimulatedStock:
     """Fish a stock at F = q x effort[year] x availability[year] x selectivity[age].
 
-    It starts as if always fished as in the first year, and fish vanish after the last age. Fishing
-    lasts all year, or comes in one `pulse` at that fraction of it. Availability changes by the
-    factor exp(`availability_drift`) each year. Each `_sd` is that of a lognormal error of mean 1.
-    `ageing_error` is the share of fish read one year out, either way; `fish_aged` is the size of
-    each year's age sample. `M`, `catch_sd` and `ageing_error` may vary by age.
+    It starts as if always fished as in the first year, and fish vanish after the last age. Each
+    `_sd` is that of the logarithm of a lognormal error of mean 1.
 
-    Returns, shaped [replicate, year, age]: the true `N`, `F`, `M`, `Z` and `true_catch`, and the
-    observed `catch`, `survey` and `aged`. Without `replicates` there is no such axis.
+    Parameters
+    ----------
+    effort : array_like [year]
+        In any unit.
+    selectivity, M : array_like [age]
+        The share of full F that each age suffers, and natural mortality per year.
+    q : float
+        F per year, for each unit of effort.
+    recruits, recruitment_sd : float
+        The mean number at the first age, and its scatter.
+    pulse : float, optional
+        Take the whole catch at this fraction of the year. Otherwise fishing lasts all year.
+    availability_drift, availability_sd : float
+        Availability changes by the factor exp(drift) each year, and scatters about that trend.
+    catch_sd, ageing_error : array_like [age]
+        The error in each catch and survey number, and the share of fish read one year out.
+    fish_aged : int, optional
+        The size of each year's age sample.
+    replicates : int, optional
+        Without it, the result has no replicate axis.
+    seed : int, numpy.random.Generator or None
+        None gives different numbers each time.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+
+    Returns
+    -------
+    SimulatedStock
+
+    References
+    ----------
+    Catches follow Baranov's equation, C = N F / Z (1 - exp(-Z)). Checked against algebra.
+
+    Examples
+    --------
+    >>> yc.simulate_stock([0.3, 0.4, 0.5], [0.2, 1, 1, 1], M=0.2, replicates=50).catch.shape
+    (50, 3, 4)
     """
-    (effort,) = finite_series(effort=effort)
+    (effort,) = complete_lists(**align({"effort": (effort, ("period",))}, {}))
     named = {"selectivity": selectivity, "M": M, "catch_sd": catch_sd, "ageing_error": ageing_error}
-    inputs = gather(named, {}, first_age)
+    advice = "Simulated fish vanish after the last age; give more ages, and add them up."
+    inputs = line_up_by_age(named, {}, first_age, if_plus_group=advice)
     selectivity, M, catch_sd, ageing_error = inputs.by_age
     if inputs.replicates or not effort.size or effort.min() < 0:
         raise InputError(
@@ -126,27 +172,17 @@ def simulate_stock(
         )
     checks = InputChecks(inputs, "raise")
     for name, values in zip(named, inputs.by_age, strict=True):
-        most = 1 if name == "ageing_error" else 1e3
-        checks.reject(
-            ~((values >= 0) & (values <= most)),
-            f"{name} at age {{age}} is impossible",
-            f"It is {{x:g}}; give 0 to {most:g}.",
-            x=values,
-        )
-    spreads = {
-        "recruitment_sd": recruitment_sd,
-        "availability_sd": availability_sd,
-        "pulse": pulse or 0,
-    }
-    for name, value in spreads.items():
-        if not 0 <= one_number(name, value) <= (most := 1 if name == "pulse" else 5):
-            raise InputError(f"{name} is {value}. Give a number from 0 to {most}.")
-    for name, count in {"fish_aged": fish_aged, "replicates": replicates}.items():
-        if count is not None:
-            counting_number(name, count)
+        checks.from_zero(name, values, 1 if name == "ageing_error" else 1e3)
+    recruitment_sd = number_from("recruitment_sd", recruitment_sd, 0, 5)
+    availability_sd = number_from("availability_sd", availability_sd, 0, 5)
+    pulse = None if pulse is None else number_from("pulse", pulse, 0, 1)
+    if fish_aged is not None:
+        fish_aged = counting_number("fish_aged", fish_aged, most=10**18)
+    lead = () if replicates is None else (counting_number("replicates", replicates),)
+    years, ages = effort.size, M.size
+    common_shape({"replicates": lead}, years * ages)
 
-    random = np.random.default_rng(seed)
-    lead, years, ages = () if replicates is None else (int(replicates),), effort.size, M.size
+    random = random_generator(seed)
     drift = np.exp(one_number("availability_drift", availability_drift) * np.arange(years))
     availability = drift * _lognormal(random, availability_sd, (*lead, years))
     catchable = one_number("q", q, above=0) * availability[..., None] * selectivity
@@ -166,9 +202,7 @@ def simulate_stock(
     else:
         caught = N * np.exp(-M * pulse) * (1 - np.exp(-F))
 
-    sampling = _Sampling(
-        _misreading(ageing_error), catch_sd, None if fish_aged is None else int(fish_aged)
-    )
+    sampling = _Sampling(_misreading(ageing_error), catch_sd, fish_aged)
     first, second = random.integers(2**63, size=2).tolist()
     return SimulatedStock(
         inputs.ages,

@@ -5,33 +5,42 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from yearclass._core.chunks import run_chunks
 from yearclass._core.errors import InputError, warn
 from yearclass._core.results import Result
-from yearclass._core.values import Floats, as_floats, counting_number
+from yearclass._core.values import (
+    MOST_DRAWS,
+    Floats,
+    Seed,
+    as_floats,
+    counting_number,
+    stream_seed,
+)
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["StudyResult", "run_study"]
 
-__all__ = ["run_study"]
+_MOST_REPLICATES = 1_000_000_000
 
 Trial = Callable[[int, np.random.Generator], Mapping[Any, tuple[Any, ...]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Study(Result):
+class StudyResult(Result):
+    """`to_frame()` has `bias`, `rmse`, `coverage` and `failed`, each with its Monte Carlo standard
+    error. `complete` is False if the study was interrupted after `replicates` of them.
+    """
+
     replicates: int
     complete: bool
     _tallies: Mapping[Hashable, Floats]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a name. Bias, RMSE and coverage are over the replicates that did not fail."""
-        import pandas as pd
-
         rows = [_scores(self.replicates, *tally) for tally in self._tallies.values()]
         return pd.DataFrame(rows, pd.Index(list(self._tallies)))
 
@@ -40,21 +49,50 @@ def run_study(
     trial: Trial,
     replicates: int,
     *,
-    seed: int = 0,
+    seed: Seed = 0,
     chunk: int = 500,
     executor: Executor | None = None,
     progress: bool = True,
-) -> _Study:
-    """Call `trial(count, random)` on chunks of replicates, and score what it returns.
+) -> StudyResult:
+    """Score estimators against a known truth, over many replicates.
 
-    It returns, by name, `(estimate, truth)` or `(estimate, truth, (low, high))`, with `count`
-    values each; NaN marks a failure. Only sums are kept, so memory stays bounded. The
-    result depends on `seed` and `chunk`, and never on the `executor`.
+    Only sums are kept, so memory stays bounded. If interrupted, it warns and returns what is done.
 
-    `.to_frame()` has `bias`, `rmse`, `coverage` and `failed`, each with its Monte Carlo standard
-    error. If interrupted, it warns and returns what is done, with `complete` False.
+    Parameters
+    ----------
+    trial : callable
+        `trial(count, random)` returns, by name, `(estimate, truth)` or `(estimate, truth, (low,
+        high))`, with `count` values each. NaN marks a failure. `random` is a NumPy Generator.
+    replicates : int
+        How many in all.
+    seed : int, numpy.random.Generator or None
+        None gives different numbers each time.
+    chunk : int
+        How many in each call of `trial`. The result depends on this and on `seed`.
+    executor : concurrent.futures.Executor, optional
+        Where to run the chunks; for Dask, `client.get_executor()`. It does not change the result.
+    progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    StudyResult
+
+    References
+    ----------
+    Bias is the mean error and RMSE the root of the mean squared error. Checked against normal
+    theory.
+
+    Examples
+    --------
+    >>> def trial(count, random):
+    ...     return {"mean of 9": (random.normal(size=(count, 9)).mean(axis=1), 0)}
+    >>> print(yc.run_study(trial, 40_000).to_frame().loc["mean of 9", "rmse"].round(2))
+    0.33
     """
-    total, size = counting_number("replicates", replicates), counting_number("chunk", chunk)
+    total = counting_number("replicates", replicates, most=_MOST_REPLICATES)
+    size, seed = counting_number("chunk", chunk, most=_MOST_REPLICATES), stream_seed(seed)
+    counting_number("chunk", min(size, total), most=MOST_DRAWS)
     starts = range(0, total, size)
     tasks = ((min(size, total - start), seed, i) for i, start in enumerate(starts))
     state: tuple[int, dict[Hashable, Floats]] = 0, {}
@@ -75,10 +113,10 @@ def run_study(
         if not state[0]:
             raise
         warn(f"Interrupted: these results are of {state[0]:,} replicates, not {total:,}.")
-    return _Study(state[0], state[0] == total, state[1])
+    return StudyResult(state[0], state[0] == total, state[1])
 
 
-def _run(trial: Trial, count: int, seed: int, number: int) -> tuple[int, dict[Hashable, Floats]]:
+def _run(trial: Trial, count: int, seed: Any, number: int) -> tuple[int, dict[Hashable, Floats]]:
     outcomes = trial(count, np.random.default_rng([seed, number]))
     if not isinstance(outcomes, Mapping) or not outcomes:
         raise InputError("A trial must return a dict from names to (estimate, truth).")

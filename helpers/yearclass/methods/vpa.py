@@ -8,14 +8,24 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.catch_equation import exact_F, fraction_caught, pope_F
 from yearclass._core.checks import InputChecks, OnInfeasible
+from yearclass._core.inputs import (
+    line_up_by_age,
+)
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import Floats, gather, yes_or_no
+from yearclass._core.values import (
+    Floats,
+    yes_or_no,
+)
 
-__all__ = ["pope", "vpa"]
+__all__ = ["CohortResult", "pope", "vpa"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Cohort(ResultByAge):
+class CohortResult(ResultByAge):
+    """A year class by age. `N` is alive at the start of the year, `C` is caught, and `E` dies
+    of other causes. `F`, `M` and `Z` are per year.
+    """
+
     C: Floats
     M: Floats
     F: Floats
@@ -34,14 +44,40 @@ def vpa(
     plus_group: bool = False,
     first_age: int | None = None,
     on_infeasible: OnInfeasible = "raise",
-) -> _Cohort:
+) -> CohortResult:
     """Rebuild a year class from its oldest age down, solving the catch equation exactly.
 
-    `catch` is in numbers by age, `M` one rate or one an age, `F_terminal` the F at the last age.
-    The last N is C Z / (F (1 - exp(-Z))), or C Z / F for a plus group, whose fish all die in it.
+    Parameters
+    ----------
+    catch : array_like [..., age]
+        Numbers caught from one year class. A zero is an unfished year, but the last must be above
+        0.
+    M : array_like [..., age]
+        Natural mortality per year: one rate, or one an age.
+    F_terminal : array_like [...]
+        Fishing mortality per year at the last age.
+    plus_group : bool
+        Whether the fish of the last age all die in it. The last N is then C Z / F, and otherwise
+        C Z / (F (1 - exp(-Z))).
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
 
-    Returns by age: `N` at the start of the year, `F`, `Z`, natural deaths `E`, `C` and `M`.
-    Checked against simulated cohorts, TropFishR and Borisov's Table 3.
+    Returns
+    -------
+    CohortResult
+        Numbers are in the unit of `catch`.
+
+    References
+    ----------
+    Baranov's equation, C = N F / Z (1 - exp(-Z)), solved to 1e-10 for F from 0 to 10. Checked
+    against simulated cohorts, TropFishR and Table 3 of Borisov (1991).
+
+    Examples
+    --------
+    >>> yc.vpa([300, 200, 100], M=0.2, F_terminal=0.5).N.round().tolist()
+    [1011.0, 559.0, 278.0]
     """
     return _work_back(exact_F, catch, M, F_terminal, plus_group, first_age, on_infeasible)
 
@@ -54,10 +90,40 @@ def pope(
     plus_group: bool = False,
     first_age: int | None = None,
     on_infeasible: OnInfeasible = "raise",
-) -> _Cohort:
-    """As `vpa`, with Pope's step N = N_next exp(M) + C exp(M / 2) in place of the exact one.
+) -> CohortResult:
+    """Rebuild a year class by Pope's step, N = N_next exp(M) + C exp(M / 2).
 
-    The last age is treated as in `vpa`. Checked against a mid-year pulse fishery and TropFishR.
+    Parameters
+    ----------
+    catch : array_like [..., age]
+        Numbers caught from one year class. A zero is an unfished year, but the last must be above
+        0.
+    M : array_like [..., age]
+        Natural mortality per year: one rate, or one an age.
+    F_terminal : array_like [...]
+        Fishing mortality per year at the last age.
+    plus_group : bool
+        Whether the fish of the last age all die in it. The last N is then C Z / F, and otherwise
+        C Z / (F (1 - exp(-Z))).
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    CohortResult
+        Numbers are in the unit of `catch`.
+
+    References
+    ----------
+    Pope (1972), An investigation of the accuracy of virtual population analysis using cohort
+    analysis. Checked against a mid-year pulse fishery and TropFishR.
+
+    Examples
+    --------
+    >>> yc.pope([300, 200, 100], M=0.2, F_terminal=0.5).N.round().tolist()
+    [1016.0, 561.0, 278.0]
     """
     return _work_back(pope_F, catch, M, F_terminal, plus_group, first_age, on_infeasible)
 
@@ -70,10 +136,16 @@ def _work_back(
     plus_group: bool,
     first_age: int | None,
     on_infeasible: OnInfeasible,
-) -> _Cohort:
-    inputs = gather({"catch": catch, "M": natural_mortality}, {"F_terminal": F_terminal}, first_age)
+) -> CohortResult:
+    plus_group = yes_or_no("plus_group", plus_group)
+    inputs = line_up_by_age(
+        {"catch": catch, "M": natural_mortality},
+        {"F_terminal": F_terminal},
+        first_age,
+        if_plus_group=None if plus_group else "Pass plus_group=True, or leave that age out.",
+    )
     (C, M), (F_last,) = inputs.by_age, inputs.per_replicate
-    last, plus_group = inputs.ages.size - 1, yes_or_no("plus_group", plus_group)
+    last = inputs.ages.size - 1
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", C)
     checks.natural_mortality(M)
@@ -98,4 +170,4 @@ def _work_back(
         deaths = N * -np.expm1(-Z)
         if plus_group:
             deaths[..., last] = N[..., last]
-        return _Cohort(**checks.finish(C=C, M=M, F=F, Z=Z, N=N, E=np.maximum(deaths - C, 0)))
+        return CohortResult(**checks.finish(C=C, M=M, F=F, Z=Z, N=N, E=np.maximum(deaths - C, 0)))

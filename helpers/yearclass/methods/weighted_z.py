@@ -4,25 +4,36 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._core.alignment import as_series, marked_plus_age, warn_of_plus_group
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError, warn
 from yearclass._core.estimates import Estimate
+from yearclass._core.inputs import line_up_by_age
+from yearclass._core.labels import labels_of
 from yearclass._core.values import (
+    MOST_DRAWS,
     Floats,
-    as_floats,
+    Seed,
     confidence_level,
-    gather,
-    labelled_first_age,
-    whole_number,
+    counting_number,
+    random_generator,
 )
 
-__all__ = ["weighted_z"]
+__all__ = ["MeanZ", "weighted_z"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _MeanZ(Estimate):
+class MeanZ(Estimate):
+    """`Z` per year and `weights` at each of `ages`, and three means of Z, each with its `_se`.
+
+    `Z_weighted` weights by first-year abundance, `Z_unweighted` is the plain mean, and `Z_pooled`
+    is the log ratio of the sums. The errors come from the scatter between ages, so they miss any
+    error that all ages share.
+    """
+
     Z_weighted: Floats
     Z_weighted_se: Floats
     Z_unweighted: Floats
@@ -43,13 +54,13 @@ class _MeanZ(Estimate):
     )
 
     def bootstrap(
-        self, level: float = 0.95, *, resamples: int = 2000, seed: int = 0
+        self, level: float = 0.95, *, resamples: int = 2000, seed: Seed = 0
     ) -> tuple[Any, Any]:
         """A percentile interval for `Z_weighted`, from resampling the ages that were used."""
         tail = (1 - confidence_level(level)) / 2
-        if whole_number("resamples", resamples) * tail < 1:
+        if counting_number("resamples", resamples, most=MOST_DRAWS) * tail < 1:
             raise InputError(f"{resamples} resamples cannot show a level of {level}. Ask for more.")
-        random = np.random.default_rng(seed)
+        random = random_generator(seed)
         bounds = np.full((2, *np.shape(self.feasible)), np.nan)
         for index in np.ndindex(np.shape(self.feasible)):
             used = self.weights[index] > 0
@@ -66,22 +77,38 @@ def weighted_z(
     *,
     first_age: int | None = None,
     on_infeasible: OnInfeasible = "raise",
-) -> _MeanZ:
-    """Paloheimo's Z = ln(n' / n'') for each year class, and three ways to average it.
+) -> MeanZ:
+    """Find Z = ln(first / second) for each year class, and average it in three ways.
 
-    The inputs are catch per effort of the same year classes, so `second_year` is one age older.
+    Parameters
+    ----------
+    first_year, second_year : array_like [..., age]
+        Catch per effort of the same year classes, so `second_year` is one age older. An age with a
+        zero is left out of all but `Z_pooled`, with a warning.
+    first_age : int, optional
+        The first age, in years. Left out, it is read from pandas labels, or else is 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
 
-    Returns `Z` and `weights` by age; `Z_unweighted`; `Z_weighted`, by first-year abundance as in
-    Rikhter and Peteropsh (1986); and `Z_pooled`, the log ratio of the sums. Standard errors come
-    from the scatter between ages. Checked against their Table 1 and simulated stocks.
+    Returns
+    -------
+    MeanZ
+
+    References
+    ----------
+    Rikhter and Peteropsh (1986), after Paloheimo. Checked against their Table 1 and simulation.
+
+    Examples
+    --------
+    >>> fit = yc.weighted_z([900, 100], [450, 25])
+    >>> print(fit.Z_weighted.round(2), fit.Z_unweighted.round(2))
+    0.76 1.04
     """
-    older = _one_age_older(first_year, second_year, first_age)
-    inputs = gather({"first_year": first_year, "second_year": older}, {}, first_age)
+    older = _labelled_as_first(first_year, second_year)
+    inputs = line_up_by_age({"first_year": first_year, "second_year": older}, {}, first_age)
     first, second = inputs.by_age
-    if older.shape[-1:] != first.shape[-1:]:
-        raise InputError(
-            f"second_year has shape {older.shape}. Give one value for each year class."
-        )
+    if (shape := np.shape(older))[-1:] != first.shape[-1:]:
+        raise InputError(f"second_year has shape {shape}. Give one value for each year class.")
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("first_year", first)
     checks.counts("second_year, for the fish first seen", second)
@@ -118,7 +145,7 @@ def weighted_z(
     )
     by_age = checks.finish(Z=Z, weights=weights)
     by_age["Z"] = np.where(used, by_age["Z"], np.nan)
-    return _MeanZ(**by_age | checks.finish_values(**means), _degrees_of_freedom=count - 1.0)
+    return MeanZ(**by_age | checks.finish_values(**means), _degrees_of_freedom=count - 1.0)
 
 
 def _scatter(contributions: Floats, count: Any) -> Floats:
@@ -128,15 +155,29 @@ def _scatter(contributions: Floats, count: Any) -> Floats:
     )
 
 
-def _one_age_older(first_year: ArrayLike, second_year: ArrayLike, first_age: int | None) -> Floats:
-    young, old = (
-        labelled_first_age(name, values, named_only=first_age is not None)
-        for name, values in [("first_year", first_year), ("second_year", second_year)]
-    )
-    if young is not None and old is not None and old != young + 1:
-        warn(
-            f"first_year is labelled from age {young} and second_year from age {old}, but the same "
-            f"fish would be {young + 1}. They are paired by position: check that each pair is one "
-            "year class."
-        )
-    return as_floats("second_year", second_year)
+def _labelled_as_first(first_year: Any, second_year: Any) -> Any:
+    """The same fish are one age older, a year later. Take that 1 off, so that labels can match."""
+    first, second = (as_series(values, ("age",)) for values in (first_year, second_year))
+    if not isinstance(second, pd.Series | pd.DataFrame):
+        return second
+    if (plus := marked_plus_age("second_year", second, by_attrs=True)) is not None:
+        warn_of_plus_group("second_year", plus, "Its older fish make Z too low, so leave it out.")
+    theirs = labels_of("first_year", first)[::-1]
+    for back, own in enumerate(labels_of("second_year", second)[::-1]):
+        axis: Any = second.ndim - 1 - back
+        other = theirs[back] if back < len(theirs) else None
+        if not own.whole or own.kind == "position":
+            continue
+        shift = 1 if own.kind == "age" else 0
+        if other and other.whole and other.kind != "position" and other.values and own.values:
+            found = min(own.values) - min(other.values)
+            shift = found if found == 1 or own.kind == "age" else 0
+            if back == 0 and found != 1 and own.kind in ("age", "unnamed"):
+                warn(
+                    f"first_year is labelled from age {min(other.values)} and second_year from age "
+                    f"{min(own.values)}, but the same fish would be {min(other.values) + 1}. They "
+                    "are paired in order: check that each pair is one year class."
+                )
+        name = own.name or (own.kind if own.kind == "age" else None)
+        second = second.set_axis(pd.Index(np.subtract(own.values, shift), name=name), axis=axis)
+    return second

@@ -8,13 +8,22 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.estimates import Estimate, LineFit, fit_line
-from yearclass._core.values import Floats, gather_periods
+from yearclass._core.inputs import (
+    line_up_periods,
+)
+from yearclass._core.values import (
+    Floats,
+)
 
-__all__ = ["z_on_effort"]
+__all__ = ["EffortRegression", "EffortRegressionWithCovariate", "z_on_effort"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _EffortRegression(Estimate):
+class EffortRegression(Estimate):
+    """`M` per year and `q` per year and unit of effort, with errors `M_se` and `q_se`, and the
+    `residuals` of Z.
+    """
+
     M: Floats
     M_se: Floats
     q: Floats
@@ -34,11 +43,13 @@ class _EffortRegression(Estimate):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _WithCovariate(_EffortRegression):
+class EffortRegressionWithCovariate(EffortRegression):
+    """`effect` is the change in Z for each unit of the covariate, and `M` is that at its mean."""
+
     effect: Floats
     effect_se: Floats
 
-    _columns = (*_EffortRegression._columns, "effect", "effect_se")
+    _columns = (*EffortRegression._columns, "effect", "effect_se")
 
 
 def z_on_effort(
@@ -47,15 +58,36 @@ def z_on_effort(
     *,
     covariate: ArrayLike | None = None,
     on_infeasible: OnInfeasible = "raise",
-) -> _EffortRegression:
-    """Fit Z = M + q effort by least squares (Yamanaka's eq. 5). Time is the last axis.
+) -> EffortRegression:
+    """Fit Z = M + q effort by least squares.
 
-    Returns `M`, `q`, `residuals` and `availability`. `M_se` and `q_se` are those of least-squares
-    theory, not his eq. 9. With a `covariate`, its slope is `effect`, and M is that at its mean.
-    Checked against SciPy and simulation.
+    Parameters
+    ----------
+    Z : array_like [..., period]
+        Total mortality per year, in three or more periods.
+    effort : array_like [..., period]
+        In any unit.
+    covariate : array_like [..., period], optional
+        Something else that Z may follow, such as temperature.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    Returns
+    -------
+    EffortRegression or EffortRegressionWithCovariate
+
+    References
+    ----------
+    Yamanaka, eq. 5. The errors are those of least-squares theory, and not his eq. 9. Checked
+    against SciPy and simulation.
+
+    Examples
+    --------
+    >>> print(yc.z_on_effort([0.5, 0.7, 0.9], effort=[100, 200, 300]).M.round(2))
+    0.3
     """
     more = {} if covariate is None else {"covariate": covariate}
-    inputs = gather_periods(3 + len(more), Z=Z, effort=effort, **more)
+    inputs = line_up_periods(3 + len(more), Z=Z, effort=effort, **more)
     Z, effort, *others = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     for name, values in zip(["Z", "effort", *more], inputs.by_age, strict=True):
@@ -96,7 +128,7 @@ def z_on_effort(
         q=line.slope,
     )
     residuals = np.where(np.asarray(found["feasible"])[..., None], line.residuals, np.nan)
-    kind = _WithCovariate if others else _EffortRegression
+    kind = EffortRegressionWithCovariate if others else EffortRegression
     return kind(**found, residuals=residuals, _degrees_of_freedom=line.freedom)
 
 

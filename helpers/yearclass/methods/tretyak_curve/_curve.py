@@ -1,4 +1,4 @@
-"""Tretyak's (2000) natural mortality as a function of age."""
+"""The curve, and the ways to make one."""
 
 from dataclasses import KW_ONLY, InitVar, dataclass, field
 from typing import Any
@@ -10,16 +10,24 @@ from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError
+from yearclass._core.inputs import (
+    line_up_values,
+)
 from yearclass._core.results import ResultByReplicate
 from yearclass._core.values import (
+    MOST_DRAWS,
+    MOST_VALUES,
     Floats,
+    Seed,
     as_floats,
+    common_shape,
     confidence_level,
-    gather_values,
+    counting_number,
     one_number,
+    random_generator,
     require_known,
 )
-from yearclass.methods.growth import _checked_growth, _weight_growth_rate
+from yearclass.methods.growth import checked_growth, weight_growth_rate
 from yearclass.methods.tretyak_curve import _shape as shape
 from yearclass.methods.tretyak_curve._fit import Fit, fit_age_means
 from yearclass.methods.tretyak_curve._scan import scan
@@ -27,11 +35,33 @@ from yearclass.methods.tretyak_curve._scan import scan
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TretyakCurve(ResultByReplicate):
-    """M(t) by eq. 9: lowest at the age of maturity `t_s`, and infinite at `t_e` + 1.
+    """Natural mortality M(t): lowest at the age of maturity, and infinite at `t_e` + 1.
 
-    Make one with `from_life_history`, `from_scan` or `fit`, or from the paper's `a1` and `b`.
-    `t_r` is the age of recruitment, and `survivors` the fish left at `t_e` + 1. Parameters may be
-    arrays of replicates; each method then returns their shape followed by that of its ages.
+    Make one with `from_life_history`, `from_scan` or `fit`, or from the paper's own parameters.
+    They may be arrays of replicates; each method then returns their shape, then that of its ages.
+
+    Parameters
+    ----------
+    t_s, t_e : array_like
+        The age at maturity and the greatest age, in years.
+    a1, b : array_like
+        The constants of eq. 9, both per year.
+    t_r : float
+        The age of recruitment, in years.
+    survivors : array_like
+        The fish left at `t_e` + 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
+
+    References
+    ----------
+    Tretyak (2000), eqs. 9 to 16. Checked against his table and numerical integration.
+
+    Examples
+    --------
+    >>> cod = yc.TretyakCurve.from_life_history(t_s=9.7, t_e=28.4, recruits=9e8)
+    >>> cod.mean_at_age([3, 9, 15]).round(2).tolist()
+    [0.39, 0.22, 0.33]
     """
 
     t_s: Any
@@ -50,7 +80,7 @@ class TretyakCurve(ResultByReplicate):
     def __post_init__(self, on_infeasible: OnInfeasible) -> None:
         t_r = one_number("t_r", self.t_r, above=0)
         names = ("t_s", "t_e", "a1", "b", "survivors")
-        inputs = gather_values(**{name: getattr(self, name) for name in names})
+        inputs = line_up_values(**{name: getattr(self, name) for name in names})
         t_s, t_e, a1, b, survivors = inputs.per_replicate
         checks = InputChecks(inputs, on_infeasible)
         _check_life(checks, t_s, t_e, t_r, survivors)
@@ -85,9 +115,29 @@ class TretyakCurve(ResultByReplicate):
         survivors: ArrayLike = 0.9,
         on_infeasible: OnInfeasible = "raise",
     ) -> "TretyakCurve":
-        """The curve in closed form. `recruits` is N(t_r) in individual fish, not thousands.
+        """Make the curve in closed form.
 
-        M1(t_e + 1) = 0 and M2(0) = 0 fix b / a1, and N(t_e + 1) = `survivors` then fixes a1.
+        Parameters
+        ----------
+        t_s, t_e : array_like
+            The age at maturity and the greatest age, in years.
+        recruits : array_like
+            N(t_r) in individual fish, not thousands.
+        t_r, survivors, on_infeasible
+            As for the class.
+
+        Returns
+        -------
+        TretyakCurve
+
+        References
+        ----------
+        In eq. 9, M1(t_e + 1) = 0 and M2(0) = 0 fix b / a1, and N(t_e + 1) = `survivors` fixes a1.
+
+        Examples
+        --------
+        >>> round(yc.TretyakCurve.from_life_history(9.7, 28.4, recruits=9e8).recruits)
+        900000000
         """
         t_r = one_number("t_r", t_r, above=0)
         t_s, t_e, recruits, survivors = _life(t_s, t_e, recruits, survivors, t_r, on_infeasible)
@@ -111,18 +161,40 @@ class TretyakCurve(ResultByReplicate):
         step: float = 0.1,
         survivors: float = 0.9,
     ) -> "TretyakCurve":
-        """The paper's own procedure, for one year class.
+        """Make the curve by the paper's own search, for one year class.
 
-        Try each age of peak biomass t_c from `t_r` to `last_age` + 2, get a1 and b from eqs. 32 and
-        20, and keep the admissible curve whose M2(0) is nearest 0. `K` and `t0` describe growth in
-        length, and weight goes as length to the power `b1`.
+        Parameters
+        ----------
+        t_s, t_e, recruits, t_r, survivors : float
+            As for `from_life_history`.
+        K, t0, b1 : float
+            Growth in length, per year and in years. Weight goes as length to the power `b1`.
+        last_age, step : float
+            Each age of peak biomass from `t_r` to `last_age` + 2 is tried, `step` years apart.
+
+        Returns
+        -------
+        TretyakCurve
+            The admissible curve whose M2(0) is nearest 0.
+
+        References
+        ----------
+        Tretyak (2000): a1 comes from eq. 32, and b from eq. 20.
+
+        Examples
+        --------
+        >>> print(yc.TretyakCurve.from_scan(9.7, 28.4, 9e8, K=0.1)(9.7).round(2))
+        0.22
         """
         named = {"t_s": t_s, "t_e": t_e, "recruits": recruits, "survivors": survivors}
         t_s, t_e, recruits, survivors = (one_number(*item) for item in named.items())
         t_r, step = one_number("t_r", t_r, above=0), one_number("step", step, above=1e-6)
         _life(t_s, t_e, recruits, survivors, t_r, "raise")
-        growth = _checked_growth(K, t0, b1, t_r)
-        tried = np.arange(t_r, one_number("last_age", last_age) + 2 + step / 2, step)
+        growth = checked_growth(K, t0, b1, t_r)
+        stop = min(one_number("last_age", last_age) + 2 + step / 2, t_e + 1)
+        if (stop - t_r) / step > MOST_VALUES:
+            raise InputError(f"The scan passes the limit of {MOST_VALUES:,} ages. Raise step.")
+        tried = np.arange(t_r, stop, step)
         a1, b = scan(t_s, t_e, t_r, np.log(recruits / survivors), growth, tried[tried < t_e + 1])
         return TretyakCurve(t_s, t_e, a1, b, t_r=t_r, survivors=survivors)
 
@@ -130,11 +202,34 @@ class TretyakCurve(ResultByReplicate):
     def fit(
         ages: ArrayLike, mean_M: ArrayLike, *, t_r: float = 3.0, decimals: int = 3
     ) -> "FittedTretyakCurve":
-        """Recover t_s, t_e and recruits from one year class's mean M at four or more ages.
+        """Recover t_s, t_e and recruits from one year class's mean M, by least squares.
 
-        `mean_M` is taken to be rounded to `decimals`. A few values that lie more than one unit of
-        that last digit off a curve through the rest are set aside, and listed in `outliers`. If no
-        such curve exists, all are kept, the intervals reflect their scatter, and a warning says so.
+        A value more than one unit of its last digit off a curve through the rest is set aside: up
+        to one for each three ages beyond the first four. If no curve then fits, all are kept, the
+        intervals reflect their scatter, and a warning says so.
+
+        Parameters
+        ----------
+        ages, mean_M : array_like
+            Four or more ages in years, and the mean M per year from each to one year later.
+        t_r : float
+            The age of recruitment, in years.
+        decimals : int
+            How many decimals `mean_M` was rounded to.
+
+        Returns
+        -------
+        FittedTretyakCurve
+
+        References
+        ----------
+        The means are integrals of eq. 9 of Tretyak (2000). Checked on simulated tables.
+
+        Examples
+        --------
+        >>> ages, cod = np.arange(3, 16), yc.TretyakCurve.from_life_history(9.7, 28.4, 9e8)
+        >>> print(yc.TretyakCurve.fit(ages, cod.mean_at_age(ages).round(3)).t_s.round(1))
+        9.7
         """
         t_r = one_number("t_r", t_r, above=0)
         found = fit_age_means(ages, mean_M, t_r, decimals)
@@ -164,8 +259,7 @@ class TretyakCurve(ResultByReplicate):
 
     def mean_at_age(self, ages: ArrayLike, *, part: str = "M") -> Any:
         """The exact mean of "M", "M1" or "M2" from each age to one year later."""
-        if part not in ("M", "M1", "M2"):
-            raise InputError(f'part is {part!r}. Choose "M", "M1" or "M2".')
+        require_known("part", part, ("M", "M1", "M2"))
         ages = self._ages("ages", ages, reach=1)
         t_s, t_e, a1, b = self._parameters(ages)
         stop = np.minimum(ages + 1, t_e + 1)
@@ -175,7 +269,7 @@ class TretyakCurve(ResultByReplicate):
 
     def mean_between(self, start: ArrayLike, stop: ArrayLike) -> Any:
         """The exact mean of M between two ages, which may differ by replicate, as `t_s` does."""
-        inputs = gather_values(start=start, stop=stop, t_e=self.t_e)
+        inputs = line_up_values(start=start, stop=stop, t_e=self.t_e)
         start, stop, t_e = inputs.per_replicate
         InputChecks(inputs, "raise").require(
             ((start > 0) & (start < stop) & (stop <= t_e + 1)) | np.isnan(t_e),
@@ -197,14 +291,14 @@ class TretyakCurve(ResultByReplicate):
         """t_c (eq. 19): where M equals the relative gain in weight, or t_r if it never gains."""
         if np.ndim(self.t_s):
             raise InputError("This curve has replicates. Make a single curve to find its t_c.")
-        growth = _checked_growth(K, t0, b1, self.t_r)
+        growth = checked_growth(K, t0, b1, self.t_r)
         ages = np.linspace(self.t_r, self.t_e + 1 - 1e-9, 400)
         log_biomass = b1 * np.log(-np.expm1(-K * (ages - t0))) + np.log(self.survival(ages))
         peak = int(np.argmax(log_biomass))
         low, high = ages[max(peak - 1, 0)], ages[min(peak + 1, ages.size - 1)]
 
         def gain(t: float) -> float:
-            return float(_weight_growth_rate(t, *growth) - self(t))
+            return float(weight_growth_rate(t, *growth) - self(t))
 
         return float(brentq(gain, low, high) if gain(low) > 0 > gain(high) else ages[peak])
 
@@ -217,6 +311,7 @@ class TretyakCurve(ResultByReplicate):
 
     def _ages(self, name: str, values: ArrayLike, reach: int, open_end: bool = False) -> Floats:
         t = as_floats(name, values)
+        common_shape({"the curve": np.shape(self.t_s)}, t.size)
         end = np.min(self.t_e + 1, where=self.feasible, initial=np.inf)
         inside = (t > 0) & (t < end if open_end else t + reach <= end + 1e-12)
         if not inside.all():
@@ -230,6 +325,10 @@ class TretyakCurve(ResultByReplicate):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FittedTretyakCurve(TretyakCurve):
+    """A fitted curve. Its intervals are linear approximations, and reflect only the rounding or
+    scatter of the data.
+    """
+
     _fit: Fit
 
     @property
@@ -255,12 +354,15 @@ class FittedTretyakCurve(TretyakCurve):
                 return float(value * np.exp(-half)), float(value * np.exp(half))
         return float(value - half), float(value + half)
 
-    def draws(self, count: int, seed: int = 0) -> TretyakCurve:
+    def draws(self, count: int, seed: Seed = 0) -> TretyakCurve:
         """Replicate curves that fit about as well, to carry the uncertainty into any result."""
         centre = [self.t_s, self.t_e, np.log(self.recruits)]
-        random = np.random.default_rng(seed)
+        random = random_generator(seed)
         t_s, t_e, log_N = random.multivariate_normal(
-            centre, self._fit.covariance, count, method="cholesky"
+            centre,
+            self._fit.covariance,
+            counting_number("count", count, most=MOST_DRAWS),
+            method="cholesky",
         ).T
         return self.from_life_history(t_s, t_e, np.exp(log_N), t_r=self.t_r, on_infeasible="nan")
 
@@ -273,7 +375,7 @@ def _life(
     t_r: float,
     on_infeasible: OnInfeasible,
 ) -> list[Floats]:
-    inputs = gather_values(t_s=t_s, t_e=t_e, recruits=recruits, survivors=survivors)
+    inputs = line_up_values(t_s=t_s, t_e=t_e, recruits=recruits, survivors=survivors)
     t_s, t_e, recruits, survivors = inputs.per_replicate
     checks = InputChecks(inputs, on_infeasible)
     _check_life(checks, t_s, t_e, t_r, survivors)

@@ -7,7 +7,14 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from yearclass._core.errors import InputError, warn
-from yearclass._core.values import Floats, finite_series, whole_number
+from yearclass._core.inputs import (
+    complete_lists,
+    line_up_at_ages,
+)
+from yearclass._core.values import (
+    Floats,
+    whole_number,
+)
 from yearclass.methods.tretyak_curve import _shape as shape
 
 _FEWEST_AGES = 4  # three parameters, and one age to test them
@@ -25,7 +32,8 @@ class Fit:
 
 
 def fit_age_means(ages: ArrayLike, mean_M: ArrayLike, t_r: float, decimals: int) -> Fit:
-    ages, M = finite_series(ages=ages, mean_M=mean_M)
+    ages, (M,) = line_up_at_ages(ages, {"mean_M": mean_M})
+    ages, M = complete_lists(ages=ages, mean_M=M)
     _check(ages, M, t_r)
     unit = 10.0 ** -whole_number("decimals", decimals)
     variance, freedom = unit**2 / 12, np.inf  # of an error spread evenly over one unit

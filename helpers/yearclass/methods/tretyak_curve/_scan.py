@@ -3,8 +3,10 @@
 import numpy as np
 
 from yearclass._core.errors import InputError
-from yearclass._core.values import Floats
-from yearclass.methods.growth import _weight_growth_rate
+from yearclass._core.values import (
+    Floats,
+)
+from yearclass.methods.growth import weight_growth_rate
 from yearclass.methods.tretyak_curve import _shape as shape
 
 
@@ -20,7 +22,7 @@ def scan(
     # Eq. 9 with a1 = 1 and b = 0: its integral is -f1, and its value at t_c is -f2 / span.
     f1 = span * shape.b_over_a1(t_s, t_e) - shape.integral(t_r, t_e + 1, t_s, t_e)
     f2 = -span * shape.rate(t_c, t_s, t_e, 1, 0)
-    f3 = span * _weight_growth_rate(t_c, *growth)
+    f3 = span * weight_growth_rate(t_c, *growth)
     a1 = (f3 - log_decline) / (f1 - f2)  # eq. 32
     b = (a1 * f2 + f3) / span  # eq. 20
     admissible = (a1 > 0) & (shape.rate(t_s, t_s, t_e, a1, b) > 0)

@@ -2,22 +2,29 @@
 
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._core.checks import range_from_zero
 from yearclass._core.errors import InputError
-from yearclass._core.grid import Grid
+from yearclass._core.grid import TABLE, Grid
 from yearclass._core.results import ResultByReplicate
-from yearclass._core.values import Floats, common_shape, position_of
-
-if TYPE_CHECKING:
-    import pandas as pd
+from yearclass._core.values import (
+    Floats,
+    common_shape,
+    position_of,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MatrixResult(ResultByReplicate):
+    """Shaped [..., year, age]: `N` at the start of the year and the catch `C`, in one unit, and
+    `F`, `M` and `Z` per year. `notes` say what was done. A year's biomass is NaN if a cell in it
+    is.
+    """
+
     N: Floats
     F: Floats
     C: Floats
@@ -79,29 +86,25 @@ class MatrixResult(ResultByReplicate):
         spawning = self._biology("weight", weight, np.inf) * mature * np.exp(-before)
         return self._total(np.where(mature == 0, 0, spawning))
 
-    def table(self, name: str) -> "pd.DataFrame":
+    def table(self, name: str) -> pd.DataFrame:
         """ "N", "F", "Z", "M" or "C", with years down and ages across."""
-        import pandas as pd
-
         if name not in (*self._columns, "Z") or self.N.ndim > 2:
             raise InputError(
                 f'Choose "N", "F", "Z", "M" or "C" (not {name!r}) of a run without replicates.'
             )
-        table = pd.DataFrame(
-            np.array(getattr(self, name)),
-            pd.Index(self.years, name="year"),
-            pd.Index(self.ages, name="age"),
-        )
-        table.attrs["plus_age"] = int(self.ages[-1]) if self._plus_group else None
-        return table
+        plus_age = int(self.ages[-1]) if self._plus_group else None
+        return self._grid.frame(getattr(self, name), plus_age)
 
     def _biology(self, name: str, values: ArrayLike, most: float) -> Floats:
-        array = self._grid.by_year_and_age(name, values)
+        if values is None:
+            raise InputError(f"{name} is None: the stock has none. Give it by age, or as a table.")
+        (array,) = self._grid.lay_out(self._plus_group, **{name: (values, TABLE)})
         common_shape({"the run": self.N.shape[:-2], name: array.shape[:-2]})
         if (bad := (array < 0) | (array > most)).any():
             place = self._grid.place(int(bad.argmax()) % (self.years.size * self.ages.size))
-            wanted = "a fraction from 0 to 1" if most == 1 else "0 or more"
-            raise InputError(f"{name} at age {place} is {array[bad][0]:g}. Give {wanted}.")
+            raise InputError(
+                f"{name} at age {place} is {array[bad][0]:g}. Give {range_from_zero(most)}."
+            )
         return array
 
     def _total(self, each: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Virtual population analysis of a whole catch-at-age matrix."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from math import prod
 from typing import Literal
@@ -8,13 +7,29 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass._core.catch_equation import exact_F, fraction_caught, pope_F
+from yearclass._core.catch_equation import exact_F, pope_F
 from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasible
-from yearclass._core.errors import InputError, as_ranges
-from yearclass._core.grid import Grid, catch_grid
-from yearclass._core.values import Floats, Inputs, common_shape, counting_number, one_number
+from yearclass._core.errors import InputError, warn
+from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.inputs import (
+    Inputs,
+)
+from yearclass._core.values import (
+    Flags,
+    Floats,
+    common_shape,
+    counting_number,
+    one_number,
+)
+from yearclass.methods.vpa_matrix._remarks import catch_warnings, what_was_done
 from yearclass.methods.vpa_matrix._result import MatrixResult
-from yearclass.methods.vpa_matrix._sweep import Flags, Ratio, Solver, Sweep, accumulating_F
+from yearclass.methods.vpa_matrix._sweep import (
+    Ratio,
+    Solver,
+    Sweep,
+    accumulating_F,
+    plus_group_from_catch,
+)
 
 PlusGroup = bool | Literal["accumulate"]
 
@@ -43,21 +58,61 @@ def vpa_matrix(
     first_age: int | None = None,
     on_infeasible: OnInfeasible = "raise",
 ) -> MatrixResult:
-    """Rebuild every year class in `catch` [..., year, age], each from its last catch.
+    """Rebuild every year class in a table of catches, each from its last catch.
 
-    `F_last_year` is one rate or one an age. `F_oldest_age` is one rate or one a year, and also
-    rules the corner cell. Left out, it is `oldest_ratio` (1) times the mean F of the `ratio_ages`
-    (3) ages below. A plus group shares the F of the age below it; docs/api.md gives its two
-    conventions, and what is done about zeros and gaps.
+    Parameters
+    ----------
+    catch : array_like [..., year, age]
+        Numbers caught. The last year is the last with a catch above 0 in any replicate.
+    M : array_like [..., year, age]
+        Natural mortality per year: one rate, one an age, or a table.
+    F_last_year : array_like [..., age]
+        Fishing mortality per year in the last year: one rate, or one an age.
+    F_oldest_age : array_like [..., year], optional
+        The same at the oldest true age: one rate, or one a year. It rules the corner cell too.
+    oldest_ratio, ratio_ages : optional
+        Without `F_oldest_age`, that F is `oldest_ratio` (1) times the mean F of the `ratio_ages`
+        (3) oldest fished ages below it. If a gap hides them all, it is the next year's.
+    plus_group : {False, True, "accumulate"}
+        A plus group shares the F of the age below it. With True, its N comes from its own catch.
+        With "accumulate", their F is solved so that their survivors are next year's plus group.
+        Only the last year's terminal F is then used, and that F is exact under either `method`.
+    method : {"exact", "pope"}
+        The step of `vpa`, or that of `pope`.
+    first_year, first_age : int, optional
+        For a catch without labels. Otherwise years and ages are numbered from 1.
+    on_infeasible : {"raise", "nan"}
+        With "nan", a replicate with an impossible value is marked, and the rest go on.
 
-    Returns `N` and `F` shaped like the catch, and `notes` on what was done. Checked against
-    FLAssess and simulated stocks.
+    Returns
+    -------
+    MatrixResult
+
+    Notes
+    -----
+    A year class that ends in zero or missing catches starts at its last catch above 0, with the
+    terminal F, and is carried forward unfished. So is a plus group in a year without fishing. N is
+    NaN at and before a missing catch inside a year class, and for one that was never caught.
+    Closed years, and a plus age that seems to change, give a warning that names the years.
+
+    References
+    ----------
+    As for `vpa` and `pope`. Checked against FLAssess and simulated stocks.
+
+    Examples
+    --------
+    >>> stock = yc.simulate_stock([0.3, 0.4, 0.5, 0.6], [0.2, 1, 1], M=0.2)
+    >>> np.allclose(yc.vpa_matrix(stock.catch, 0.2, stock.F[-1], stock.F[:, -1]).N, stock.N)
+    True
     """
     rules = _rules(method, F_oldest_age is None, oldest_ratio, ratio_ages, plus_group)
     grid, C = catch_grid(catch, first_year, first_age)
-    M = grid.by_year_and_age("M", M)
-    F_last = grid.along("age", "F_last_year", F_last_year)
-    F_oldest = grid.along("year", "F_oldest_age", 1.0 if F_oldest_age is None else F_oldest_age)
+    M, F_last, F_oldest = grid.lay_out(
+        bool(plus_group),
+        M=(M, TABLE),
+        F_last_year=(F_last_year, ("age",)),
+        F_oldest_age=(1.0 if F_oldest_age is None else F_oldest_age, ("year",)),
+    )
     shape = C.shape[-2:]
     if shape[1] < 2 + bool(plus_group):
         raise InputError(
@@ -69,7 +124,8 @@ def vpa_matrix(
             "M": M.shape[:-2],
             "F_last_year": F_last.shape[:-1],
             "F_oldest_age": F_oldest.shape[:-1],
-        }
+        },
+        prod(shape),
     )
     checks = InputChecks(Inputs(grid.ages, [], [], lead), on_infeasible, grid.place)
     years = _years_to_last_catch(C)
@@ -104,9 +160,14 @@ def vpa_matrix(
     marks = checks.finish_values()
     unknown = np.isnan(N[..., :years, :]) & marks["feasible"][..., None, None]
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
-    notes = tuple(_notes(grid, C, unknown, years, restarted, borrowed, rules))
-    if not plus_group and getattr(catch, "attrs", {}).get("plus_age") == grid.ages[-1]:
-        notes += (f"Age {grid.ages[-1]} is marked as a plus group, but treated as one age.",)
+    notes = tuple(what_was_done(grid, C, unknown, years, restarted, borrowed, plus_group))
+    guessed = F_oldest_age is None or plus_group == "accumulate"
+    for message in catch_warnings(grid, C[..., :years, :], bool(plus_group), guessed):
+        checks.caution(True, message)
+        notes += (message,)
+    if not plus_group and grid.plus_age is not None:
+        notes += (f"Age {grid.plus_age} is marked as a plus group, but treated as one age.",)
+        warn(f'{notes[-1]} Pass plus_group="accumulate" or True.')
     C, M = (np.broadcast_to(x, N.shape) for x in (C, M))
     return MatrixResult(N, F, C, M, notes, grid, bool(plus_group), **marks)
 
@@ -116,7 +177,7 @@ def _rules(
 ) -> _Rules:
     if method not in ("exact", "pope"):
         raise InputError(f'method is {method!r}. Choose "exact" or "pope".')
-    if plus_group not in (False, True, "accumulate"):
+    if np.ndim(plus_group) or plus_group not in (False, True, "accumulate"):
         raise InputError(f'plus_group is {plus_group!r}. Choose False, True or "accumulate".')
     if (factor is not None or ages is not None) and (not by_ratio or plus_group == "accumulate"):
         raise InputError(
@@ -168,6 +229,8 @@ def _check(
     year, age = np.ogrid[: shape[0], : shape[1]]
     ruled_by_oldest = 0 if rules.ratio else 1
     last_true_age = shape[1] - 1 - bool(rules.plus_group)
+    caught = C.copy()  # the last true age and the plus group share their F
+    caught[..., last_true_age] = C[..., last_true_age:].sum(axis=-1)
     for name, F, edge in [
         (
             "F_last_year",
@@ -176,10 +239,11 @@ def _check(
         ),
         ("F_oldest_age", F_oldest[..., None], (year < years) & (age == last_true_age)),
     ]:
-        # An F of 0 is fair for an age that the gear never catches.
+        # No F is needed for an age that the gear never catches, and 0 is fair where it caught none.
         needed = edge & (
             np.nan_to_num(C).any(axis=-2, keepdims=True) if name == "F_last_year" else C >= 0
         )
+        needed = needed & ~((F == 0) & (caught == 0))
         checks.positive(
             f"{name} at age {{age}}",
             cells(np.where(needed, F, 1)),
@@ -204,49 +268,10 @@ def _solve(
         sweep.with_values(F_oldest)
     if not rules.plus_group:
         return sweep.N, sweep.F, sweep.starts, sweep.borrowed
-    N_plus = C[-1] / fraction_caught(F_oldest, M[-1])
-    F_plus = np.where(np.isnan(C[-1]), np.nan, F_oldest)
+    N_plus, F_plus = plus_group_from_catch(C, M, F_oldest, sweep)
     return (
         np.concatenate([sweep.N, [N_plus]]),
         np.concatenate([sweep.F, [F_plus]]),
         sweep.starts,
         sweep.borrowed,
     )
-
-
-def _notes(
-    grid: Grid,
-    C: Floats,
-    unknown: Flags,
-    years: int,
-    restarted: Flags,
-    borrowed: Flags,
-    rules: _Rules,
-) -> Iterator[str]:
-    if years < grid.years.size:
-        yield f"There is no catch after {grid.years[years - 1]}, so that is the last year."
-    if rules.plus_group:
-        how = (
-            "solved so that both feed next year's plus group"
-            if rules.plus_group == "accumulate"
-            else "and its N comes from its own catch"
-        )
-        yield f"Age {grid.ages[-1]} is a plus group. It shares the F of age {grid.ages[-2]}, {how}."
-    born = grid.years[:years, None] - grid.ages
-    if restarted.any():
-        yield (
-            f"Year classes {as_ranges(born[restarted])} end in zero or missing catches. Each "
-            "starts at its last catch above 0, with the terminal F."
-        )
-    if borrowed.any():
-        hidden = as_ranges(grid.years[:years][borrowed])
-        yield f"Zeros or gaps hide the oldest F in {hidden}, so the next year's is used."
-    if unknown.any():
-        unknown = np.asarray(unknown.reshape(-1, *born.shape).any(axis=0))
-        gaps = np.isnan(C[..., :years, :]).any(axis=-1).reshape(-1, years).any(axis=0)
-        if gaps.any():
-            yield f"Catches are missing in {as_ranges(grid.years[:years][gaps])}."
-        yield (
-            f"Some N is unknown (NaN) in year classes {as_ranges(born[unknown])}: VPA cannot "
-            "work back through a missing catch, or count fish that were never caught."
-        )

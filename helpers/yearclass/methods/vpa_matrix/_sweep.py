@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from yearclass._core.catch_equation import exact_F, fraction_caught
-from yearclass._core.values import Floats
+from yearclass._core.values import (
+    Flags,
+    Floats,
+)
 
 Solver = Callable[[Floats, Floats], Floats]
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Sweep:
         return F_oldest
 
     def _start(self, cells: Any, F: Floats) -> None:
+        F = np.where(F > 0, F, np.nan)  # an F of 0 cannot say how many fish a catch stands for
         N = self._C[cells] / fraction_caught(F, self._M[cells])
         np.copyto(self.N[cells], N, where=self.starts[cells])
         np.copyto(self.F[cells], F, where=self.starts[cells])
@@ -91,6 +93,23 @@ class Sweep:
         for age in range(1, len(self._C)):
             survivors = self.N[age - 1] * np.exp(-self.F[age - 1] - self._M[age - 1])
             np.copyto(self.N[age, 1:], survivors[:-1], where=after[age, 1:])
+
+
+def plus_group_from_catch(
+    C: Floats, M: Floats, F_oldest: Floats, true_ages: Sweep
+) -> tuple[Floats, Floats]:
+    """Its N and F [year, replicate]. Where it is not fished, it is last year's survivors."""
+    N = C[-1] / fraction_caught(F_oldest, M[-1])
+    F = np.where(np.isnan(C[-1]), np.nan, F_oldest)
+    if not (C[-1] == 0).any():
+        return N, F
+    unfished = (C == 0).all(axis=0) | ((C[-1] == 0) & (F_oldest == 0))
+    F[unfished], N[unfished] = 0, np.nan
+    joining = true_ages.N[-1] * np.exp(-true_ages.F[-1] - M[-2])
+    for year in np.flatnonzero(unfished[1:].any(axis=-1)):
+        staying = N[year] * np.exp(-F[year] - M[-1, year])
+        np.copyto(N[year + 1], joining[year] + staying, where=unfished[year + 1])
+    return N, F
 
 
 def accumulating_F(C: Floats, M: Floats, F_last: Floats) -> tuple[Floats, Flags]:

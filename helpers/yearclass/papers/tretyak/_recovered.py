@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from yearclass._core.errors import InputError
+from yearclass._core.errors import InputError, warn
+from yearclass._core.grid import catch_grid
 from yearclass._core.values import Floats, as_floats, one_number
 from yearclass.methods.tretyak_curve import FittedTretyakCurve, TretyakCurve
 from yearclass.papers._printed import listed, numeric_table
@@ -57,18 +58,14 @@ def compare_with_catches(catch: pd.DataFrame, *, unit: float = 1000) -> pd.DataF
     `catch` has years down and ages across, and counts in `unit` fish. Both columns of the result
     are in individual fish; a year class with any catch missing has NaN for its sum.
     """
-    try:
-        table = catch.rename(index=int, columns=lambda age: int(str(age).rstrip("+")))
-        table = table[list(AGES)].astype(float)
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise InputError(
-            "The catch table must be a DataFrame of numbers, with years as its index and ages 3 "
-            "to 15 as its columns."
-        ) from None
-    if table.index.has_duplicates or (table < 0).any(axis=None):
-        raise InputError(
-            "The catch table repeats a year or has a negative catch. Correct it first."
-        )
+    if not isinstance(catch, pd.DataFrame):
+        raise InputError("The catch table must be a DataFrame, such as read_table gives.")
+    grid, values = catch_grid(catch)
+    if not set(AGES) <= set(grid.ages.tolist()) or (values < 0).any():
+        raise InputError("The catch table needs ages 3 to 15, and no negative catch. Correct it.")
+    if grid.plus_age in AGES and grid.plus_age != catch.attrs.get("plus_age"):
+        warn(f"Age {grid.plus_age} is a plus group, so each sum includes some older fish.")
+    table = grid.frame(values, None)
     curves = _fits()
     summed = sum(table[age].reindex(np.add(YEAR_CLASSES, age)).to_numpy() for age in AGES)
     if np.isnan(summed).all():

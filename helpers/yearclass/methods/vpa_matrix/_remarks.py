@@ -1,0 +1,86 @@
+"""What a matrix VPA tells its user: what it did, and where the answer may be wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from yearclass._core.errors import as_ranges
+from yearclass._core.grid import Grid
+from yearclass._core.values import Flags, Floats
+
+_FEWEST_PADDED_YEARS = 3
+
+
+def what_was_done(
+    grid: Grid,
+    C: Floats,
+    unknown: Flags,
+    years: int,
+    restarted: Flags,
+    borrowed: Flags,
+    plus_group: bool | str,
+) -> Iterator[str]:
+    if years < grid.years.size:
+        yield f"There is no catch after {grid.years[years - 1]}, so that is the last year."
+    if plus_group:
+        how = (
+            "solved so that both feed next year's plus group"
+            if plus_group == "accumulate"
+            else "and its N comes from its own catch"
+        )
+        yield f"Age {grid.ages[-1]} is a plus group. It shares the F of age {grid.ages[-2]}, {how}."
+    born = grid.years[:years, None] - grid.ages
+    if restarted.any():
+        yield (
+            f"Year classes {as_ranges(born[restarted])} end in zero or missing catches. Each "
+            "starts at its last catch above 0, with the terminal F."
+        )
+    if borrowed.any():
+        hidden = as_ranges(grid.years[:years][borrowed])
+        yield f"Zeros or gaps hide the oldest F in {hidden}, so the next year's is used."
+    if unknown.any():
+        unknown = np.asarray(unknown.reshape(-1, *born.shape).any(axis=0))
+        gaps = np.isnan(C[..., :years, :]).any(axis=-1).reshape(-1, years).any(axis=0)
+        if gaps.any():
+            yield f"Catches are missing in {as_ranges(grid.years[:years][gaps])}."
+        yield (
+            f"Some N is unknown (NaN) in year classes {as_ranges(born[unknown])}: VPA cannot "
+            "work back through a missing catch, or count fish that were never caught."
+        )
+
+
+def catch_warnings(
+    grid: Grid, C: Floats, plus_group: bool, oldest_F_guessed: bool
+) -> Iterator[str]:
+    """For the catch [..., year, age] up to its last year."""
+    if C[..., -1].min() > 0:
+        return
+    years = grid.years[: C.shape[-2]]
+
+    def years_with(flags: Flags) -> str:
+        return as_ranges(years[flags.reshape(-1, years.size).any(axis=0)])
+
+    if oldest_F_guessed and (closed := (C == 0).all(axis=-1)).any():
+        yield (
+            f"Nothing was caught in {years_with(closed)}. Year classes that reached the oldest age "
+            "then must start at a younger age, from a guessed F, so N in and before those years "
+            "may be far out. If you know F at the old ages, give F_oldest_age."
+        )
+    if not (plus_group or grid.plus_age):
+        return
+    fished = (C > 0).any(axis=-1)
+    blank = fished & np.isnan(C[..., -1])
+    # Zeros are usual at old ages, so they count only if the age that ends the row is swollen.
+    last = C.shape[-1] - 1 - (C[..., ::-1] > 0).argmax(axis=-1, keepdims=True)
+    end, before = (np.take_along_axis(C, i, -1)[..., 0] for i in (last, np.maximum(last - 1, 0)))
+    swollen = fished & (C[..., -1] == 0) & (end > before)
+    if years.size >= _FEWEST_PADDED_YEARS:
+        runs = sliding_window_view(swollen, _FEWEST_PADDED_YEARS, axis=-1).all(axis=-1)
+        blank |= swollen & runs.any(axis=-1, keepdims=True)
+    if blank.any():
+        yield (
+            f"The plus group at age {grid.ages[-1]} is empty in {years_with(blank)}. If the plus "
+            "age changes there, N is too high, since a younger plus group was taken for one age. "
+            "Add the old ages together at the youngest plus age, in every year."
+        )
