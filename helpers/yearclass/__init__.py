@@ -5,7 +5,7 @@ instantaneous rates per year; n, m and A are annual fractions.
 """
 
 from yearclass._core.errors import InputError, InputWarning
-from yearclass.files.lowestoft import read_tuning
+from yearclass.files.lowestoft import Fleet, read_tuning
 from yearclass.files.stock import Stock, read_index, read_stock
 from yearclass.files.tables import read_series, read_table
 from yearclass.files.writers import save_results, write_table
@@ -54,6 +54,7 @@ __all__ = [
     "EffortRegression",
     "EffortRegressionWithCovariate",
     "FittedTretyakCurve",
+    "Fleet",
     "InputError",
     "InputWarning",
     "MatrixResult",

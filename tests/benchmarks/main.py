@@ -7,11 +7,13 @@ sys.path[1:1] = [str(folder) for folder in Path(__file__).resolve().parents[1:3]
 
 import explorers  # noqa: E402
 import numerics  # noqa: E402
+import reading  # noqa: E402
 
 PARTS = {
     "vpa": numerics.matrix_vpa,
     "scaling": numerics.scaling,
     "cohorts": numerics.recompute_against_draw,
+    "reading": reading.long_files,
     "kernel": explorers.in_kernel,
     "browser": explorers.in_browser,
 }

@@ -41,9 +41,14 @@ def test_real_csv_files_read_as_numpy_reads_them(shared):
     paths = sorted(shared.glob("stocks/*/*.csv"))
     assert len(paths) >= 14
     for path in paths:
-        assert_array_equal(
-            yc.read_table(path).reset_index(), np.genfromtxt(path, delimiter=",", skip_header=1)
-        )
+        theirs = np.genfromtxt(path, delimiter=",", skip_header=1)
+        if path.name != "sam_results.csv":
+            assert_array_equal(yc.read_table(path).reset_index(), theirs)
+            continue
+        with pytest.raises(yc.InputError, match="column= one of: SSB, SSB_log_se"):
+            yc.read_table(path)
+        for i, name in enumerate(path.read_text().splitlines()[0].split(",")[1:], 1):
+            assert_array_equal(yc.read_series(path, column=name).reset_index(), theirs[:, [0, i]])
 
 
 @pytest.mark.parametrize(
@@ -100,15 +105,27 @@ def test_surplus_values_are_never_dropped_silently(written, text):
         yc.read_table(written(text))
 
 
+def test_an_intercatch_export(written):
+    text = "Catch category:Landings\nple.7d\n1 2\n2018 2018\n1 3\n1\nin numbers\n"
+    table = yc.read_table(written(text + "7,250.000   2,004,100.125   31.500\n"))
+    assert table.loc[2018].to_dict() == {1: 7250, 2: 2004100.125, 3: 31.5}
+    assert "Landings" in table.attrs["notes"][0]
+    with pytest.raises(yc.InputError, match="decimal="):
+        yc.read_table(written(text + "7,250 4 5\n"))
+
+
 def test_tuning(written):
     fleets = yc.read_tuning(written(TUNING))
     assert_array_equal(fleets["1st fleet"].index, [[5, np.nan], [2, 3]])
     assert fleets["1st fleet"].timing == (0.25, 0.5) and fleets["SSB"].index.loc[1990, -1] == 7
     with pytest.warns(yc.InputWarning, match="all 2"):
         assert len(yc.read_tuning(written(TUNING.replace("102", "101")))) == 2
+    with pytest.warns(yc.InputWarning, match="declares 5 fleets; all 2.*cut short"):
+        assert isinstance(yc.read_tuning(written(TUNING.replace("102", "105")))["SSB"], yc.Fleet)
     for text, message in [
         (TUNING[:-4], "ends after 0"),
-        (TUNING.replace("102", "103"), "cut short"),
+        (TUNING.replace("102", "103")[:-1], "cut short"),
+        (TUNING[: TUNING.index("1990 1990")], "a fleet should start"),
         (TABLE, "not a Lowestoft tuning"),
     ]:
         with pytest.raises(yc.InputError, match=message):

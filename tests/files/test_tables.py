@@ -40,7 +40,7 @@ FORMS = {
     "BOM": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "UTF-16 unmarked": CLEAN.encode("utf-16-be"),
-    "Russian": (headed("Год,1 год,2 года,3+") + "Итого,1236097,3991.5,15\n").encode("cp1251"),
+    "Russian": headed("Год,1 год,2 года,3+") + "Итого,1236097,3991.5,15\n",
     "worded ages": headed("YEAR,Age 1,AGE 2,age 3+"),
     "R's names": headed("X,X1,X2,X3."),
     "+gp": headed("Jahr,1,2,+gp"),
@@ -76,7 +76,6 @@ FORMS = {
     "long from FLR": LONG.assign(unit="unique", iter=1)[
         ["age", "year", "unit", "iter", "data"]
     ].to_csv(),
-    "long from R's table": LONG.set_axis(["Var1", "Var2", "Freq"], axis=1).to_csv(),
     "long with units": LONG.to_csv(index=False).replace("data\n", "data\n,years,thousands\n"),
 }
 
@@ -84,6 +83,27 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_table(written, form):
     assert_frame_equal(yc.read_table(written(FORMS[form])), EXPECTED)
+
+
+@pytest.mark.parametrize(
+    "content, quoted",
+    [
+        (FORMS["Russian"].encode("cp1251"), "1 ãîä"),
+        (LONG.set_axis(["Var1", "Var2", "Freq"], axis=1).to_csv(), "'Var2' was read as ages"),
+        (headed("year,a1,a2,a3"), "'a1', 'a2', 'a3' were read as ages"),
+        (headed("year,1,2,>3"), "'>3' were read as ages"),
+        (headed("Tahun,1,2,3"), "'Tahun' was read as years"),
+        (EXPECTED.T.rename_axis("class").to_csv(), "'class' was read as ages"),
+        (CLEAN.replace("1992", "1992 spring"), "'1992 spring' were read as years"),
+        (CLEAN.replace("1992", "1992-07-01"), "'1992-07-01' were read as years"),
+        (CLEAN.replace("\n1992", "\nyear,1,2,3+\n1992"), "interrupts the table at line 4"),
+        (CLEAN.replace("\n1992", "\nRevised\n1992"), "'Revised' interrupts"),
+    ],
+)
+def test_a_guess_is_quoted_in_a_warning(written, content, quoted):
+    with pytest.warns(yc.InputWarning) as caught:
+        assert_frame_equal(yc.read_table(written(content)), EXPECTED)
+    assert quoted in " ".join(str(warning.message) for warning in caught)
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods", "xls"])
@@ -167,6 +187,24 @@ def test_several_sheets_need_a_choice(tmp_path):
         (CLEAN.split("\n", 1)[1], "no table was found"),
         (headed("Year class,1,2,3"), "rows are year classes"),
         ("age,year,season,data\n1,1990,all,1\n2,1990,all,2\n2,19991,all,3\n", "'19991' where"),
+        (headed("year,11 cm,12 cm,13 cm"), "'11 cm', '12 cm', '13 cm' cannot be read as ages"),
+        (headed("year,Q1,Q2,Q3"), "'Q1', 'Q2', 'Q3' cannot"),
+        (EXPECTED.T.rename_axis("Length").to_csv(), "'Length' cannot"),
+        (LONG.rename(columns={"age": "Age (months)"}).to_csv(), "months.' cannot"),
+        (LONG.rename(columns={"age": "Quarter"}).to_csv(), 'sum_over="Quarter"'),
+        (headed("year,<2,3,4"), "'<2' where the age"),
+        (CLEAN.replace("1992", "-1992"), "'-1992' where the year"),
+        (CLEAN.replace("1992", "1992-95"), "'1992-95' where the year"),
+        (CLEAN.replace("1992", "#REF!"), "'#REF!' where the year"),
+        *(
+            (headed(f"{name},1,2,3"), "rows are year classes")
+            for name in ["YearCls", "yr_class", "Brood year", "Jahrgang", "årsklasse", "YC"]
+        ),
+        (EXPECTED.T.add_prefix("cohort ").to_csv(), "columns are year classes"),
+        (CLEAN + "Maturity\nyear,1,2,3+\n1993,0,1,1\n", "second table starts at line 5"),
+        (CLEAN + "\nyear,w1,w2,w3\n1993,2,3,4\n", "second table starts at line 6"),
+        ("# ASAP VERSION 3.0\n# Number of Years\n2\n", "an ASAP file.*export"),
+        ("#C run 4\n1971 #_styr\n1999 #_endyr\n", "a Stock Synthesis file.*export"),
         ("", "it is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not a text file"),
         (b"PK\x03\x04 and no more", "cannot be opened as a workbook"),
@@ -215,6 +253,40 @@ def test_series(written):
         yc.read_series(written(CLEAN))
 
 
+def test_a_series_in_a_row(written):
+    assert yc.read_series(written("Age,0,1,2+\nM,0.9,0.4,0.3\n")).to_dict() == {
+        0: 0.9,
+        1: 0.4,
+        2: 0.3,
+    }
+    assert yc.read_series(written("Year;1990;1991\nDays;5,5;7\n")).to_dict() == {1990: 5.5, 1991: 7}
+    both = written("Biology\nAge,1,2\nM,0.5,x\nweight,2,3\n")
+    assert yc.read_series(both, column="weight").to_dict() == {1: 2, 2: 3}
+    with pytest.raises(yc.InputError, match="column= one of: M, weight"):
+        yc.read_series(both)
+    with pytest.raises(yc.InputError, match="line 3, column 3 has 'x'"):
+        yc.read_series(both, column="M")
+
+
+DATRAS = (
+    "Survey,Year,Quarter,AphiaID,IndexArea,Sex,PlusGr,Age_0,Age_1,Age_2,Age_3,DateofCalculation\n"
+    "BTS,2010,3,127143,South,,2,-9,80.5,7.25,,20200131\n"
+    "BTS,2011,3,127143,South,,2,4.5,61.5,9.75,,20200131\n"
+)
+
+
+def test_a_datras_index(written):
+    table = yc.read_table(written(DATRAS))
+    np.testing.assert_array_equal(table, [[np.nan, 80.5, 7.25], [4.5, 61.5, 9.75]])
+    assert table.attrs["plus_age"] == 2
+    with pytest.warns(yc.InputWarning, match="plus age changes: 2 in 2010; 3 in 2011"):
+        table = yc.read_table(written(DATRAS.replace("2,4.5,61.5,9.75,", "3,4.5,61.5,9.75,2")))
+    assert table.loc[2011, 3] == 2
+    with pytest.warns(yc.InputWarning, match="values run to age 3"):
+        assert not yc.read_table(written(DATRAS.replace("9.75,", "9.75,2"))).attrs["plus_group"]
+    assert_frame_equal(yc.read_table(written(headed("year,1,2,PlusGr"))), EXPECTED)
+
+
 def test_a_missing_file_says_where_it_looked(tmp_path):
     with pytest.raises(yc.InputError, match="absent.csv is not there"):
         yc.read_table(tmp_path / "absent.csv")
@@ -250,6 +322,7 @@ REPEATS = """<table><table-row number-rows-repeated="900000">
     "make, message",
     [
         (lambda: b"1" * 20_000_001, "larger than 20 MB"),
+        (lambda: b"1,1\n" * 1_600_000, "more than 3,000,000 cells"),
         (lambda: b"1," * 1_100_000, "more than 1,000,000 cells"),
         (lambda: b"t\n1 2\n1 999999999\n1 99\n3\n0.2", "declares more than 1,000,000 cells"),
         (

@@ -116,6 +116,21 @@ def test_figures(tmp_path, name, start):
         plot.save(tmp_path / name)
 
 
+def test_a_number_may_name_a_table(tmp_path):
+    for suffix in ("xlsx", "dat"):
+        back = yc.read_table(yc.write_table(TABLE, tmp_path / f"a.{suffix}", name=2020))
+        assert_frame_equal(back, TABLE)
+    assert yc.save_results(tmp_path / "b.dat", {2020: TABLE}, {})[0].name == "b_2020.dat"
+
+
+def test_a_plus_group_that_lowestoft_cannot_mark_is_remarked_on(written, tmp_path):
+    read = yc.read_table(written("year,1,2+\n1990,9,5\n"))
+    for table in (read, pd.DataFrame([[9, 5]], [1990], ["1", "2+"])):
+        with pytest.warns(yc.InputWarning, match=r"cannot mark 2\+"):
+            path = yc.write_table(table, tmp_path / "a.dat", overwrite=True)
+        assert "2+" in path.read_text() and yc.read_table(path).loc[1990, 2] == 5
+
+
 def test_an_unknown_format_or_a_blocked_folder_is_explained(written):
     with pytest.raises(yc.InputError, match="must end in one of"):
         yc.write_table(TABLE, "a.txt")

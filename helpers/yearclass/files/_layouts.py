@@ -1,12 +1,13 @@
 """Find the table in a sheet: years in rows, years in columns, long form, or a plain series."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
 from yearclass._core.labels import names_ages, names_years
-from yearclass.files._grid import Cell, Row, Sheet
+from yearclass.files._grid import Cell, Row, Sheet, cells_of
+from yearclass.files._headings import denies_age, names_amount, says_age, says_year
 from yearclass.files._labels import (
     age_of,
     ages_like,
@@ -14,7 +15,8 @@ from yearclass.files._labels import (
     text_of,
     year_of,
 )
-from yearclass.files._numbers import is_number
+from yearclass.files._numbers import is_missing, is_number
+from yearclass.files._options import Options
 
 Recogniser = Callable[[Cell], int | None]
 
@@ -35,14 +37,51 @@ class Layout:
     @cached_property
     def recognisers(self) -> dict[str, Recogniser]:
         down = "age" in self.keys
-        labels = [row[self.keys["age"]] for row in self.body] if down else self.header.cells[1:]
+        labels = cells_of(self.body, self.keys["age"]) if down else self.header.cells[1:]
         return {"year": year_of, "age": ages_like(labels)}
 
+    @cached_property
+    def plus_column(self) -> int | None:
+        """DATRAS's PlusGr holds an age. After the ages, in any other table, it holds fish."""
+        names = [text_of(cell).casefold() for cell in self.header.cells]
+        if self.across != "age" or "plusgr" not in names:
+            return None
+        column = names.index("plusgr")
+        before_ages = not any(map(age_of, names[:column]))
+        return column if before_ages or "indexarea" in names else None
 
-def find_layout(sheet: Sheet, by_column: bool = False) -> Layout | None:
+    @cached_property
+    def labelled_columns(self) -> list[int]:
+        """Those headed by an age or a year, in a wide table."""
+        return [
+            i
+            for i, cell in enumerate(self.header.cells)
+            if self.across
+            and self.recognisers[self.across](cell) is not None
+            and i not in (self.plus_column, *self.keys.values())
+        ]
+
+    @cached_property
+    def other_columns(self) -> list[int]:
+        """Those that have a heading and no part in labelling the years and ages."""
+        taken = {*self.keys.values(), *self.labelled_columns, self.plus_column}
+        return [i for i, cell in enumerate(self.header.cells) if cell != "" and i not in taken]
+
+    def columns_named(self, name: str) -> list[int]:
+        return _columns_named(self.header, name)
+
+
+def _columns_named(header: Row, name: str) -> list[int]:
+    names = list(map(text_of, header.cells))
+    return [i for i, x in enumerate(names) if x == name] or [
+        i for i, x in enumerate(names) if x.casefold() == name.strip().casefold()
+    ]
+
+
+def find_layout(sheet: Sheet, options: Options) -> Layout | None:
     """A wide table is preferred, since "Year, Age" may be a heading above one.
 
-    With `by_column`, the user has named a column of values, so the table is not wide.
+    If the user has named a column of values, the table is not wide.
     """
     narrow = wide = None
     for i, header in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
@@ -53,10 +92,10 @@ def find_layout(sheet: Sheet, by_column: bool = False) -> Layout | None:
         if text_of(header[0]).partition(" ")[0] == "#":
             continue
         if sheet.delimiter and _lacks_first_heading(header, data):
-            header = Row(header.number, ["", *header.cells])
+            header = Row(header.number, ("", *header.cells))
         found = (
             None
-            if by_column
+            if options.column is not None
             else _wide(header, body, data, "year") or _wide(header, body, data, "age")
         )
         if found:
@@ -66,8 +105,28 @@ def find_layout(sheet: Sheet, by_column: bool = False) -> Layout | None:
         elif any(names_years(x) or names_ages(x) for x in header.cells) or (
             body[0] is data[0] and not narrow
         ):
-            narrow = _narrow(header, body, data) or narrow
+            narrow = _narrow(header, body, data, options) or narrow
     return wide or narrow
+
+
+def find_series_in_rows(sheet: Sheet, options: Options) -> tuple[Sheet, Layout] | None:
+    """As in "Age, 1, 2" over "M, 0.4, 0.3". The sheet is turned to make columns of them."""
+    for i, header in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
+        corner, *labels = (cell for cell in header.cells if cell != "")
+        rows = sheet.rows[i : i + _MOST_TITLE_ROWS]
+        if (names_ages(corner) or names_years(corner)) and any(map(_is_label, labels)):
+            width = max(len(row.cells) for row in rows)
+            columns = (Row(j + 1, tuple(cells_of(rows, j))) for j in range(width))
+            turned = replace(
+                sheet,
+                rows=[row for row in columns if any(cell != "" for cell in row.cells)],
+                merged=frozenset(),
+                turned=tuple(row.number for row in rows),
+            )
+            layout = find_layout(turned, options)
+            if layout and not layout.across and len(layout.keys) == 1:
+                return turned, layout
+    return None
 
 
 def _is_label(cell: Cell) -> bool:
@@ -96,7 +155,7 @@ def _lacks_first_heading(header: Row, data: list[Row]) -> bool:
 
 def _mostly(recognise: Recogniser, rows: list[Row], column: int) -> bool:
     """So that one mistyped label is reported as such, and not as a missing table."""
-    sample = [row for row in rows if not any(map(is_summary, row.cells[:2]))]
+    sample = [row for row in rows if not any(map(is_summary, row.cells[:2]))] or rows
     return 2 * sum(recognise(row[column]) is not None for row in sample) >= max(len(sample), 1)
 
 
@@ -118,34 +177,47 @@ def _wide(header: Row, body: list[Row], data: list[Row], down: str) -> Layout | 
     if not keys:
         return None
     # Row numbers look like ages, so a known heading comes first, and R's blank one last.
-    named = names_years if by_year else names_ages
+    named = says_year if by_year else says_age
     key = min(keys, key=lambda column: (not named(header[column]), header[column] == ""))
     name = "years in rows" if by_year else "years in columns"
     return Layout(name, header, body, {down: key}, "age" if by_year else "year")
 
 
-def _narrow(header: Row, body: list[Row], data: list[Row]) -> Layout | None:
+def _narrow(header: Row, body: list[Row], data: list[Row], options: Options) -> Layout | None:
     headed = [column for column, cell in enumerate(header.cells) if cell != ""]
-    if len(headed) < 2 or any(map(is_number, header.cells)):
+    if any(map(is_number, header.cells)):
         return None
-    years = [column for column in headed if _mostly(year_of, data, column)]
-    years = [column for column in years if names_years(header[column])] or years
     ages = [
-        column for column in headed if names_ages(header[column]) and _mostly(age_of, data, column)
+        column
+        for column in headed
+        if names_ages(header[column]) and (options.count or _mostly_ages(data, column))
     ]
-    if not years:
+    years = [column for column in headed if _mostly(year_of, data, column)]
+    years = (
+        [column for column in years if names_years(header[column])]
+        or [column for column in years if says_year(header[column])]
+        # Beside ages, numbers of fish can look like years.
+        or [column for column in years if not (ages and names_amount(header[column]))]
+    )
+    if not years or len(headed) < 2:
         return Layout("one value an age", header, body, {"age": ages[0]}) if ages else None
     seen = [year_of(row[years[0]]) for row in data]
-    if not ages and len(set(seen)) <= len(seen) / 2:
+    if not ages and (options.count or len(set(seen)) <= len(seen) / 2):
         # With no known heading, the ages are the column that repeats within each year's rows.
-        kinds = {
-            column: len({row[column] for row in data}) for column in headed if column != years[0]
-        }
+        groups = {i for name in options.group_names for i in _columns_named(header, name)}
         ages = [
             column
-            for column, count in kinds.items()
-            if 1 < count <= len(data) / 2 and _mostly(age_of, data, column)
+            for column in headed
+            if column not in {years[0], *groups}
+            and not (denies_age(header[column]) or names_amount(header[column]))
+            and (says_age(header[column]) or 1 < len(set(cells_of(data, column))) <= len(data) / 2)
+            and _mostly_ages(data, column)
         ]
+        ages.sort(key=lambda column: not says_age(header[column]))
     if ages:
         return Layout("long form", header, body, {"year": years[0], "age": ages[0]})
     return Layout("one value a year", header, body, {"year": years[0]})
+
+
+def _mostly_ages(rows: list[Row], column: int) -> bool:
+    return _mostly(age_of, [row for row in rows if not is_missing(row[column])], column)

@@ -1,12 +1,15 @@
 """Read numbers whichever marks they use for decimals and thousands, and never guess."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import isfinite, nan
 
 from yearclass.files._grid import Cell
 from yearclass.files._labels import text_of
 from yearclass.files._source import Source
+
+# Says where the cell at a position in a list stands in its file.
+Place = Callable[[int], str]
 
 MISSING = {
     "",
@@ -42,6 +45,8 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 def parse(cell: Cell, decimal: str) -> float | None:
     if not isinstance(cell, str):
         return cell
+    if cell.isascii() and cell.replace(decimal, "", 1).isdigit():  # the usual case, quickly
+        return float(cell.replace(decimal, "."))
     if not (found := _PATTERNS[decimal].fullmatch(cell)):
         return None
     plain = cell.replace(found["mark"], "") if found["mark"] else cell
@@ -49,65 +54,67 @@ def parse(cell: Cell, decimal: str) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return any(parse(cell, decimal) is not None for decimal in _PATTERNS)
+    return parse(cell, ".") is not None or parse(cell, ",") is not None
 
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in MISSING
 
 
-def decimal_mark(source: Source, cells: Sequence[tuple[Cell, str]], delimiter: str | None) -> str:
-    """The mark that the cells themselves prove, given each with its place."""
-    proof: dict[str, tuple[Cell, str]] = {}
+def decimal_mark(source: Source, cells: Sequence[Cell], place: Place, delimiter: str | None) -> str:
+    """The mark that the cells themselves prove."""
+    proof: dict[str, int] = {}
     doubtful = []
-    for cell, place in cells:
+    proven = ""
+    for i, cell in enumerate(cells):
+        if not isinstance(cell, str) or cell.replace(proven, "", 1).isdigit():
+            continue
         point, comma = parse(cell, "."), parse(cell, ",")
         if (point is None) != (comma is None):
-            proof.setdefault("," if point is None else ".", (cell, place))
+            proof.setdefault(proven := "," if point is None else ".", i)
         elif point != comma:
-            doubtful.append((text_of(cell), place))
+            doubtful.append((cell, i))
     if len(proof) == 2:
-        (first, here), (second, there) = proof.values()
+        first, second = proof.values()
         raise source.error(
-            f"{here} has {first!r} but {there} has {second!r}: the decimal marks differ. Make them "
-            "the same."
+            f"{place(first)} has {cells[first]!r} but {place(second)} has {cells[second]!r}: the "
+            "decimal marks differ. Make them the same."
         )
     if proof or not doubtful:
         return next(iter(proof), ".")
     # Beside commas or spaces a point is a decimal mark, unless "1.230" stands beside a bare "567".
     padded = any(text.endswith("0") for text, _ in doubtful)
-    bare = any(re.fullmatch("[1-9][0-9]{0,2}", text_of(cell)) for cell, _ in cells)
+    bare = any(re.fullmatch("[1-9][0-9]{0,2}", text_of(cell)) for cell in cells)
     if (
         delimiter in (",", " ")
         and not (padded and bare)
         and not any("," in text for text, _ in doubtful)
     ):
         return "."
-    text, place = doubtful[0]
+    text, i = doubtful[0]
     raise source.error(
-        f"{place} has {text!r}, which could be {parse(text, '.'):g} or {parse(text, ','):g}, and "
-        "no "
-        'other cell settles it. Pass decimal="." or decimal="," for the decimal mark.'
+        f"{place(i)} has {text!r}, which could be {parse(text, '.'):g} or {parse(text, ','):g}, "
+        'and no other cell settles it. Pass decimal="." or decimal="," for the decimal mark.'
     )
 
 
 def to_values(
-    source: Source, cells: Sequence[tuple[Cell, str]], decimal: str, missing: Sequence[str]
+    source: Source, cells: Sequence[Cell], place: Place, decimal: str, missing: Sequence[str]
 ) -> list[float]:
     codes = {parse(code, ".") for code in missing} - {None}
     values = []
-    for cell, place in cells:
+    for i, cell in enumerate(cells):
         value = parse(cell, decimal)
-        if is_missing(cell) or cell in missing or value in codes:
+        if (value is None and is_missing(cell)) or cell in missing or value in codes:
             value = nan
         elif value is None or not isfinite(value) or value < 0:
             fault = "negative" if value is not None and value < 0 else "not a number"
             raise source.error(
-                f"{place} has {text_of(cell)!r:.40}, which is {fault}. Correct it, or pass "
+                f"{place(i)} has {text_of(cell)!r:.40}, which is {fault}. Correct it, or pass "
                 f"missing=[{text_of(cell)!r:.40}] if it stands for a missing value."
             )
         values.append(value)
-    if any(cell in ("-", "–", "—") for cell, _ in cells):
+    if not {"-", "–", "—"}.isdisjoint(cells):
         source.note_and_warn(
             "Dashes were read as missing. If they mean that none were caught, write 0."
         )

@@ -13,6 +13,7 @@ Readable = str | os.PathLike[str] | BinaryIO
 
 MOST_BYTES = 20_000_000
 MOST_CELLS = 1_000_000
+_MOST_CELLS_OF_TEXT = 3_000_000
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,9 +40,9 @@ class Source:
         self.notes.append(message)
         warn(f"{self.name}: {message}")
 
-    def too_many_cells(self, what: str) -> InputError:
+    def too_many_cells(self, what: str, limit: int = MOST_CELLS) -> InputError:
         return self.error(
-            f"{what} more than {MOST_CELLS:,} cells, the limit. Keep only the table that you need."
+            f"{what} more than {limit:,} cells, the limit. Keep only the table that you need."
         )
 
     @property
@@ -54,12 +55,12 @@ class Source:
             raise self.error(
                 "this is not a text file or a workbook. Save the table as CSV or xlsx."
             )
-        if (
-            max(map(text.count, "\n\r")) + max(map(text.count, ",;\t|")) > MOST_CELLS
-            or len(text.split(None, MOST_CELLS)) > MOST_CELLS
-        ):
-            raise self.too_many_cells("it has")
-        return re.split(r"\r*\n|\r", text)
+        if _cells_in(text) > _MOST_CELLS_OF_TEXT:
+            raise self.too_many_cells("it has", _MOST_CELLS_OF_TEXT)
+        lines = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
+        if _cells_in(max(lines, key=len)) > MOST_CELLS:
+            raise self.too_many_cells("a line has")
+        return lines
 
     def _decode(self, encoding: str | None) -> str:
         head = self.content[:400]
@@ -78,6 +79,11 @@ class Source:
             "It is not UTF-8, so it was read as Windows-1252; encoding= changes that."
         )
         return self.content.decode("cp1252", errors="replace")
+
+
+def _cells_in(text: str) -> int:
+    marked = max(map(text.count, "\n\r")) + max(map(text.count, ",;\t|"))
+    return max(marked, len(text.split(None, _MOST_CELLS_OF_TEXT)))
 
 
 def open_source(readable: Readable) -> Source:

@@ -6,23 +6,31 @@ import zipfile
 from typing import Any
 from xml.parsers import expat
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from yearclass._core.errors import InputError
 from yearclass.files._grid import Cell, Row, Sheet, tidy
+from yearclass.files._numbers import is_number
 from yearclass.files._source import MOST_CELLS, Source
 
 _MOST_UNPACKED_BYTES = 50_000_000
+# Calamine reads an error as an empty cell. Marked as text, it reads as it shows: "#REF!".
+_ERRORS_AS_TEXT = {
+    re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=)["']e["']"""): rb'\1"str"',
+    re.compile(rb'office:string-value=""(?=[^<>]*value-type="error")'): b"",
+}
 
 
 def read_sheets(source: Source, wanted: str | None) -> list[Sheet]:
     try:
-        if source.content.startswith(b"PK"):
-            _inspect_archive(source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
-        names = [
-            sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
-        ]
+        content = _checked_archive(source) if source.content.startswith(b"PK") else source.content
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        names = [sheet.name for sheet in sheets]
+        hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
+        if wanted is None and hidden:
+            names = [name for name in names if name not in hidden]
+            source.notes.append(f"Hidden sheets are read only if sheet= names one: {hidden}.")
         if wanted is not None and wanted not in names:
             raise source.error(
                 f"it has no sheet {wanted!r}. Pass sheet= one of: {', '.join(names)}."
@@ -41,18 +49,24 @@ def _read(source: Source, book: CalamineWorkbook, name: str) -> Sheet:
     sheet = book.get_sheet_by_name(name)
     if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
         raise source.too_many_cells(f"sheet {name!r} spans")
-    rows = (
-        Row(i, list(map(_cell, cells)))
-        for i, cells in enumerate(sheet.to_python(skip_empty_area=False), 1)
-    )
-    return Sheet([row for row in rows if any(cell != "" for cell in row.cells)], f"sheet {name!r}")
+    grid = [list(map(_cell, cells)) for cells in sheet.to_python(skip_empty_area=False)]
+    filled = [i for i, cells in enumerate(grid) if any(cell != "" for cell in cells)]
+    merged = set()
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if top < len(grid) and left < len(grid[top]):
+            for i in range(top, min(bottom + 1, len(grid))):
+                grid[i][left] = grid[top][left]  # a label holds for every row that it spans
+                if is_number(grid[top][left]):
+                    merged |= {(i + 1, j) for j in range(left, min(right + 1, len(grid[i])))}
+    rows = [Row(i + 1, tuple(grid[i])) for i in filled]
+    return Sheet(rows, f"sheet {name!r}", merged=frozenset(merged))
 
 
 def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, float) else tidy(str(value))
 
 
-def _inspect_archive(source: Source) -> None:
+def _checked_archive(source: Source) -> bytes:
     """Calamine builds a sheet's whole rectangle, so one far-off cell could use up the memory."""
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         members = archive.infolist()
@@ -63,10 +77,15 @@ def _inspect_archive(source: Source) -> None:
             )
         if any(member.filename.endswith("workbook.bin") for member in members):
             raise source.error("xlsb workbooks are not read. Save it as xlsx.")
-        for member in members:
-            content = archive.read(member)  # this fails if the declared size was untrue
-            if re.search(rb"sheetData|table-row", content):
-                _Extent(source).scan(content)
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as rewritten:
+            for name in dict.fromkeys(archive.namelist()):
+                content = archive.read(name)  # this fails if the declared size was untrue
+                if re.search(rb"sheetData|table-row", content):
+                    _Extent(source).scan(content)
+                    for error, text in _ERRORS_AS_TEXT.items():
+                        content = error.sub(text, content)
+                rewritten.writestr(name, content)
+    return copy.getvalue()
 
 
 class _Extent:
@@ -83,9 +102,7 @@ class _Extent:
         parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._text, self._refuse
         parser.Parse(content, True)
         if self._failed:
-            self._source.notes.append(
-                "Some formulas show an error or were never calculated. They count as empty."
-            )
+            self._source.notes.append("Some formulas were never calculated. They count as empty.")
 
     def _open(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
@@ -100,7 +117,6 @@ class _Extent:
             if place := re.fullmatch(r"([A-Z]+)(\d+)", plain.get("r", "").upper()):
                 self._row = int(place[2])
                 self._column = sum((ord(x) - 64) * 26**i for i, x in enumerate(place[1][::-1]))
-            self._failed |= plain.get("t") == "e"
         self._awaiting_value |= tag == "f"
         self._in_value = tag == "v"
         if tag in ("v", "is", "p") or plain.keys() & {"value", "value-type", "formula"}:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.labels import OLDEST_AGE_LABEL
-from yearclass.files._numbers import is_missing, is_number, parse, to_values
+from yearclass.files._numbers import Place, is_missing, is_number, parse, to_values
 from yearclass.files._source import MOST_CELLS, Readable, Source, open_source
 
-__all__ = ["read_tuning"]
+__all__ = ["Fleet", "read_tuning"]
 
 _MOST_TITLE_LINES = 3
 _LAYOUTS = {
@@ -37,8 +37,18 @@ class _Line:
 
 
 @dataclass(frozen=True, eq=False)
-class _Fleet:
-    """One fleet or survey. `timing` is when it starts and ends, as fractions of the year."""
+class Fleet:
+    """One fleet or survey of a tuning file.
+
+    Attributes
+    ----------
+    effort : pandas.Series
+        By year, in the file's units.
+    catch : pandas.DataFrame
+        By year and age. If it is not split by age, it has the one column -1.
+    timing : (float, float)
+        When fishing starts and ends, as fractions of the year.
+    """
 
     effort: pd.Series
     catch: pd.DataFrame
@@ -50,12 +60,31 @@ class _Fleet:
         return self.catch.div(self.effort, axis="index")
 
 
-def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, _Fleet]:
-    """Read a tuning file as its fleets by name, each with `effort`, `catch`, `index` and `timing`.
+def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, Fleet]:
+    """Read a Lowestoft tuning file. Negative values are missing.
 
-    Negative values are missing. An index that is not split by age has the one column -1.
+    Parameters
+    ----------
+    path : str, path or file opened with "rb"
+    encoding : str, optional
+        That of the text, such as "cp1251".
+
+    Returns
+    -------
+    dict of Fleet
+        By name, each with `effort`, `catch`, `index` and `timing`.
+
+    Examples
+    --------
+    >>> lines = ["Cod", "101", "Survey", "2001 2001", "1 1 0.5 0.75", "3 4", "10 80 30"]
+    >>> np.savetxt("tuning.dat", lines, fmt="%s")
+    >>> yc.read_tuning("tuning.dat")["Survey"].index.loc[2001].to_dict()
+    {3: 8.0, 4: 3.0}
     """
-    source = open_source(path)
+    return _fleets(open_source(path), encoding)
+
+
+def _fleets(source: Source, encoding: str | None) -> dict[str, Fleet]:
     lines = [] if source.is_workbook else source.lines(encoding)
     if _kind(lines) != "tuning":
         raise source.error(
@@ -65,7 +94,7 @@ def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, _Fl
     content = _content(lines)
     start = _tuning_start(content) or 0
     declared, rest = int(content[start].words[0]) - 100, content[start + 1 :]
-    fleets: dict[str, _Fleet] = {}
+    fleets: dict[str, Fleet] = {}
     while len(rest) > 1 or (rest and len(fleets) < declared):
         name = rest[0].text.strip()
         fleets[name if name not in fleets else f"{name} ({len(fleets) + 1})"], rest = _fleet(
@@ -75,19 +104,22 @@ def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, _Fl
         source.note_and_warn(
             f"Line {rest[0].number} lies beyond the last fleet's years, and was left out."
         )
+    if len(fleets) < declared < 100 and lines[-1].strip():
+        raise source.error(
+            f"it declares {declared} fleets, holds {len(fleets)} and stops within a line. It may "
+            "be cut short; if not, correct line 2."
+        )
     if declared != len(fleets):
-        if len(fleets) < declared < 100:
-            raise source.error(
-                f"it declares {declared} fleets and holds {len(fleets)}. It may be cut short; if "
-                "not, correct line 2."
-            )
         source.note_and_warn(
             f"Line 2 declares {declared} fleets; all {len(fleets)} that it holds were read."
+            + (" Check that it is not cut short." if len(fleets) < declared < 100 else "")
         )
+    for fleet in fleets.values():
+        fleet.catch.attrs |= {"source": source.name, "notes": tuple(dict.fromkeys(source.notes))}
     return fleets
 
 
-def _fleet(source: Source, lines: list[_Line]) -> tuple[_Fleet, list[_Line]]:
+def _fleet(source: Source, lines: list[_Line]) -> tuple[Fleet, list[_Line]]:
     timing = [parse(word, ".") for word in lines[2].words] if len(lines) > 3 else []
     if len(timing) != 4 or None in timing or not lines[1].integers(2) or not lines[3].integers(2):
         raise source.error(
@@ -97,14 +129,13 @@ def _fleet(source: Source, lines: list[_Line]) -> tuple[_Fleet, list[_Line]]:
     years = _span(source, lines[1], "year")
     unsplit = int(lines[3].words[0]) < 0
     ages = pd.Index([-1], name="age") if unsplit else _span(source, lines[3], "age", years.size)
-    rows = _rows(source, lines[4 : 4 + years.size], years.size, ages.size + 1, years[0], quiet=True)
-    cells = [("" if (parse(word, ".") or 0) < 0 else word, place) for word, place in rows]
-    values = np.reshape(to_values(source, cells, ".", []), (years.size, -1))
+    body, rest = lines[4 : 4 + years.size], lines[4 + years.size :]
+    words, place = _rows(source, body, years.size, ages.size + 1, years[0], quiet=True)
+    cells = ["" if (parse(word, ".") or 0) < 0 else word for word in words]
+    values = np.reshape(to_values(source, cells, place, ".", []), (years.size, -1))
     effort = pd.Series(np.where(values[:, 0] > 0, values[:, 0], np.nan), years, name="effort")
     start, end = map(float, lines[2].words[2:])
-    return _Fleet(effort, pd.DataFrame(values[:, 1:], years, ages), (start, end)), lines[
-        4 + years.size :
-    ]
+    return Fleet(effort, pd.DataFrame(values[:, 1:], years, ages), (start, end)), rest
 
 
 def _content(lines: Sequence[str], separators: str = "") -> list[_Line]:
@@ -146,6 +177,10 @@ def _tuning_start(content: list[_Line]) -> int | None:
     return None
 
 
+def _kind_of(source: Source, encoding: str | None) -> str | None:
+    return None if source.is_workbook else _kind(source.lines(encoding))
+
+
 def _kind(lines: Sequence[str]) -> str | None:
     """ "table", "tuning" or "index", or None if this is not a Lowestoft file."""
     if _table_start(_content(lines[:40], ",;")) is not None:
@@ -154,9 +189,13 @@ def _kind(lines: Sequence[str]) -> str | None:
     if _tuning_start(head) is not None:
         return "tuning"
     names = [line for line in head if line.number > 2]
-    if len(lines) > 2 and lines[1].strip() == "1" and names and not is_number(names[0].words[0]):
+    if len(lines) > 2 and lines[1].strip() == "1" and names and not _starts_with_value(names[0]):
         return "index"
     return None
+
+
+def _starts_with_value(line: _Line) -> bool:
+    return any(is_number(word) or is_missing(word) for word in line.words[:1])
 
 
 def _table(
@@ -178,8 +217,15 @@ def _table(
             f"line {layout_line.number} gives layout {layout}. The layouts are 1, 2, 3 and 5."
         )
     height, width = years.size if layout in (1, 5) else 1, ages.size if layout in (1, 2) else 1
-    while body and not any(is_number(word) or is_missing(word) for word in body[-1].words[:1]):
+    while body and not _starts_with_value(body[-1]):
         body.pop()  # a closing remark
+    # InterCatch adds a line above the title and one of units, and marks thousands with commas.
+    intercatch = lines[0].casefold().startswith("catch category")
+    if intercatch:
+        source.notes.append(f"InterCatch wrote it: {content[0].text.strip()!r:.60}.")
+    if body and body[0].words[:1] == ["in"]:
+        source.notes.append(f"Its values are {body.pop(0).text.strip():.60}.")
+        intercatch = True
     if layout in (2, 3) and body:
         first = body[0].words[:width]
         if any(line.words[:width] != first for line in body) or (
@@ -195,14 +241,14 @@ def _table(
             f"It has {len(body)} rows for {height} years. Those from line {body[height].number} on "
             "were left out."
         )
-    cells = _rows(source, body[:height], height, width, years[0], quiet=layout == 3)
-    for word, place in cells:
-        if decimal == "." and "," in word:
+    words, place = _rows(source, body[:height], height, width, years[0], quiet=layout == 3)
+    for i, word in enumerate(words):
+        if decimal == "." and "," in word and not (intercatch and "." in word):
             raise source.error(
-                f"{place} has {word!r:.40}. Remove thousands separators, or "
+                f"{place(i)} has {word!r:.40}. Remove thousands separators, or "
                 'pass decimal="," for decimal commas.'
             )
-    values = np.reshape(to_values(source, cells, decimal, ["-1", *missing]), (height, width))
+    values = np.reshape(to_values(source, words, place, decimal, ["-1", *missing]), (height, width))
     table = pd.DataFrame(np.broadcast_to(values, (years.size, ages.size)).copy(), years, ages)
     table.attrs["quantity_code"] = int(codes.words[1])
     return table, f"Lowestoft layout {layout}, {_LAYOUTS[layout]}"
@@ -225,7 +271,7 @@ def _span(source: Source, line: _Line, kind: str, times: int = 1) -> pd.Index:
 
 def _rows(
     source: Source, lines: list[_Line], height: int, width: int, first_year: int, quiet: bool
-) -> list[tuple[str, str]]:
+) -> tuple[list[str], Place]:
     """The first `width` words of each row with their places. `quiet` expects surplus columns."""
     if len(lines) < height:
         raise source.error(
@@ -253,8 +299,5 @@ def _rows(
             f"Each row has {counts[0]} more value(s) than its heading declares. Those on the right "
             "were left out."
         )
-    return [
-        (word, f"line {line.number}, column {i}")
-        for line in lines
-        for i, word in enumerate(line.words[:width], 1)
-    ]
+    words = [word for line in lines for word in line.words[:width]]
+    return words, lambda i: f"line {lines[i // width].number}, column {i % width + 1}"

@@ -2,62 +2,77 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path, PureWindowsPath
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, as_ranges
+from yearclass._core.errors import InputError, as_ranges, warn
 from yearclass.files import lowestoft
-from yearclass.files._source import Readable, open_source
-from yearclass.files.tables import read_series, read_table
+from yearclass.files._index import Listing, catch_and_its_weight, read_listing, varies_by_both
+from yearclass.files._options import Options
+from yearclass.files._source import open_source
+from yearclass.files.lowestoft import Fleet
+from yearclass.files.tables import _as_series, _table_in
 
 __all__ = ["Stock", "read_index", "read_stock"]
 
-_QUANTITIES = {
-    1: "yield",
-    2: "catch",
-    3: "catch_weight",
-    4: "weight",
-    5: "M",
-    6: "maturity",
-    7: "F_before_spawning",
-    8: "M_before_spawning",
-    21: "discard_yield",
-    22: "discards",
-    23: "discard_weight",
-    24: "total_yield",
-    25: "total_catch",
-    26: "total_catch_weight",
-}
+_BIOLOGY = ("M", "weight", "maturity", "catch_weight", "F_before_spawning", "M_before_spawning")
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """A catch table and whatever else is known. The biology may be by age alone."""
+    """A catch table and whatever else is known. The biology may be by age alone.
+
+    Attributes
+    ----------
+    catch : pandas.DataFrame
+        Numbers caught, by year and age.
+    M : pandas.DataFrame or pandas.Series, optional
+        Natural mortality, per year.
+    weight, catch_weight : pandas.DataFrame or pandas.Series, optional
+        The mean weight of a fish in the stock, and in the catch.
+    maturity : pandas.DataFrame or pandas.Series, optional
+        The share that is mature.
+    effort : pandas.Series, optional
+        Fishing effort by year.
+    fleets : dict of Fleet
+        Surveys and fleets, by name.
+    name : str
+    F_before_spawning, M_before_spawning : pandas.DataFrame or pandas.Series, optional
+        The shares of the year's F and M that come before spawning.
+    unused : dict of str
+        Why each file that an index lists was not used, by the file's name.
+    """
 
     catch: pd.DataFrame
     M: pd.DataFrame | pd.Series | None = None
     weight: pd.DataFrame | pd.Series | None = None
     maturity: pd.DataFrame | pd.Series | None = None
     effort: pd.Series | None = None
-    fleets: Mapping[str, Any] = field(default_factory=dict)
+    fleets: Mapping[str, Fleet] = field(default_factory=dict)
     name: str = ""
+    catch_weight: pd.DataFrame | pd.Series | None = None
+    F_before_spawning: pd.DataFrame | pd.Series | None = None
+    M_before_spawning: pd.DataFrame | pd.Series | None = None
+    unused: Mapping[str, str] = field(default_factory=dict)
 
     def describe(self) -> pd.DataFrame:
-        """How each table was read: its layout, years, ages, plus group and missing cells."""
-        tables = {
-            name: getattr(self, name) for name in ("catch", "M", "weight", "maturity", "effort")
-        }
+        """How each table was read, and why any listed file was not used."""
+        tables = {name: getattr(self, name) for name in ("catch", *_BIOLOGY, "effort")}
         tables |= {f"fleet {name}": fleet.catch for name, fleet in self.fleets.items()}
-        return pd.DataFrame({name: _summary(x) for name, x in tables.items() if x is not None}).T
+        rows = {name: _summary(table) for name, table in tables.items() if table is not None}
+        blank = dict.fromkeys(rows["catch"], "")
+        for file, reason in self.unused.items():
+            rows[f"unused {file}"] = {**blank, "file": file, "notes": reason}
+        return pd.DataFrame(rows).T
 
 
 def _summary(table: pd.DataFrame | pd.Series) -> dict[str, object]:
-    spans = {axis.name: as_ranges(axis) for axis in table.axes if axis.name in ("year", "age")}
+    spans = {axis.name: _in_brief(axis) for axis in table.axes if axis.name in ("year", "age")}
     gaps = table.isna().to_numpy().reshape(len(table), -1)
-    where = f" ({as_ranges(table.index.to_numpy()[gaps.any(axis=1)])})" if gaps.any() else ""
+    where = f" ({_in_brief(table.index[np.flatnonzero(gaps.any(axis=1))])})" if gaps.any() else ""
     plus = {True: "yes", False: "not marked", None: "the file cannot say"}[
         table.attrs.get("plus_group", False)
     ]
@@ -68,45 +83,47 @@ def _summary(table: pd.DataFrame | pd.Series) -> dict[str, object]:
         "ages": spans.get("age", ""),
         "plus group": plus if "age" in spans else "",
         "missing": f"{gaps.sum()}{where}",
-        "zeros": int((table.to_numpy() == 0).sum()),
+        "zeros": int(table.isin([0]).to_numpy(bool).sum()),
         "notes": " ".join(table.attrs.get("notes", ())),
     }
 
 
-def read_index(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
-    """Read the files that a Lowestoft index lists, by quantity: "catch", "M", "tuning" and so on.
+def _in_brief(labels: pd.Index) -> str:
+    numbers = np.array(labels.tolist())
+    return as_ranges(numbers) if numbers.dtype.kind in "if" else ", ".join(map(str, labels))
 
-    The options are `read_table`'s. Files are sought in the index's own folder only. One whose
-    code is unknown or already taken goes by its file name.
+
+def read_index(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
+    """Read the files that a Lowestoft index lists, from the index's own folder.
+
+    A file that is absent or holds no table is skipped, with a warning.
+
+    Parameters
+    ----------
+    path : str or path
+    **options
+        Those of `read_table`, for every file.
+
+    Returns
+    -------
+    dict
+        Tables by quantity ("catch", "M", "discards" and so on), and the fleets as "tuning". A file
+        whose code is unknown or already taken goes by its file name.
+
+    Examples
+    --------
+    >>> catch = pd.DataFrame([[90, 40], [70, 35]], index=[2001, 2002], columns=[3, 4])
+    >>> file = yc.write_table(catch, "listed.dat")
+    >>> _ = file.with_name("index.txt").write_text("Cod\\n1\\nlisted.dat\\n")
+    >>> list(yc.read_index("index.txt"))
+    ['catch']
     """
-    source, encoding = open_source(path), options.get("encoding")
-    lines = [] if source.is_workbook else source.lines(encoding)
-    if lowestoft._kind(lines) != "index":
+    source, chosen = open_source(path), Options(**options)
+    if lowestoft._kind_of(source, chosen.encoding) != "index":
         raise source.error(
             "it is not a Lowestoft index: a title, a line holding 1, then file names."
         )
-    if not isinstance(path, str | os.PathLike):
-        raise source.error(
-            "an index only lists other files. Give its path, or give those files one by one."
-        )
-    beside = {file.name.casefold(): file for file in Path(path).expanduser().parent.iterdir()}
-    found: dict[str, Any] = {}
-    for entry in [line.strip() for line in lines[2:] if line.strip("* \t")][:100]:
-        if (file := beside.get(PureWindowsPath(entry).name.casefold())) is None:
-            if not found:
-                raise source.error(
-                    f"its first file, {entry!r:.80}, is not beside it. Put the files in one folder."
-                )
-            source.note_and_warn(f"{entry!r:.80} is not beside it, and was skipped.")
-        elif _kind_of(file) == "tuning":
-            found["tuning" if "tuning" not in found else file.name] = lowestoft.read_tuning(
-                file, encoding=encoding
-            )
-        else:
-            table = read_table(file, **options)
-            name = _QUANTITIES.get(table.attrs.get("quantity_code", 0), file.name)
-            found[file.name if name in found else name] = table
-    return found
+    return read_listing(path, source, chosen).found
 
 
 def read_stock(
@@ -116,55 +133,108 @@ def read_stock(
     maturity: Any = None,
     tuning: Any = None,
     effort: Any = None,
+    *,
+    catch_weight: Any = None,
+    F_before_spawning: Any = None,
+    M_before_spawning: Any = None,
+    discards: bool | None = None,
     **options: Any,
 ) -> Stock:
-    """Read a stock's files with `read_table`'s options. A table already read may stand for a file.
+    """Read a stock's files. A table already read may stand for any of them.
 
-    `catch` may be a Lowestoft index, which supplies whatever else is not given.
+    Parameters
+    ----------
+    catch : path, file or pandas.DataFrame
+        Numbers caught by year and age, or a Lowestoft index, which supplies what is not given.
+    M, weight, maturity, catch_weight, F_before_spawning, M_before_spawning : optional
+        As in `Stock`, by year and age or by age alone.
+    tuning : path, file or dict of Fleet, optional
+        A Lowestoft tuning file.
+    effort : path, file or pandas.Series, optional
+        One value a year.
+    discards : bool, optional
+        Whether to add the discards that an index lists. Left out, they are not, with a warning.
+    **options
+        Those of `read_table`. `sum_over` and `count` apply to the catch alone, and `where` also to
+        any other file that has the same column.
+
+    Returns
+    -------
+    Stock
+        Its `describe()` says how each file was read, or why it was not used.
+
+    Examples
+    --------
+    >>> catch = pd.DataFrame([[90, 40], [70, 35]], index=[2001, 2002], columns=[3, 4])
+    >>> stock = yc.read_stock(yc.write_table(catch, "catch_at_age.csv"))
+    >>> stock.describe().loc["catch", "years"]
+    '2001 to 2002'
     """
-    listed = read_index(catch, **options) if _kind_of(catch) == "index" else {}
-    if listed:
-        catch = listed.get("total_catch", listed.get("catch"))
-        if catch is None:
-            raise InputError(
-                "The index lists no catch in numbers (code 2 or 25). Give that file itself."
-            )
+    if not isinstance(discards, bool | np.bool_ | None):
+        raise InputError(f"discards is {discards!r:.60}. Choose True or False.")
+    chosen = Options(**options)
+    beside = replace(chosen, sum_over=None, count=False, beside_catch=True)
+    files = (M, weight, maturity, catch_weight, F_before_spawning, M_before_spawning)
+    given = {name: x for name, x in zip(_BIOLOGY, files, strict=True) if x is not None}
+    parts = {name: _table_or_series(_table(x, beside)) for name, x in given.items()}
+    if effort is not None:
+        table = _table(effort, beside)
+        parts["effort"] = table if isinstance(table, pd.Series) else _as_series(table)
+        if parts["effort"].index.name == "age":
+            raise InputError("The effort is by age. Give one value a year.")
+    if isinstance(tuning, Mapping):
+        parts["fleets"] = tuning
+    elif tuning is not None:
+        parts["fleets"] = lowestoft.read_tuning(tuning, encoding=chosen.encoding)
 
-    def table(given: Any) -> Any:
-        found = (
-            given
-            if given is None or isinstance(given, pd.DataFrame | pd.Series)
-            else read_table(given, **options)
+    source = None if isinstance(catch, pd.DataFrame | pd.Series) else open_source(catch)
+    if source and lowestoft._kind_of(source, chosen.encoding) == "index":
+        listing = read_listing(catch, source, chosen)
+        catch, parts = _from_index(listing, parts, None if discards is None else bool(discards))
+    elif discards:
+        raise InputError("discards=True adds those that an index lists. Give the index as catch.")
+    elif source:
+        catch = _table_in(source, chosen)
+    elif chosen.regroups:
+        raise InputError(
+            "The catch is a table already. Give where=, sum_over= and count= to read_table."
         )
-        if isinstance(found, pd.DataFrame) and found.columns.name != "age" and found.shape[1] == 1:
-            return found.iloc[:, 0]
-        return found
-
-    catch = table(catch)
-    if not isinstance(catch, pd.DataFrame) or catch.attrs.get("layout", "").startswith(
-        ("Lowestoft layout 2", "Lowestoft layout 3", "Lowestoft layout 5")
-    ):
+    if not varies_by_both(catch := _table_or_series(catch)):
         raise InputError(
             "The catch does not vary by both year and age. Give the table of numbers caught at age."
         )
-    biology = {
-        name: listed.get(name) if given is None else table(given)
-        for name, given in [("M", M), ("weight", weight), ("maturity", maturity)]
-    }
-    if effort is not None and not isinstance(effort, pd.Series):
-        effort = read_series(effort, **options)
-    if effort is not None and effort.index.name == "age":
-        raise InputError("The effort is by age. Give one value a year.")
-    fleets = listed.get("tuning", {}) if tuning is None else tuning
-    if not isinstance(fleets, Mapping):
-        fleets = lowestoft.read_tuning(fleets, encoding=options.get("encoding"))
-    return Stock(catch, **biology, effort=effort, fleets=fleets, name=catch.attrs.get("source", ""))
+    return Stock(catch, name=catch.attrs.get("source", ""), **parts)
 
 
-def _kind_of(readable: Readable | pd.DataFrame) -> str | None:
-    if isinstance(readable, pd.DataFrame | pd.Series):
-        return None
-    source = open_source(readable)
-    if hasattr(readable, "seek"):
-        readable.seek(0)
-    return None if source.is_workbook else lowestoft._kind(source.lines(None))
+def _table(given: Any, options: Options) -> Any:
+    if isinstance(given, pd.DataFrame | pd.Series):
+        return given
+    return _table_in(open_source(given), options)
+
+
+def _table_or_series(table: Any) -> Any:
+    one = isinstance(table, pd.DataFrame) and table.columns.name != "age" and table.shape[1] == 1
+    return table.iloc[:, 0] if one else table
+
+
+def _from_index(
+    listing: Listing, given: dict[str, Any], discards: bool | None
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    if "catch_weight" in given:
+        for name in ("catch_weight", "total_catch_weight"):
+            if listing.take(name) is not None:
+                listing.leave_out(listing.files[name], "catch_weight= replaces it.", loudly=False)
+    catch, catch_weight = catch_and_its_weight(listing, discards)
+    parts = {"catch_weight": catch_weight, **given}
+    parts |= {name: listing.take(name) for name in _BIOLOGY if name not in parts}
+    if "fleets" not in parts:
+        parts["fleets"] = listing.take("tuning") or {}
+    if parts["weight"] is None and catch_weight is not None:
+        warn(
+            f"{listing.index.name}: it lists no stock weights (code 4). "
+            f"{catch_weight.attrs['source']} holds catch weights, and was not used in their place. "
+            "To use it so, pass it as weight=."
+        )
+    tables = [*given.values(), *(fleet.catch for fleet in given.get("fleets", {}).values())]
+    listing.close({getattr(table, "attrs", {}).get("source", "") for table in tables})
+    return catch, parts | {"unused": listing.unused}

@@ -1,22 +1,27 @@
 """Read a table of years by ages from a text file or a workbook."""
 
-from collections.abc import Sequence
-from typing import Literal
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, as_ranges
+from yearclass._core.errors import InputError
 from yearclass.files import lowestoft
-from yearclass.files._entries import Entry, entries
+from yearclass.files._assembly import assemble
 from yearclass.files._grid import Sheet, ways_to_split
-from yearclass.files._labels import UNNUMBERED_PLUS, age_of, is_plus, year_of
-from yearclass.files._layouts import Layout, find_layout
-from yearclass.files._numbers import decimal_mark, to_values
+from yearclass.files._layouts import Layout, find_layout, find_series_in_rows
+from yearclass.files._options import Options
+from yearclass.files._rows import Table
 from yearclass.files._source import Readable, Source, open_source
 from yearclass.files._workbook import read_sheets
 
 __all__ = ["read_series", "read_table"]
+
+_MODEL_FILES = {
+    "an ASAP": re.compile(r"^#\s*(ASAP VERSION|Number of Years\s*\n\s*\d+\s*$)", re.I | re.M),
+    "a Stock Synthesis": re.compile(r"^#V3\.\d|^\s*\d+\s+#_(StartYr|styr|Nseas)\b", re.I | re.M),
+}
 
 
 def read_table(
@@ -27,58 +32,80 @@ def read_table(
     decimal: Literal[".", ","] | None = None,
     missing: Sequence[str] = (),
     encoding: str | None = None,
+    where: Mapping[str, object] | None = None,
+    sum_over: str | Sequence[str] | None = None,
+    count: bool = False,
 ) -> pd.DataFrame:
     """Read a Lowestoft, CSV, TSV, xlsx, xls or ods file as integer years by integer ages.
 
-    Missing cells are NaN. The options are needed only when an error asks for them. `.attrs` says
-    how the file was read: "source", "layout", "plus_group" (None if the file cannot say) and
-    "notes". docs/files.md gives the forms and limits.
+    The options are needed only when an error asks for them. docs/files.md gives the forms and
+    limits.
+
+    Parameters
+    ----------
+    path : str, path or file opened with "rb"
+        Its content decides the format, not its name.
+    sheet : str, optional
+        The sheet of a workbook. A hidden sheet is read only when named.
+    column : str, optional
+        The heading of the values, if a long table or a series has several.
+    decimal : {".", ","}, optional
+        The decimal mark, if the cells do not show it.
+    missing : list of str, optional
+        Further codes for a missing value or, with `count`, for a fish with no age.
+    encoding : str, optional
+        That of a text file, such as "cp1251".
+    where : dict, optional
+        For each column named, the value or list of values whose rows are read. Case is ignored,
+        and 1 is the same as "1".
+    sum_over : str or list of str, optional
+        Columns, such as fleet or season, to add up over. A sum with a missing part is missing.
+    count : bool, default False
+        Count the rows, each of which is one fish. An age with no fish gets 0.
+
+    Returns
+    -------
+    pandas.DataFrame
+        In the file's own units, with NaN where missing. A series has one column. `.attrs` holds
+        "source", "layout", "plus_group" (None if the file cannot say), "plus_age" and "notes".
+
+    Examples
+    --------
+    >>> rows = {"year": 2001, "season": [1, 1, 2, 2], "age": [3, 4, 3, 4], "n": [50, 20, 8, 5]}
+    >>> pd.DataFrame(rows).to_csv("cod.csv", index=False)
+    >>> yc.read_table("cod.csv", sum_over="season").loc[2001].to_dict()
+    {3: 58.0, 4: 25.0}
+    >>> yc.read_table("cod.csv", where={"season": 2}).loc[2001].to_dict()
+    {3: 8.0, 4: 5.0}
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal is {decimal!r}. Choose "." or ",".')
-    codes = [
-        str(code)
-        for code in ([missing] if isinstance(missing, str | int | float) else missing or ())
-    ]
-    source = open_source(path)
-    if source.is_workbook:
-        sheets = read_sheets(source, sheet)
-        found = [
-            (each, layout) for each in sheets if (layout := find_layout(each, column is not None))
-        ]
-        found = [pair for pair in found if pair[1].across or len(pair[1].keys) == 2] or found
-        if len(found) > 1:
-            listed = ", ".join(each.description for each, _ in found)
-            raise source.error(f"there are tables in {listed}. Pass sheet= the name of one.")
-    else:
-        if sheet is not None:
-            raise source.error("it is a text file, and has no sheets. Leave sheet= out.")
-        lines = source.lines(encoding)
-        if kind := lowestoft._kind(lines):
-            if kind != "table":
-                raise source.error(f"this is a Lowestoft {kind} file. Read it with read_{kind}.")
-            return _described(source, *lowestoft._table(source, lines, decimal or ".", codes), None)
-        tried = (
-            (each, layout)
-            for each in ways_to_split(source, lines)
-            if (layout := find_layout(each, column is not None))
-        )
-        found = [pair] if (pair := next(tried, None)) else []
-    if not found and column is not None:
-        raise source.error(
-            f"no table with a column {column!r} beside its years was found. Leave column= out."
-        )
-    if not found:
-        raise source.error(
-            "no table was found. It needs four-digit years down one side and ages across the top, "
-            "or the reverse, or columns headed year, age and a value; or the Lowestoft format."
-        )
-    return _from_sheet(source, *found[0], column, decimal, codes)
+    options = Options(sheet, column, decimal, missing, encoding, where, sum_over, count)
+    return _table_in(open_source(path), options)
 
 
-def read_series(path: Readable, **options: object) -> pd.Series:
-    """Read one value a year, such as effort, or one an age. The options are `read_table`'s."""
-    table = read_table(path, **options)  # type: ignore[arg-type]
+def read_series(path: Readable, **options: Any) -> pd.Series:
+    """Read one value a year, such as effort, or one an age, from a column or from a row.
+
+    Parameters
+    ----------
+    path : str, path or file opened with "rb"
+    **options
+        Those of `read_table`. `column` also chooses among several rows.
+
+    Returns
+    -------
+    pandas.Series
+        Its index is named "year" or "age".
+
+    Examples
+    --------
+    >>> pd.DataFrame({"age": [1, 2], "M": [0.6, 0.3]}).to_csv("M.csv", index=False)
+    >>> yc.read_series("M.csv").to_dict()
+    {1: 0.6, 2: 0.3}
+    """
+    return _as_series(read_table(path, **options))
+
+
+def _as_series(table: pd.DataFrame) -> pd.Series:
     if (table.nunique(axis="columns") > 1).any():
         raise InputError(
             f"{table.attrs['source']}: it has several values a year. Read it with read_table."
@@ -86,75 +113,61 @@ def read_series(path: Readable, **options: object) -> pd.Series:
     return table.iloc[:, 0]
 
 
-def _from_sheet(
-    source: Source,
-    sheet: Sheet,
-    layout: Layout,
-    column: str | None,
-    decimal: str | None,
-    missing: list[str],
-) -> pd.DataFrame:
-    found, heading = entries(source, sheet, layout, column)
-    cells = [(entry.value, entry.place) for entry in found]
-    mark = decimal or decimal_mark(source, cells, sheet.delimiter)
-    values = to_values(source, cells, mark, missing)
-    if np.isnan(values).all():
-        raise source.error("its table has no numbers in it. Fill it in.")
+def _table_in(source: Source, options: Options) -> pd.DataFrame:
+    if source.is_workbook:
+        found = list(_layouts(read_sheets(source, options.sheet), options))
+        found = [pair for pair in found if pair[1].across or len(pair[1].keys) == 2] or found
+        if len(found) > 1:
+            listed = ", ".join(each.description for each, _ in found)
+            raise source.error(f"there are tables in {listed}. Pass sheet= the name of one.")
+        pair = found[0] if found else None
+    else:
+        if options.sheet is not None:
+            raise source.error("it is a text file, and has no sheets. Leave sheet= out.")
+        lines = source.lines(options.encoding)
+        _refuse_model_files(source, lines)
+        if kind := lowestoft._kind(lines):
+            if kind != "table":
+                raise source.error(f"this is a Lowestoft {kind} file. Read it with read_{kind}.")
+            if options.regroups:
+                raise source.error(
+                    "a Lowestoft file has no named columns. Leave out where=, sum_over= and count=."
+                )
+            table = lowestoft._table(source, lines, options.decimal or ".", options.missing)
+            return _described(source, *table, None)
+        pair = next(_layouts(ways_to_split(source, lines), options), None)
+    if pair is None:
+        raise source.error(" ".join([_what_is_needed(options), *source.notes]))
+    return _described(source, *assemble(Table(source, *pair, options)))
 
-    labels = {
-        entry.age: age
-        for entry in found
-        if entry.age is not None and (age := age_of(entry.age)) is not None
-    }
-    after_oldest = max((age for age in labels.values() if age != UNNUMBERED_PLUS), default=0) + 1
-    ages = {label: after_oldest if age == UNNUMBERED_PLUS else age for label, age in labels.items()}
-    keys = [
-        (None if e.year is None else year_of(e.year), None if e.age is None else ages[e.age])
-        for e in found
-    ]
-    _refuse_repeats(source, found, keys)
-    table = _spread(source, keys, values, heading)
 
-    plus = {ages[label] for label in ages if is_plus(label)}
-    if plus and plus != {max(ages.values())} and len(plus) < len(set(ages.values())) - 1:
-        raise source.error(
-            f"age {min(plus)} is marked as a plus group, but older ages follow. Keep one or the "
-            "other."
+def _layouts(sheets: Iterable[Sheet], options: Options) -> Iterator[tuple[Sheet, Layout]]:
+    for sheet in sheets:
+        if layout := find_layout(sheet, options):
+            yield sheet, layout
+        elif turned := find_series_in_rows(sheet, options):
+            yield turned
+
+
+def _what_is_needed(options: Options) -> str:
+    if options.column is not None:
+        return (
+            f"no table with a column {options.column!r} beside its years was found. Leave column= "
+            "out."
         )
-    described = f"{sheet.description}, {layout.name}" + (", decimal commas" if mark == "," else "")
-    return _described(source, table, described, len(plus) == 1)
+    return (
+        "no table was found. It needs four-digit years down one side and ages across the top, or "
+        "the reverse, or columns headed year, age and a value; or the Lowestoft format."
+    )
 
 
-def _refuse_repeats(
-    source: Source, found: list[Entry], keys: list[tuple[int | None, int | None]]
-) -> None:
-    seen: dict[tuple[int | None, int | None], Entry] = {}
-    for entry, key in zip(found, keys, strict=True):
-        if (earlier := seen.setdefault(key, entry)) is not entry:
-            what = " and ".join(
-                f"{kind} {x}" for kind, x in zip(("year", "age"), key, strict=True) if x is not None
-            )
+def _refuse_model_files(source: Source, lines: list[str]) -> None:
+    for name, pattern in _MODEL_FILES.items():
+        if pattern.search("\n".join(line[:200] for line in lines[:60])):
             raise source.error(
-                f"the value for {what} is repeated, in {earlier.place} and {entry.place}. Keep "
-                "one, or add them up."
+                f"this looks like {name} file. ASAP and Stock Synthesis files are not read: export "
+                "the catch at age as CSV, with years down the side and ages across the top."
             )
-
-
-def _spread(
-    source: Source, keys: list[tuple[int | None, int | None]], values: list[float], heading: str
-) -> pd.DataFrame:
-    axes = {}
-    for kind, labels in zip(("year", "age"), zip(*keys, strict=True), strict=True):
-        if labels[0] is not None:
-            axes[kind] = np.array(labels)
-    spans = {kind: pd.Index(np.arange(x.min(), x.max() + 1), name=kind) for kind, x in axes.items()}
-    for kind, span in spans.items():
-        if (absent := np.setdiff1d(span, axes[kind])).size:
-            source.note_and_warn(f"It has no {kind} {as_ranges(absent)}, which counts as missing.")
-    table = np.full([span.size for span in spans.values()], np.nan)
-    table[tuple(x - x.min() for x in axes.values())] = values
-    index, *columns = spans.values()
-    return pd.DataFrame(table, index, columns[0] if columns else [heading])
 
 
 def _described(

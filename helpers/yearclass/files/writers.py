@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from yearclass._core.errors import InputError
+from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import catch_grid
 from yearclass._core.saving import target, write_all
 
@@ -32,8 +32,31 @@ def write_table(
     name: str = "catch",
     overwrite: bool = False,
 ) -> Path:
-    """Save one table as .csv, .xlsx or Lowestoft .dat. `name` is its sheet, or its title."""
-    file, table = target(path, *_SUFFIXES), _frame(name, table)
+    """Save one table as .csv, .xlsx or Lowestoft .dat.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame, pandas.Series or result
+        For .dat, it must be of years by ages.
+    path : str or path
+        Its ending sets the format.
+    name : str, default "catch"
+        The sheet's name, or the Lowestoft file's title and quantity.
+    overwrite : bool, default False
+        Whether a file of that name may be replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Examples
+    --------
+    >>> catch = pd.DataFrame([[90, 40], [70, 35]], index=[2001, 2002], columns=[3, 4])
+    >>> yc.read_table(yc.write_table(catch, "catch.xlsx")).loc[2002].to_dict()
+    {3: 70.0, 4: 35.0}
+    """
+    file, table, name = target(path, *_SUFFIXES), _frame(name, table), str(name)
     writers = {
         ".csv": lambda: _csv(table),
         ".xlsx": lambda: _xlsx({name: table}),
@@ -49,10 +72,30 @@ def save_results(
     *,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Save named tables with the settings that made them, and return the files written.
+    """Save named tables with the settings that made them.
 
-    "cod.xlsx" is one workbook. "cod.csv" gives cod_N.csv and so on, and cod_settings.csv. "cod.dat"
-    does the same, with the tables of years by ages in the Lowestoft format.
+    Parameters
+    ----------
+    path : str or path
+        "cod.xlsx" is one workbook. "cod.csv" gives cod_N.csv and so on, and cod_settings.csv.
+        "cod.dat" does the same, with the tables of years by ages in the Lowestoft format.
+    tables : dict
+        DataFrames, Series or results, by name.
+    settings : dict
+        Values by name.
+    overwrite : bool, default False
+        Unless it is True, nothing is written if any of the files exists.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files written.
+
+    Examples
+    --------
+    >>> N = pd.DataFrame([[900, 400]], index=[2001], columns=[3, 4])
+    >>> [file.name for file in yc.save_results("run.csv", {"N": N}, {"M": 0.2})]
+    ['run_N.csv', 'run_settings.csv']
     """
     return write_all(_result_files(path, tables, settings), overwrite)
 
@@ -69,7 +112,7 @@ def _result_files(
             )
         }
     ).rename_axis("setting")
-    names = [re.sub(r"\W+", "_", name)[:31] for name in [*tables, "settings"]]
+    names = [re.sub(r"\W+", "_", str(name))[:31] for name in [*tables, "settings"]]
     if len({name.casefold() for name in names}) < len(names) or not all(names):
         raise InputError(
             f"The tables would be saved as {', '.join(names)}. Give each its own name."
@@ -105,15 +148,20 @@ def _in_full(setting: Any) -> Any:
     return str(setting.tolist()) if isinstance(setting, np.ndarray) else setting
 
 
+def _headings(table: pd.DataFrame) -> list[Any]:
+    headings = list(table.columns)
+    if table.columns.name == "age" and headings[-1:] == [table.attrs.get("plus_age")]:
+        headings[-1] = f"{headings[-1]}+"
+    return headings
+
+
 def _rows(table: pd.DataFrame) -> list[list[float | str | None]]:
     def plain(value: Any) -> float | str | None:
         if isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
             return float(value)
         return None if pd.isna(value) is True else str(value)
 
-    heading = [*(name or "" for name in table.index.names), *table.columns]
-    if table.columns.name == "age" and table.attrs.get("plus_age") == table.columns[-1]:
-        heading[-1] = f"{heading[-1]}+"
+    heading = [*(name or "" for name in table.index.names), *_headings(table)]
     labels = table.index.to_frame().to_numpy(object)
     body = [[*label, *row] for label, row in zip(labels, table.to_numpy(object), strict=True)]
     return [list(map(plain, row)) for row in [heading, *body]]
@@ -157,6 +205,12 @@ def _xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
 def _lowestoft(name: str, table: pd.DataFrame) -> bytes:
     grid, values = catch_grid(table)
     title = _inert(" ".join(name.split()))
+    if plus := [label for label in map(str, _headings(table)) if label.strip().endswith("+")]:
+        title += f", to age {plus[-1]}"
+        warn(
+            f"The Lowestoft format cannot mark {plus[-1]} in {name} as a plus group, so only the "
+            "title says so. CSV and xlsx keep the mark."
+        )
     heading = [f"{title} (written by yearclass)", f"1 {_QUANTITY_CODES.get(name, 0)}"]
     heading += [f"{labels[0]} {labels[-1]}" for labels in (grid.years, grid.ages)]
     rows = (" ".join("NA" if np.isnan(x) else _digits(x) for x in row) for row in values.tolist())

@@ -1,0 +1,85 @@
+"""Choose the columns that hold a table's values, and account for the others."""
+
+from collections.abc import Collection
+
+from yearclass.files._grid import Row, cells_of
+from yearclass.files._headings import names_group, quoted
+from yearclass.files._labels import in_words, is_summary, text_of
+from yearclass.files._numbers import is_number, parse
+from yearclass.files._rows import Table, adds_to
+
+
+def labelled_columns(table: Table, rows: list[Row], groups: Collection[int]) -> list[int]:
+    """Those of a wide table that are headed by an age, or by a year."""
+    source, sheet, layout = table.source, table.sheet, table.layout
+    header, kind, columns = layout.header, str(layout.across), layout.labelled_columns
+    known = {*columns, *layout.keys.values(), *groups}
+    for i in range(max(len(row.cells) for row in rows)):
+        if i in known or not _holds_numbers(i, rows) or (i < columns[0] and _numbers_rows(i, rows)):
+            continue
+        name = f"column {i + 1}, {quoted([header[i]])}"
+        if is_summary(header[i]) or all(adds_to(row[i], [row[j] for j in columns]) for row in rows):
+            source.notes.append(f"A total or mean was left out: {name}.")
+        elif header[i] == "":
+            row = next(row for row in rows if is_number(row[i]))
+            raise source.error(
+                f"{sheet.place(row, i)} has {quoted([row[i]])} under no heading. Add one, or "
+                "remove the value; if a comma split a number in two, put that number in quotes."
+            )
+        elif columns[0] < i < columns[-1] or not in_words(header[i]):
+            raise source.error(
+                f"{sheet.place(header, i)} has {quoted([header[i]])} where the {kind} should be. "
+                "Correct it, or delete that column."
+            )
+        elif layout.plus_column is None and not _is_one_group(table, i, rows):
+            source.note_and_warn(f"Its {name}, is no {kind} and was left out.")
+    return columns
+
+
+def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
+    """That of a long table or a series."""
+    source, header, wanted = table.source, table.layout.header, table.options.column
+    width = max(i for i, cell in enumerate(header.cells) if cell != "") + 1
+    for row in rows:
+        if len(row.cells) > width and any(map(is_number, row.cells[width:])):
+            raise source.error(
+                f"row {row.number} has more values than headings. If a comma split a number in "
+                "two, put that number in quotes."
+            )
+    others = [i for i in table.layout.other_columns if i not in groups]
+    names = {text_of(header[i]): i for i in others}
+    if wanted is not None:
+        if wanted not in names:
+            raise source.error(
+                f"it has no column {wanted!r}. Pass column= one of: {', '.join(names)}."
+            )
+        return names[wanted]
+    choices = [i for i in others if _holds_numbers(i, rows)] or others
+    choices = [i for i in choices if not (i == 0 and _numbers_rows(i, rows))] or choices
+    choices = [i for i in choices if not _is_one_group(table, i, rows)] or choices
+    if not choices:
+        raise source.error(
+            "it has labels and no column of values. Add one, or pass count=True if each row is "
+            "one fish."
+        )
+    if len(choices) > 1:
+        raise source.error(
+            "it is not clear which column holds the values. Pass column= one of: "
+            f"{', '.join(names)}."
+        )
+    return choices[0]
+
+
+def _holds_numbers(column: int, rows: list[Row]) -> bool:
+    return is_number(rows[0][column]) or any(map(is_number, set(cells_of(rows, column))))
+
+
+def _is_one_group(table: Table, column: int, rows: list[Row]) -> bool:
+    """As FLR's "iter" is, which is 1 throughout."""
+    return names_group(table.layout.header[column]) and len(set(cells_of(rows, column))) == 1
+
+
+def _numbers_rows(column: int, rows: list[Row]) -> bool:
+    return any(
+        all(parse(row[column], ".") == i for i, row in enumerate(rows, first)) for first in (0, 1)
+    )

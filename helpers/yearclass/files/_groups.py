@@ -1,0 +1,183 @@
+"""Choose among a table's fleets, areas, sexes or seasons, or say that a choice is needed."""
+
+import re
+from collections.abc import Collection, Iterable
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yearclass._core.errors import as_ranges
+from yearclass.files._grid import Cell, Row, cells_of
+from yearclass.files._headings import names_amount, names_group, quoted
+from yearclass.files._labels import text_of
+from yearclass.files._numbers import is_missing, is_number
+from yearclass.files._rows import Table
+
+Labels = dict[str, NDArray[np.int64]]
+
+# Narrower than is_summary, since a place may be called Somerset.
+_WHOLE = re.compile(
+    r"(grand |sub-?)?(totaa?l[es]?|all|both|combined)\b.*|tot|sum|summe|gesamt|annual|итого|всего"
+)
+
+
+def _key(value: Any) -> str:
+    """The same for 1, 1.0, "1" and "01", and whatever the case."""
+    text = "" if pd.isna(value) is True else str(value).strip().casefold()
+    if whole := re.fullmatch(r"0*([0-9]+)([.,]0{1,2})?", text):
+        return whole[1]
+    return text.replace(",", ".") if is_number(text) else text
+
+
+def _codes(rows: list[Row], column: int) -> tuple[NDArray[np.intp], NDArray[Any]]:
+    """For each row, the position of its value among the column's distinct ones."""
+    positions, cells = pd.factorize(np.array(cells_of(rows, column), dtype=object))
+    merged, keys = pd.factorize(np.array([_key(cell) for cell in cells], dtype=object))
+    return merged[positions], np.asarray(keys)
+
+
+def find_column(table: Table, name: str, option: str) -> int:
+    layout = table.layout
+    columns = layout.columns_named(name)
+    if len(columns) != 1:
+        choices = quoted(layout.header[i] for i in layout.other_columns)
+        raise table.source.error(
+            f"it has {len(columns) or 'no'} columns named {name!r}. "
+            + (f"Give {option}= one of: {choices}." if choices else f"Leave {option}= out.")
+        )
+    if option == "sum_over" and columns[0] not in layout.other_columns:
+        raise table.source.error(
+            f"{name!r} labels the table itself. Leave it out of sum_over=, and add up the result."
+        )
+    return columns[0]
+
+
+def select(table: Table, rows: list[Row]) -> list[Row]:
+    """Apply `where`. A file beside the catch need not be split as the catch is."""
+    source, layout, lenient = table.source, table.layout, table.options.beside_catch
+    for name, values in table.options.where.items():
+        if lenient and not set(layout.columns_named(name)) & set(layout.other_columns):
+            continue
+        column = find_column(table, name, "where")
+        codes, keys = _codes(rows, column)
+        wanted, held = set(map(_key, values)), quoted(cells_of(rows, column))
+        if lenient and len(keys) == 1:
+            if keys[0] not in wanted and keys[0] and not _WHOLE.fullmatch(keys[0]):
+                source.note_and_warn(f"Its {name} is {held}, unlike the catch's. It was used.")
+            continue
+        if not wanted or wanted - set(keys):
+            absent = quoted(str(x) for x in values if _key(x) not in keys) or "nothing"
+            raise source.error(f"no row left has {name} = {absent}. Give where= one of: {held}.")
+        rows = _kept(rows, np.isin(keys, list(wanted))[codes])
+        source.notes.append(f"Only rows with {name} = {quoted(map(str, values))} were read.")
+    return rows
+
+
+def _kept(rows: list[Row], keep: NDArray[np.bool_]) -> list[Row]:
+    return [rows[i] for i in np.flatnonzero(keep).tolist()]
+
+
+def without_totals(
+    table: Table, rows: list[Row], labels: Labels, summed: list[int]
+) -> tuple[list[Row], Labels]:
+    """The rows to add up. A total that stands beside its parts would count them twice."""
+    for column in summed:
+        name, (codes, keys) = text_of(table.layout.header[column]), _codes(rows, column)
+        whole = np.array([bool(_WHOLE.fullmatch(key)) for key in keys])[codes]
+        if whole.any():
+            others = [_codes(rows, i)[0] for i in summed if i != column]
+            has_parts = pd.Series(~whole).groupby([*labels.values(), *others]).transform("any")
+            if (twice := whole & has_parts.to_numpy()).any():
+                totals = quoted(cells_of(_kept(rows, twice), column))
+                table.source.note_and_warn(f"Rows with {name} = {totals} were left out of the sum.")
+                rows, codes, whole = _kept(rows, ~twice), codes[~twice], whole[~twice]
+                labels = {kind: x[~twice] for kind, x in labels.items()}
+        if "year" in labels:
+            parts = pd.Series(codes[~whole]).groupby(labels["year"][~whole]).nunique()
+            if (short := parts.index[parts < np.unique(codes[~whole]).size]).size:
+                table.source.note_and_warn(
+                    f"Some values of {name} have no rows in {as_ranges(short)}, and add nothing."
+                )
+        table.source.notes.append(f"It was summed over {name}: {quoted(cells_of(rows, column))}.")
+    return rows, labels
+
+
+def refuse_repeats(table: Table, rows: list[Row], labels: Labels, summed: list[int]) -> None:
+    layout, sheet = table.layout, table.sheet
+    keys = [*labels.values(), *(_codes(rows, i)[0] for i in summed)]
+    cell = pd.Series(0, range(len(rows))).groupby(keys).ngroup().to_numpy()
+    if not (repeated := pd.Series(cell).duplicated(keep=False).to_numpy()).any():
+        return
+    first, second = np.flatnonzero(cell == cell[repeated.argmax()])[:2]
+    place = {kind: x[first] for kind, x in labels.items()}
+    if layout.across:
+        heading = layout.header[layout.labelled_columns[0]]
+        place[layout.across] = layout.recognisers[layout.across](heading)
+    what = " and ".join(f"{kind} {place[kind]}" for kind in ("year", "age") if kind in place)
+    splits = _splitting_columns(table, rows, cell, summed)
+    advice = [_advice(table, rows, i) for i in splits] or ["Keep one, or add them up."]
+    still = pd.DataFrame({"cell": cell, **splits}).duplicated().any()
+    if still and not layout.across and "age" in labels and not table.options.beside_catch:
+        advice.append("If each row is one fish, pass count=True.")
+    raise table.source.error(
+        f"the value for {what} is repeated, in {sheet.place(rows[first])} and "
+        f"{sheet.place(rows[second])}. {' '.join(advice)}"
+    )
+
+
+def _splitting_columns(
+    table: Table, rows: list[Row], cell: NDArray[Any], summed: list[int]
+) -> dict[Any, NDArray[np.intp]]:
+    """The columns that tell repeated rows apart, and look more like labels than like values."""
+    found, header = {}, table.layout.header
+    others = [i for i in table.layout.other_columns if i not in summed]
+    for i in others:
+        if names_amount(header[i]):
+            continue
+        codes, cells = pd.factorize(np.array(cells_of(rows, i), dtype=object))
+        last = i == others[-1] and not table.layout.across
+        few = 2 * len(cells) <= len(rows) and not last
+        if (few or _has_words(cells) or names_group(header[i])) and (
+            pd.Series(codes).groupby(cell).nunique().max() > 1
+        ):
+            found[i] = codes
+    return found
+
+
+def _has_words(cells: Iterable[Cell]) -> bool:
+    return any(not is_number(cell) and not is_missing(cell) for cell in islice(cells, 100))
+
+
+def _advice(table: Table, rows: list[Row], column: int) -> str:
+    name, cells = text_of(table.layout.header[column]), cells_of(rows, column)
+    choice = f'where={{"{name}": "{text_of(cells[0]):.40}"}}'
+    way = (
+        f"choose one with read_table(..., {choice}) and pass that table, since only the catch is "
+        "summed"
+        if table.options.beside_catch
+        else f'pass {choice} to choose one, or sum_over="{name}" to add them'
+    )
+    return f"Column {name!r} holds {quoted(cells)}: {way}."
+
+
+def remark_on_the_rest(table: Table, rows: list[Row], used: Collection[int]) -> None:
+    """Say which groups were pooled unasked, and which numbers were not counted."""
+    source, count = table.source, table.options.count
+    for i in table.layout.other_columns:
+        name = text_of(table.layout.header[i])
+        if i in used or not (names_group(name) or (count and names_amount(name))):
+            continue
+        cells = list(dict.fromkeys(cells_of(rows, i)))
+        if names_amount(name):
+            if set(map(_key, cells)) != {"1"}:
+                source.note_and_warn(
+                    f"Each row was counted as one fish, whatever its {name!r}. To read that "
+                    "column, leave count= out."
+                )
+        elif len(set(map(_key, cells))) > 1 and (count or _has_words(cells)):
+            (source.notes.append if count else source.note_and_warn)(
+                f"The table mixes rows of {name} {quoted(cells)}; where= chooses among them."
+            )

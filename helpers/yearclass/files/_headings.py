@@ -1,0 +1,125 @@
+"""Judge whether labels that can be read as years or ages really say that they are."""
+
+import re
+from collections.abc import Iterable
+
+from yearclass._core.labels import names_ages, names_years
+from yearclass.files._grid import Cell
+from yearclass.files._labels import DATE, age_of, plain_label, text_of, without_plus
+from yearclass.files._source import Source
+
+_GROUP = re.compile(
+    r"fleets?|gear|metier|(sub)?area|division|region|zone|river|lake|site|station|haul|country"
+    r"|survey|stock|species|aphia|sex|category|season|quarter|qtr|month|week|step|unit|iter"
+)
+_MEASURE = re.compile(r"[cm]m|k?g|inch(es)?|len(gth)?|lngt|size|weight|wt|q|days?|months|weeks")
+_AMOUNT = re.compile(r"n|no|num(bers?)?|counts?|freq(uency)?|catch(es)?|data|values?")
+_AFTER_AN_AGE = re.compile(
+    r"y|yrs?|years?|jahre?|ans?|a[ñn]os?|[åa]r|года?|лет|[歳才岁]|old|gp|gr|group|wr|winter|rings?"
+)
+_YEAR_CLASS = re.compile(
+    r"\b(y(ea)?r? ?(cl(ass(es)?|s)?|c)|[ck]ohorte?s?|birth\w*|born|brood\w*|hatch\w*|yob"
+    r"|jahrgang|[åa]rs?(klasse?|gang)|jaarklasse|vuosiluokka|generation|поколение|年級群?)\b"
+)
+_NO_HEADING = re.compile(r"|X|Unnamed: [0-9]+|\.\.\.[0-9]+|index")
+_MOST_QUOTED = 8
+
+
+def _words(cell: Cell) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text_of(cell))
+    return re.findall(r"[^\W\d_]+", spaced.casefold())
+
+
+def _mentions(words: re.Pattern[str], cell: Cell) -> bool:
+    return any(map(words.fullmatch, _words(cell)))
+
+
+def says_age(cell: Cell) -> bool:
+    return names_ages(cell) or any(map(names_ages, _words(cell)))
+
+
+def says_year(cell: Cell) -> bool:
+    return (names_years(cell) or any(map(names_years, _words(cell)))) and not _says_year_class(cell)
+
+
+def _says_year_class(cell: Cell) -> bool:
+    return bool(_YEAR_CLASS.search(" ".join(_words(cell))))
+
+
+def names_group(heading: Cell) -> bool:
+    """A fleet, an area, a sex, a season or the like."""
+    return _mentions(_GROUP, heading) and not names_amount(heading)
+
+
+def names_amount(heading: Cell) -> bool:
+    words = _words(heading)
+    return bool(words) and all(map(_AMOUNT.fullmatch, words))
+
+
+def denies_age(cell: Cell) -> bool:
+    if says_age(cell):
+        return bool({"months", "weeks", "days"} & {*_words(cell)})
+    return _mentions(_GROUP, cell) or _mentions(_MEASURE, cell)
+
+
+def _is_plain_age(label: Cell) -> bool:
+    before, *after = re.split(r"[0-9]+", without_plus(plain_label(label)))
+    bare = _words(before) in ([], ["x"]) and all(map(_AFTER_AN_AGE.fullmatch, _words(str(after))))
+    return (bare or says_age(label)) and ">" not in before
+
+
+def _is_plain_year(label: Cell) -> bool:
+    if DATE.fullmatch(text := plain_label(label)):
+        return text[4:10] == "-01-01"
+    return all(word == "x" or names_years(word) for word in _words(text))
+
+
+def quoted(cells: Iterable[Cell]) -> str:
+    distinct = list(dict.fromkeys(cells))
+    more = f" and {len(distinct) - _MOST_QUOTED:,} more" if len(distinct) > _MOST_QUOTED else ""
+    return ", ".join(f"{text_of(cell)!r:.40}" for cell in distinct[:_MOST_QUOTED]) + more
+
+
+def check_ages(source: Source, labels: list[Cell], heading: Cell = "") -> None:
+    """`heading` is that of the labels' column, if they run down one."""
+    if all(map(says_age, labels)):
+        heading = ""
+    if wrong := [cell for cell in [heading, *labels] if denies_age(cell)]:
+        raise source.error(
+            f"{quoted(wrong)} cannot be read as ages in years. Give a table by age, or pass "
+            "column= to read one column as a series."
+        )
+    if odd := [cell for cell in labels if not _is_plain_age(cell)]:
+        source.note_and_warn(
+            f"{quoted(odd)} were read as ages, from {min(age_of(x) or 0 for x in odd)}, though "
+            "they do not say so. If they are, write bare numbers; if not, pass column=."
+        )
+    elif not (_NO_HEADING.fullmatch(text_of(heading)) or says_age(heading) or says_year(heading)):
+        source.note_and_warn(
+            f"Column {quoted([heading])} was read as ages, though it does not say so. If it is, "
+            'head it "age"; if not, name it in where= or sum_over=.'
+        )
+
+
+def check_years(source: Source, labels: list[Cell], heading: Cell, down: bool) -> None:
+    """`heading` is that of the labels' column, or the table's corner if they run across."""
+    if classes := [cell for cell in [heading, *labels] if _says_year_class(cell)]:
+        raise source.error(
+            f"its {'rows' if down else 'columns'} are year classes ({quoted(classes)}). Give them "
+            "by the year of the catch instead."
+        )
+    if odd := [cell for cell in labels if not _is_plain_year(cell)]:
+        source.note_and_warn(
+            f"{quoted(odd)} were read as years, and the rest of each label was ignored. If that "
+            "is right, write the bare years."
+        )
+    elif down and not (
+        _NO_HEADING.fullmatch(text_of(heading))
+        or says_year(heading)
+        or says_age(heading)  # the corner of a table may name what runs across
+        or {"season", "date"} & {*_words(heading)}
+    ):
+        source.note_and_warn(
+            f"Column {quoted([heading])} was read as years, though it does not say so. If it is, "
+            'head it "year".'
+        )

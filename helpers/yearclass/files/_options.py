@@ -1,0 +1,53 @@
+"""The options that every reader of tables takes, checked once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from yearclass._core.errors import InputError
+
+
+@dataclass
+class Options:
+    """`read_table`'s. `beside_catch` marks a file that is only given with the one they are for."""
+
+    sheet: str | None = None
+    column: str | None = None
+    decimal: str | None = None
+    missing: Any = ()
+    encoding: str | None = None
+    where: Any = None
+    sum_over: Any = None
+    count: bool = False
+    beside_catch: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'decimal is {self.decimal!r}. Choose "." or ",".')
+        if not isinstance(self.where, Mapping | None):
+            raise InputError(
+                f"where is {self.where!r:.60}. Give a column and its value, as in "
+                'where={"river": "East"}.'
+            )
+        if not isinstance(self.count, bool | np.bool_):
+            raise InputError(f"count is {self.count!r:.60}. Choose True or False.")
+        if self.count and self.column is not None:
+            raise InputError("count=True counts rows and reads no values. Leave column= out.")
+        self.missing = [str(code) for code in _listed(self.missing) if code is not None]
+        self.where = {str(name): _listed(x) for name, x in (self.where or {}).items()}
+        self.sum_over = [str(name) for name in _listed(self.sum_over) if name not in (None, "")]
+
+    @property
+    def group_names(self) -> list[str]:
+        return [*self.where, *self.sum_over]
+
+    @property
+    def regroups(self) -> bool:
+        """Whether rows must be chosen, added or counted."""
+        return not self.beside_catch and bool(self.group_names or self.count)
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

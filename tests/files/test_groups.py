@@ -1,0 +1,132 @@
+"""where=, sum_over= and count=, against what pandas makes of the same rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import yearclass as yc
+
+LEVELS = {"area": ["Bay", "Reef"], "year": [2005, 2006], "quarter": [1, 2, 3], "age": [2, 3, 4]}
+ROWS = pd.MultiIndex.from_product(LEVELS.values(), names=LEVELS).to_frame(index=False)
+ROWS["catch"] = np.random.default_rng(3).integers(1, 900, len(ROWS))
+ROWS = ROWS.sample(frac=1, random_state=3)
+
+
+def summed(rows):
+    return rows.pivot_table("catch", "year", "age", "sum")
+
+
+@pytest.fixture(params=["long", "years in rows", "years in columns", "workbook"])
+def path(request, tmp_path):
+    across = "year" if request.param == "years in columns" else "age"
+    table = ROWS.set_index(list(LEVELS))["catch"]
+    if request.param == "workbook":  # pandas merges the cells of the outer labels
+        table.unstack(across).to_excel(path := tmp_path / "a.xlsx")
+    else:
+        (table if request.param == "long" else table.unstack(across)).to_csv(
+            path := tmp_path / "a.csv"
+        )
+    return path
+
+
+@pytest.mark.parametrize(
+    "options, query",
+    [
+        ({"sum_over": ["area", "quarter"]}, "catch > 0"),
+        ({"where": {"Area": "reef"}, "sum_over": "quarter"}, "area == 'Reef'"),
+        ({"where": {"area": "Bay", "quarter": "2"}}, "area == 'Bay' and quarter == 2"),
+        ({"where": {"quarter": [1.0, "03"]}, "sum_over": ("area", "quarter")}, "quarter != 2"),
+    ],
+)
+def test_choosing_and_adding(path, options, query):
+    assert_array_equal(yc.read_table(path, **options), summed(ROWS.query(query)))
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({}, 'Column .area. holds .*sum_over="area".*Column .quarter. holds .*where='),
+        ({"sum_over": "quarter"}, "Column 'area' holds '(Bay|Reef)', '(Bay|Reef)'"),
+        ({"where": {"area": ["Bay", "Reef"], "quarter": 1}}, 'sum_over="area"'),
+        ({"where": {"area": ["Bay", "Loch"]}}, "no row left has area = 'Loch'.*'Bay'"),
+        ({"where": {"gear": 1}}, "no columns named 'gear'.*'area', 'quarter'"),
+        ({"where": "Bay"}, "where is 'Bay'"),
+        ({"count": "no"}, "True or False"),
+    ],
+)
+def test_the_error_names_the_column_and_the_option(path, options, message):
+    with pytest.raises(yc.InputError, match=message):
+        yc.read_table(path, **options)
+
+
+@pytest.mark.parametrize(
+    "last, message, expected",
+    [
+        ("2006,Winter,NA,4", "1 sum.*year 2006.*missing part", [np.nan, 12]),
+        ("2006,Winter,3,4\n2006,Total,10,12", "'Total' were left out of the sum", [10, 12]),
+        ("", "season have no rows in 2006", [7, 8]),
+    ],
+)
+def test_a_doubtful_sum_warns(written, last, message, expected):
+    text = f"year,season,1,2\n2005,Summer,1,2\n2005,Winter,5,6\n2006,Summer,7,8\n{last}\n"
+    with pytest.warns(yc.InputWarning, match=message):
+        assert_array_equal(yc.read_table(written(text), sum_over="season"), [[6, 8], expected])
+
+
+def test_a_sum_does_not_hide_a_row_typed_twice(written):
+    with pytest.raises(yc.InputError, match="repeated, in line 2 and line 4"):
+        yc.read_table(written("year,sex,1,2\n2005,F,1,2\n2005,M,3,4\n2005,F,1,2\n"), sum_over="sex")
+
+
+def test_a_column_with_one_value_needs_no_option_and_a_mixture_warns(written):
+    for text in ["year,fleet,1,2\n2005,7,3,4\n", "year,fleet,age,n\n2005,7,1,3\n2005,7,2,4\n"]:
+        for options in [{}, {"sum_over": "fleet"}, {"where": {"fleet": 7}}]:
+            assert_array_equal(yc.read_table(written(text), **options), [[3, 4]])
+    with pytest.warns(yc.InputWarning, match="mixes rows of fleet 'Seine', 'Trawl'"):
+        yc.read_table(written("year,fleet,1,2\n2005,Seine,3,4\n2006,Trawl,5,6\n"))
+
+
+def test_counting_fish(written):
+    random = np.random.default_rng(8)
+    choices = {"year": [2005, 2006], "sex": ["F", "M"], "age": [1, 2, 5], "length": range(20, 60)}
+    fish = pd.DataFrame({name: random.choice(x, 200) for name, x in choices.items()})
+    path = written(fish.to_csv(index=False))
+    with pytest.raises(yc.InputError, match="count=True"):
+        yc.read_table(path)
+    for where, rows in [(None, fish), ({"sex": "F"}, fish[fish.sex == "F"])]:
+        expected = pd.crosstab(rows.year, rows.age).reindex(columns=range(1, 6), fill_value=0)
+        assert_array_equal(yc.read_table(path, count=True, where=where), expected)
+    ages = yc.read_series(written("age\n1\n3\n3\n"), count=True)
+    assert ages.to_dict() == {1: 1, 2: 0, 3: 2}
+
+
+def test_what_a_count_leaves_out_is_said(written):
+    path = written("year,age\n2005,1\n2005,\n2005,NA\n2006,-1\n2007,2\n")
+    with pytest.raises(yc.InputError, match="'-1' where the age.*missing="):
+        yc.read_table(path, count=True)
+    with pytest.warns(yc.InputWarning, match="3 of 5 fish have no age|no year 2006") as caught:
+        table = yc.read_table(path, count=True, missing=[-1])
+    assert len(caught) == 2
+    assert_array_equal(table, [[1, 0], [np.nan, np.nan], [0, 1]])
+    with pytest.warns(yc.InputWarning, match="one fish, whatever its 'number'"):
+        yc.read_table(written("year,age,number\n2005,1,40\n2005,2,9\n"), count=True)
+    with pytest.raises(yc.InputError, match="one row a fish"):
+        yc.read_table(written("year,1,2\n2005,40,9\n"), count=True)
+
+
+def test_only_the_catch_of_a_stock_is_summed_or_counted(written):
+    catch = written(ROWS.to_csv(index=False), "catch.csv")
+    M = written("M\n1 5\n2005 2006\n2 4\n3\n0.3\n", "m.dat")
+    weight = written("area,age,kg\nBay,2,0.5\nBay,3,0.8\nReef,2,0.6\nReef,3,0.9\n", "w.csv")
+    maturity = written("Age,2,3\nmature,0.4,1\n", "mat.csv")
+    stock = yc.read_stock(catch, M, weight, maturity, where={"area": "Reef"}, sum_over="quarter")
+    assert_array_equal(stock.catch, summed(ROWS[ROWS.area == "Reef"]))
+    assert_allclose([*stock.weight, *stock.maturity, stock.M.iloc[0, 0]], [0.6, 0.9, 0.4, 1, 0.3])
+    with pytest.raises(yc.InputError, match="w.csv.*only the catch is summed"):
+        yc.read_stock(catch, weight=weight, sum_over=["area", "quarter"])
+    fish = written("year,age\n2005,2\n2005,2\n2005,3\n")
+    assert yc.read_stock(fish, M, maturity=maturity, count=True).maturity[2] == 0.4
+    for unsplit in (M, stock.catch):
+        with pytest.raises(yc.InputError, match="where=, sum_over= and count="):
+            yc.read_stock(unsplit, where={"area": "Reef"})
