@@ -87,6 +87,12 @@ def test_a_column_with_one_value_needs_no_option_and_a_mixture_warns(written):
         yc.read_table(written("year,fleet,1,2\n2005,Seine,3,4\n2006,Trawl,5,6\n"))
 
 
+def test_a_value_spelt_almost_as_the_chosen_one_warns(written):
+    path = written("year,gear,1,2\n2005,Long line,3,4\n2006,Longline,5,6\n2006,Pot,1,1\n")
+    with pytest.warns(yc.InputWarning, match="'longline' were left out"):
+        assert_array_equal(yc.read_table(path, where={"gear": "Long line"}), [[3, 4]])
+
+
 def test_counting_fish(written):
     random = np.random.default_rng(8)
     choices = {"year": [2005, 2006], "sex": ["F", "M"], "age": [1, 2, 5], "length": range(20, 60)}

@@ -1,6 +1,7 @@
 """Choose among a table's fleets, areas, sexes or seasons, or say that a choice is needed."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from itertools import islice
 from typing import Any
@@ -30,6 +31,10 @@ def _key(value: Any) -> str:
     if whole := re.fullmatch(r"0*([0-9]+)([.,]0{1,2})?", text):
         return whole[1]
     return text.replace(",", ".") if is_number(text) else text
+
+
+def _letters(key: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", key))
 
 
 def _codes(rows: list[Row], column: int) -> tuple[NDArray[np.intp], NDArray[Any]]:
@@ -71,6 +76,11 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
         if not wanted or wanted - set(keys):
             absent = quoted(str(x) for x in values if _key(x) not in keys) or "nothing"
             raise source.error(f"no row left has {name} = {absent}. Give where= one of: {held}.")
+        spellings = {_letters(key) for key in wanted if not is_number(key)} - {""}
+        if alike := [key for key in keys if key not in wanted and _letters(key) in spellings]:
+            source.note_and_warn(
+                f"Rows with {name} = {quoted(alike)} were left out. Check their spelling."
+            )
         rows = _kept(rows, np.isin(keys, list(wanted))[codes])
         source.notes.append(f"Only rows with {name} = {quoted(map(str, values))} were read.")
     return rows

@@ -17,7 +17,7 @@ _MOST_UNPACKED_BYTES = 50_000_000
 # Calamine reads an error as an empty cell. Marked as text, it reads as it shows: "#REF!".
 _ERRORS_AS_TEXT = {
     re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=)["']e["']"""): rb'\1"str"',
-    re.compile(rb'office:string-value=""(?=[^<>]*value-type="error")'): b"",
+    re.compile(rb'office:string-value=""|calcext:value-type="error"'): b"",
 }
 
 
