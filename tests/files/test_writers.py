@@ -129,6 +129,8 @@ def test_a_plus_group_that_lowestoft_cannot_mark_is_remarked_on(written, tmp_pat
         with pytest.warns(yc.InputWarning, match=r"cannot mark 2\+"):
             path = yc.write_table(table, tmp_path / "a.dat", overwrite=True)
         assert "2+" in path.read_text() and yc.read_table(path).loc[1990, 2] == 5
+    with pytest.warns(yc.InputWarning, match=r"cannot mark 2\+"):
+        yc.save_results(tmp_path / "b.dat", {"N": read}, {})
 
 
 def test_an_unknown_format_or_a_blocked_folder_is_explained(written):

@@ -62,7 +62,9 @@ def write_table(
         ".xlsx": lambda: _xlsx({name: table}),
         ".dat": lambda: _lowestoft(name, table),
     }
-    return write_all({file: writers[file.suffix.lower()]()}, overwrite)[0]
+    saved = write_all({file: writers[file.suffix.lower()]()}, overwrite)
+    _remark_on_plus_groups(saved, {name: table})
+    return saved[0]
 
 
 def save_results(
@@ -97,7 +99,19 @@ def save_results(
     >>> [file.name for file in yc.save_results("run.csv", {"N": N}, {"M": 0.2})]
     ['run_N.csv', 'run_settings.csv']
     """
-    return write_all(_result_files(path, tables, settings), overwrite)
+    saved = write_all(_result_files(path, tables, settings), overwrite)
+    _remark_on_plus_groups(saved, tables)
+    return saved
+
+
+def _remark_on_plus_groups(saved: list[Path], tables: Mapping[str, pd.DataFrame]) -> None:
+    if any(file.suffix.lower() == ".dat" for file in saved):
+        labels = {_plus_label(_frame(name, table)) for name, table in tables.items()} - {""}
+        if labels:
+            warn(
+                f"The Lowestoft format cannot mark {', '.join(sorted(labels))} as a plus group, so "
+                "only the file's title says so. CSV and xlsx keep the mark."
+            )
 
 
 def _result_files(
@@ -155,6 +169,10 @@ def _headings(table: pd.DataFrame) -> list[Any]:
     return headings
 
 
+def _plus_label(table: pd.DataFrame) -> str:
+    return next((x for x in map(str, _headings(table)) if x.strip().endswith("+")), "")
+
+
 def _rows(table: pd.DataFrame) -> list[list[float | str | None]]:
     def plain(value: Any) -> float | str | None:
         if isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
@@ -205,12 +223,8 @@ def _xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
 def _lowestoft(name: str, table: pd.DataFrame) -> bytes:
     grid, values = catch_grid(table)
     title = _inert(" ".join(name.split()))
-    if plus := [label for label in map(str, _headings(table)) if label.strip().endswith("+")]:
-        title += f", to age {plus[-1]}"
-        warn(
-            f"The Lowestoft format cannot mark {plus[-1]} in {name} as a plus group, so only the "
-            "title says so. CSV and xlsx keep the mark."
-        )
+    if plus := _plus_label(table):
+        title += f", to age {plus}"
     heading = [f"{title} (written by yearclass)", f"1 {_QUANTITY_CODES.get(name, 0)}"]
     heading += [f"{labels[0]} {labels[-1]}" for labels in (grid.years, grid.ages)]
     rows = (" ".join("NA" if np.isnan(x) else _digits(x) for x in row) for row in values.tolist())
