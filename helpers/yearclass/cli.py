@@ -3,24 +3,20 @@
 import argparse
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from yearclass._core.errors import InputError
 from yearclass._core.resources import NOTEBOOKS
-from yearclass._core.saving import write_all
-from yearclass.course import _report_text, _servers
-from yearclass.course._handout import hand_out
-from yearclass.course._page import GENERATOR
-from yearclass.papers import PAPERS, claims
+from yearclass.course import commands
+from yearclass.papers import PAPERS
 
 __all__ = ["main"]
 
 _SERVERS = {
-    "lab": ("copy the lessons to DIR and open them in JupyterLab", _servers.start_lab),
-    "app": ("copy the lessons to DIR and serve them with their code hidden", _servers.start_app),
+    "lab": "copy the lessons to DIR and open them in JupyterLab",
+    "app": "copy the lessons to DIR and serve them with their code hidden",
 }
-_OUR_MARKS = (GENERATOR.encode(), b"paper,source,item,printed,computed,verdict,note")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,14 +24,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(ours)
     try:
         if options.command == "report":
-            _report(options)
+            commands.report(
+                options.paper,
+                html=options.html,
+                csv=options.csv,
+                json=options.json,
+                overwrite=options.overwrite,
+            )
         elif options.command == "export":
-            _export(options)
+            commands.export(
+                options.source,
+                options.DIR,
+                solutions=options.solutions,
+                overwrite=options.overwrite,
+            )
         else:
-            for line in hand_out(options.DIR):
-                print(line, flush=True)
-            if not options.copy_only:
-                _SERVERS[options.command][1](options.DIR, for_server)
+            commands.serve(options.command, options.DIR, for_server, copy_only=options.copy_only)
     except BrokenPipeError:  # as in `yearclass report | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
@@ -57,9 +61,9 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="yearclass", description="Lessons on fish mortality.")
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name, (summary, _) in _SERVERS.items():
-        server = commands.add_parser(
+    subparsers = parser.add_subparsers(dest="command", required=True)
+    for name, summary in _SERVERS.items():
+        server = subparsers.add_parser(
             name,
             help=summary,
             description=summary,
@@ -75,7 +79,7 @@ def _parser() -> argparse.ArgumentParser:
         server.add_argument("--copy-only", action="store_true", help="start no server")
 
     summary = "recompute the papers and say which printed numbers and equations reproduce"
-    report = commands.add_parser("report", help=summary, description=summary)
+    report = subparsers.add_parser("report", help=summary, description=summary)
     report.add_argument("--paper", choices=PAPERS, help="check this paper only")
     report.add_argument("--html", metavar="FILE", type=Path, help="write one self-contained page")
     printed = report.add_mutually_exclusive_group()
@@ -85,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     summary = "write the lessons to DIR as HTML that shows offline"
-    export = commands.add_parser("export", help=summary, description=summary)
+    export = subparsers.add_parser("export", help=summary, description=summary)
     export.add_argument("DIR", type=Path)
     export.add_argument(
         "--solutions",
@@ -106,34 +110,3 @@ def _parser() -> argparse.ArgumentParser:
             "--overwrite", action="store_true", help="replace files that yearclass did not write"
         )
     return parser
-
-
-def _report(options: argparse.Namespace) -> None:
-    checked = claims(options.paper)
-    if options.html:
-        from yearclass.course._report_page import report_page  # here, as it loads matplotlib
-
-        _write({options.html: report_page(checked)}, options.overwrite)
-    if options.csv == "-":
-        print(_report_text.as_csv(checked), flush=True)
-    elif options.csv:
-        _write({Path(options.csv): f"{_report_text.as_csv(checked)}\n".encode()}, options.overwrite)
-    elif options.json or not options.html:
-        print((_report_text.as_json if options.json else _report_text.as_text)(checked), flush=True)
-
-
-def _export(options: argparse.Namespace) -> None:
-    from yearclass.course._export import lesson_pages  # here, as it loads nbconvert
-
-    pages = lesson_pages(options.source, options.solutions)
-    _write({options.DIR / name: content for name, content in pages.items()}, options.overwrite)
-
-
-def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
-    """Our own earlier output may be replaced, and the user is told."""
-    existing = {path: path.read_bytes()[:200] for path in files if path.is_file()}
-    ours = all(
-        not start or any(mark in start for mark in _OUR_MARKS) for start in existing.values()
-    )
-    for path in write_all(files, overwrite or ours, "pass --overwrite"):
-        print(f"{'Replaced' if path in existing else 'Wrote'} {path}", file=sys.stderr)

@@ -1,6 +1,7 @@
-"""Write files without ever replacing one unasked."""
+"""Write files without ever replacing one unasked, or letting text become a formula."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -43,3 +44,8 @@ def write_all(
             "folder."
         ) from None
     return list(contents)
+
+
+def inert(text: str) -> str:
+    """A spreadsheet runs a cell that starts with one of these; some split cells at ; and tabs."""
+    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)

@@ -7,12 +7,11 @@ import numpy as np
 import yearclass as yc
 from yearclass.papers import Claim, borisov, rikhter, tretyak
 from yearclass.views import Line, Lines, Panel, Plot, Points
-from yearclass.views._marks import Mark
 
 _AGE = "Age (years)"
 
 
-def _pair(claims: list[Claim], source: str, column: str, color: str, name: str = "") -> list[Mark]:
+def _pair(claims: list[Claim], source: str, column: str, color: str, name: str = "") -> list[Line]:
     """One column of a table, recomputed and as printed, against the number in its row labels."""
     cells = [
         c
@@ -37,7 +36,7 @@ def _rikhter(claims: list[Claim]) -> Plot:
         Panel(
             "Table 1 reproduces", _pair(claims, "Table 1", "Z", "blue"), x=_AGE, y="Z (per year)"
         ),
-        Panel("Table 2's fishery Z, as printed", [*years], x="Year", y="Z (per year)"),
+        Panel("Table 2's fishery Z, as printed", years, x="Year", y="Z (per year)"),
     )
 
 

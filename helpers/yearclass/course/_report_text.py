@@ -10,7 +10,7 @@ from itertools import groupby
 from textwrap import fill
 
 from yearclass._core.claims import computed_text
-from yearclass.files.writers import _inert
+from yearclass._core.saving import inert
 from yearclass.papers import VERDICTS, Claim
 
 
@@ -28,7 +28,7 @@ def as_csv(checked: list[Claim]) -> str:
     writer.writerow(field.name for field in fields(Claim))
     for claim in checked:
         # A spreadsheet would take an equation that starts with a minus for a formula.
-        writer.writerow(_inert(x) if isinstance(x, str) and "=" in x else x for x in astuple(claim))
+        writer.writerow(inert(x) if isinstance(x, str) and "=" in x else x for x in astuple(claim))
     return text.getvalue().removesuffix("\n")
 
 

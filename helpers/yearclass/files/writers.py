@@ -16,7 +16,7 @@ from xlsxwriter import Workbook
 
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import catch_grid
-from yearclass._core.saving import target, write_all
+from yearclass._core.saving import inert, target, write_all
 
 __all__ = ["save_results", "write_table"]
 
@@ -99,7 +99,7 @@ def save_results(
     >>> [file.name for file in yc.save_results("run.csv", {"N": N}, {"M": 0.2})]
     ['run_N.csv', 'run_settings.csv']
     """
-    saved = write_all(_result_files(path, tables, settings), overwrite)
+    saved = write_all(result_files(path, tables, settings), overwrite)
     _remark_on_plus_groups(saved, tables)
     return saved
 
@@ -114,7 +114,7 @@ def _remark_on_plus_groups(saved: list[Path], tables: Mapping[str, pd.DataFrame]
             )
 
 
-def _result_files(
+def result_files(
     path: str | os.PathLike[str], tables: Mapping[str, pd.DataFrame], settings: Mapping[str, object]
 ) -> dict[Path, bytes]:
     file = target(path, *_SUFFIXES)
@@ -191,16 +191,11 @@ def _digits(value: float) -> str:
     return f"{text}0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else text
 
 
-def _inert(text: str) -> str:
-    """A spreadsheet runs a cell that starts with one of these; some split cells at ; and tabs."""
-    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)
-
-
 def _csv(table: pd.DataFrame) -> bytes:
     text = io.StringIO()
     for row in _rows(table):
         csv.writer(text).writerow(
-            "" if x is None else _inert(x) if isinstance(x, str) else _digits(x) for x in row
+            "" if x is None else inert(x) if isinstance(x, str) else _digits(x) for x in row
         )
     content = text.getvalue()
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # Excel needs the mark
@@ -222,7 +217,7 @@ def _xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
 def _lowestoft(name: str, table: pd.DataFrame) -> bytes:
     grid, values = catch_grid(table)
-    title = _inert(" ".join(name.split()))
+    title = inert(" ".join(name.split()))
     if plus := _plus_label(table):
         title += f", to age {plus}"
     heading = [f"{title} (written by yearclass)", f"1 {_QUANTITY_CODES.get(name, 0)}"]

@@ -19,7 +19,7 @@ class Panel:
     """
 
     title: str
-    marks: list[Mark]
+    marks: Sequence[Mark]
     _: KW_ONLY
     x: str
     y: str

@@ -7,7 +7,7 @@ from math import isfinite
 import ipywidgets as widgets
 
 from yearclass._core.errors import InputError
-from yearclass.files._numbers import parse
+from yearclass.files import parse
 from yearclass.stored import FORM_TITLE
 from yearclass.views._messages import live_view, status
 from yearclass.views._plot import Bundle

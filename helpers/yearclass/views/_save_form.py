@@ -8,7 +8,7 @@ import pandas as pd
 
 from yearclass._core.errors import InputError
 from yearclass._core.saving import write_all
-from yearclass.files.writers import _result_files
+from yearclass.files.writers import result_files
 from yearclass.stored import FORM_TITLE
 from yearclass.views._messages import alert, in_words, live_view, status
 from yearclass.views._plot import Bundle, Plot
@@ -51,7 +51,7 @@ class SaveForm:
                 raise InputError("Give a name to save under, such as results/my_stock.")
             name = name.removesuffix(self._tables.value)
             tables, settings, plot = self._results()
-            files = _result_files(name + self._tables.value, tables, settings)
+            files = result_files(name + self._tables.value, tables, settings)
             if plot and self._figure.value:
                 files |= plot._file(name + self._figure.value)
             saved = write_all(files, self._overwrite.value, "tick overwrite")

@@ -68,5 +68,5 @@ def variance_shares(
     ]
     labels = [(names or {}).get(name, name) for name in table.index]
     return Panel(
-        title, [*marks], x="Share of the variance (%)", y="", x_range=(-2, 102), y_names=labels
+        title, marks, x="Share of the variance (%)", y="", x_range=(-2, 102), y_names=labels
     )
