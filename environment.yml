@@ -10,12 +10,16 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib>=3.10
+  - nbconvert>=7.16
+  - nbformat>=5.10
   - numpy>=2.0
   - pandas>=2.2
+  - pygments>=2.17
   - python-calamine>=0.4
   - scipy>=1.15
   - sympy>=1.13
   - tqdm>=4.66
+  - traitlets>=5.14
   - voila>=0.5.8
   - xlsxwriter>=3.2
   - distributed>=2024.1

@@ -1,13 +1,21 @@
 import csv
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
-from yearclass import cli
+from yearclass import __version__, cli
 from yearclass.cli import main
 from yearclass.course import _handout, _servers
+
+
+def test_version_needs_no_command(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"yearclass {__version__}\n"
+    assert re.fullmatch(r"\d+\.\d+\.\d+", __version__)
 
 
 def test_report_counts_by_paper_and_lists_what_differs(capsys):

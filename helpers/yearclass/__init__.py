@@ -98,3 +98,5 @@ __all__ = [
     "write_table",
     "z_on_effort",
 ]
+
+__version__ = "0.2.0"

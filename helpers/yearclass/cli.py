@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from yearclass import __version__
 from yearclass._core.errors import InputError
 from yearclass._core.resources import NOTEBOOKS
 from yearclass.course import commands
@@ -61,6 +62,7 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="yearclass", description="Lessons on fish mortality.")
+    parser.add_argument("--version", action="version", version=f"yearclass {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True)
     for name, summary in _SERVERS.items():
         server = subparsers.add_parser(

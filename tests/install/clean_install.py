@@ -42,6 +42,8 @@ def check(folder):
     run("pip", "wheel", "--no-deps", "--wheel-dir", ".", ROOT)
     run("pip", "install", "--constraint", ROOT / "constraints.txt", *folder.glob("*.whl"))
     assert str(ROOT) not in run("python", "-c", "import yearclass; print(yearclass.__file__)")
+    (wheel,) = folder.glob("*.whl")
+    assert run("yearclass", "--version").split() == wheel.name.split("-")[:2]
     from_wheel = hand_out("from-wheel")
     notebooks = sorted((folder / "from-wheel").glob("*.ipynb"))
     assert [path.name for path in notebooks] == sorted(

@@ -5,6 +5,7 @@ from html import escape
 from importlib import import_module
 from importlib.metadata import version
 
+from yearclass import __version__
 from yearclass.course._page import page, picture
 from yearclass.course._report_figures import FIGURES
 from yearclass.papers import VERDICTS, Claim
@@ -33,8 +34,9 @@ def report_page(claims: list[Claim]) -> bytes:
         f"({sum(c.verdict == verdict for c in claims)})</label>"
         for verdict in VERDICTS
     )
-    packages = ("yearclass", "numpy", "scipy", "pandas", "sympy", "matplotlib")
-    versions = ", ".join(f"{name} {version(name)}" for name in packages)
+    packages = ("numpy", "scipy", "pandas", "sympy", "matplotlib")
+    others = (f"{name} {version(name)}" for name in packages)
+    versions = ", ".join([f"yearclass {__version__}", *others])
     body = [
         "<h1>Do the papers reproduce?</h1>",
         "<p>Each computed number and each equation in a paper is a claim, and code decides its "
