@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass import centrifugal, vpa
 from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
 from yearclass._core.catch_equation import exact_F, fraction_caught
 from yearclass._core.claims import Claim
+from yearclass.methods.centrifugal import centrifugal
+from yearclass.methods.vpa import vpa
 from yearclass.papers._printed import Key, listed, numeric_table, table_cells
 from yearclass.papers._worksheet import Correction, Span, Worksheet, step
 

@@ -6,8 +6,9 @@ from operator import add, mul, truediv
 import pandas as pd
 from scipy.special import lambertw
 
-from yearclass import age_composition, correct_apparent_z, population_from_landings
 from yearclass._core.claims import Claim
+from yearclass.methods.apparent_z import correct_apparent_z
+from yearclass.methods.equilibrium import age_composition, population_from_landings
 from yearclass.papers._printed import listed, numeric_table, read, table_cells
 from yearclass.papers._worksheet import Span, Worksheet, step
 

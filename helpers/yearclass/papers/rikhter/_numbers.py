@@ -6,8 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from yearclass import weighted_z
 from yearclass._core.claims import Claim
+from yearclass.methods.weighted_z import weighted_z
 from yearclass.papers._printed import listed, numeric_table, table_cells
 from yearclass.papers._worksheet import Span, Worksheet, step
 

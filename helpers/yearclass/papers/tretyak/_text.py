@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from yearclass import TretyakCurve
 from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
+from yearclass.methods.tretyak_curve import TretyakCurve
 from yearclass.papers._printed import listed, read
 from yearclass.papers._worksheet import Correction, Span, Worksheet, step
 from yearclass.papers.tretyak._recovered import AGES, YEAR_CLASSES, maturity_trend, recovered_curves

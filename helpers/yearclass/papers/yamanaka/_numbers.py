@@ -4,8 +4,8 @@ from math import exp, inf, sqrt
 
 import numpy as np
 
-from yearclass import z_on_effort
 from yearclass._core.claims import Claim
+from yearclass.methods.z_on_effort import z_on_effort
 from yearclass.papers._printed import listed, numeric_table, read, table_cells
 from yearclass.papers._worksheet import Correction, Span, Worksheet, step
 
