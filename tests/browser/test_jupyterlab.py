@@ -99,6 +99,30 @@ def test_upload_a_file_move_M_and_save(page, server, tmp_path):
     expect(save.get_by_role("alert")).to_contain_text("Nothing was saved")
 
 
+def test_the_form_selects_adds_and_counts(page, server):
+    run_all(page, server, next(path for path in lessons.NOTEBOOKS if "own_stock" in path.name))
+    form, row = page.locator(".yearclass-form"), page.locator(".yearclass-catch")
+    expect(row.get_by_label("where")).to_be_hidden()
+    fish = [
+        f"{year},{age},{river},{sex}\n" * (9 - age)
+        for year in range(2001, 2009)
+        for age in range(1, 7)
+        for river in ("East", "West")
+        for sex in "FM"
+    ]
+    text = "".join(["year,age,river,sex\n", *fish]).encode()
+    row.locator("input[type=file]").set_input_files(
+        {"name": "fish.csv", "mimeType": "text/csv", "buffer": text}
+    )
+    expect(form.get_by_role("alert")).to_contain_text("fish.csv")
+    row.get_by_role("checkbox").check()
+    for box, entry in [("where", "river=East"), ("sum_over", "sex")]:
+        row.get_by_label(box).fill(entry)
+        row.get_by_label(box).press("Enter")
+    expect(form).to_contain_text("2001 to 2008")
+    expect(page.locator(EXPLORER).get_by_role("status")).to_contain_text("fish.csv, with M")
+
+
 def test_it_opens_on_the_first_lesson(page, server):
     page.goto(f"{server['url']}?token={server['token']}")
     expect(page.get_by_role("heading", name="Start here: how do you count")).to_be_visible()

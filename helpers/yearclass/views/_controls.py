@@ -1,23 +1,27 @@
 """The controls of an explorer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from math import floor, isclose, log10
+from numbers import Real
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+import pandas as pd
 
 from yearclass._core.errors import InputError
+from yearclass._core.values import one_number
+from yearclass.views._messages import as_text
 
 _ROUND_VALUES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
 def _appearance(label: str) -> dict[str, Any]:
     return {
-        "description": label,
-        "tooltip": label,
+        "description": as_text(label),
+        "tooltip": as_text(label),
         "style": {"description_width": "240px"},
         "layout": {"width": "450px", "max_width": "98%"},
     }
@@ -39,6 +43,8 @@ class Slider:
     log: bool = False
 
     def __post_init__(self) -> None:
+        for name in ("value", "low", "high", "step"):
+            one_number(f"{name} of slider {self.label!r}", getattr(self, name))
         if not (self.low <= self.value <= self.high and self.low < self.high and self.step > 0):
             raise InputError(
                 f"Slider {self.label!r} starts at {self.value}, runs from {self.low} to "
@@ -63,9 +69,17 @@ class Slider:
         return [round(self.low + i * self.step, 12) for i in range(count + 1)]
 
     def _accepts(self, value: Any) -> bool:
+        if not isinstance(value, Real):
+            return False
         if self.log or self._whole():
             return value in self._stops()
-        return isinstance(value, int | float) and self.low <= value <= self.high
+        return self.low <= float(value) <= self.high
+
+    def _read(self, widget: Any) -> Any:
+        return widget.value
+
+    def _move(self, widget: Any, value: Any) -> None:
+        widget.value = int(value) if self._whole() and not self.log else float(value)
 
     def _whole(self) -> bool:
         return all(isinstance(x, int | np.integer) for x in (self.value, self.low, self.step))
@@ -102,29 +116,69 @@ class Choice:
     switch: bool = False
 
     def __post_init__(self) -> None:
-        if not self._named() or not (self.value is None or self._accepts(self.value)):
+        if not isinstance(self.options, Collection) or not self._named():
             raise InputError(
-                f"Choice {self.label!r} starts at {self.value!r}, which is not among its options. "
-                "Add it to them, or start at one of them."
+                f"Choice {self.label!r} has options {self.options!r:.60}. Give a list or a dict of "
+                "one or more."
+            )
+        if not (self.value is None or self._accepts(self.value)):
+            raise InputError(
+                f"Choice {self.label!r} starts at {self.value!r:.60}, which is not among its "
+                "options. Add it to them, or start at one of them."
             )
 
     def _named(self) -> list[tuple[str, Any]]:
         if isinstance(self.options, Mapping):
             return list(self.options.items())
-        return [(str(option), option) for option in self.options]
+        return [(_name(option, i), option) for i, option in enumerate(self.options, 1)]
 
     def _stops(self) -> list[Any]:
         return [value for _, value in self._named()]
 
+    def _position(self, value: Any) -> int | None:
+        return next((i for i, stop in enumerate(self._stops()) if _same(stop, value)), None)
+
     def _accepts(self, value: Any) -> bool:
-        return value in self._stops()
+        return self._position(value) is not None
+
+    def _read(self, widget: Any) -> Any:
+        return self._stops()[widget.index]
+
+    def _move(self, widget: Any, value: Any) -> None:
+        widget.index = self._position(value)
 
     def _describe(self, value: Any) -> str:
-        return f"{self.label} = {self._named()[self._stops().index(value)][0]}"
+        return f"{self.label} = {self._named()[self._position(value) or 0][0]}"
 
     def _widget(self) -> Any:
-        index = 0 if self.value is None else self._stops().index(self.value)
-        return widgets.Dropdown(options=self._named(), index=index, **_appearance(self.label))
+        # A Dropdown compares its values with == and takes None for no choice, so all but plain
+        # text and numbers have a stand-in there.
+        options = [
+            (name, value if isinstance(value, str | Real) and value == value else object())
+            for name, value in self._named()
+        ]
+        index = self._position(self.value) if self.value is not None else 0
+        return widgets.Dropdown(options=options, index=index, **_appearance(self.label))
+
+
+def _name(option: Any, number: int) -> str:
+    if "\n" not in (text := str(option)):
+        return text
+    return as_text(option.name if isinstance(option, pd.Series) else None) or f"option {number}"
+
+
+def _same(first: Any, second: Any) -> bool:
+    """As ==, but one answer for arrays, tables and whatever holds them."""
+    if first is second:
+        return True
+    if isinstance(first, pd.Series | pd.DataFrame):
+        return first.equals(second)
+    try:
+        if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+            return np.array_equal(first, second)
+        return bool(first == second)
+    except (ValueError, TypeError):
+        return False
 
 
 Control = Slider | Choice

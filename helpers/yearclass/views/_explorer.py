@@ -9,7 +9,8 @@ import ipywidgets as widgets
 from yearclass._core.errors import InputError
 from yearclass.stored import EXPLORER_TITLE
 from yearclass.views._controls import Control
-from yearclass.views._messages import caught_warnings, in_words, live_view
+from yearclass.views._live import Live, attempt, with_warnings
+from yearclass.views._messages import NO_RESULT
 from yearclass.views._painter import Painter
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot, picture_bundle
@@ -19,7 +20,7 @@ from yearclass.views._style import DPI, WIDTH
 _GHOST_KEY = "Pale marks show the starting case."
 
 
-class Explorer:
+class Explorer(Live):
     """Calls `function` with one keyword for each control, and shows the Plot that it returns.
 
     The starting case stays on the plot as a ghost. An InputError shows in place of the data.
@@ -27,6 +28,8 @@ class Explorer:
     """
 
     def __init__(self, function: Callable[..., Plot], /, **controls: Control) -> None:
+        if not callable(function):
+            raise InputError(f"{function!r:.60} is not a function. Give one that returns a Plot.")
         for name, control in controls.items():
             if not isinstance(control, Control):
                 raise InputError(f"Control {name} is {control!r}. Give a Slider or a Choice.")
@@ -34,15 +37,15 @@ class Explorer:
         self._inputs = {name: control._widget() for name, control in controls.items()}
         self._start = self.values
         self._setting_many = False
+        self._caption: list[str] = []
         self._painters: dict[tuple[int, ...], Painter] = {}
         self._title = self._painter.title  # a bug in the function raises here, with its traceback
-        self._widget = self._assemble(has_ghost=bool(self._title))
-        self._redraw()
+        self._assemble()
 
     @property
     def values(self) -> dict[str, Any]:
         """Where each control stands."""
-        return {name: widget.value for name, widget in self._inputs.items()}
+        return {name: x._read(self._inputs[name]) for name, x in self._controls.items()}
 
     @property
     def message(self) -> str:
@@ -64,13 +67,13 @@ class Explorer:
             if not self._controls[name]._accepts(value):
                 stops = self._controls[name]._stops()
                 raise InputError(
-                    f"Control {name} has no setting {value!r}. Choose one of its stops, which run "
-                    f"from {stops[0]!r} to {stops[-1]!r}."
+                    f"Control {name} has no setting {value!r:.60}. Choose one of its stops, "
+                    f"which run from {stops[0]!r:.60} to {stops[-1]!r:.60}."
                 )
         self._setting_many = True
         try:
             for name, value in values.items():
-                self._inputs[name].value = value
+                self._controls[name]._move(self._inputs[name], value)
         finally:
             self._setting_many = False
         self._redraw()
@@ -79,22 +82,31 @@ class Explorer:
         """Return to the starting case."""
         self.set(**self._start)
 
-    def _assemble(self, has_ghost: bool) -> Any:
+    def _reopen(self) -> None:
+        """A form closes the explorer that it replaces, but the user may have kept it."""
+        if self._widget.comm is None:
+            values = self.values
+            self._inputs = {name: control._widget() for name, control in self._controls.items()}
+            for name, value in values.items():
+                self._controls[name]._move(self._inputs[name], value)
+            self._assemble()
+
+    def _assemble(self) -> None:
         for widget in self._inputs.values():
             widget.observe(self._on_move, "value")
         reset = widgets.Button(description="Reset", icon="undo", layout={"width": "90px"})
         reset.on_click(lambda _: self.reset())
         self._picture = Picture()
-        key = widgets.Label(_GHOST_KEY if has_ghost else "")
-        explorer = widgets.VBox(
+        key = widgets.Label(_GHOST_KEY if self._title else "")
+        self._widget = widgets.VBox(
             [
                 widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"}),
                 self._picture,
                 widgets.HBox([reset, key]),
             ],
             layout={"max_width": f"{round(WIDTH * DPI)}px"},
-        )
-        return explorer.add_class("yearclass-explorer")
+        ).add_class("yearclass-explorer")
+        self._redraw()
 
     def _on_move(self, _change: object) -> None:
         if not self._setting_many:
@@ -112,33 +124,30 @@ class Explorer:
         return self._painters[key]
 
     def _call(self, values: dict[str, Any]) -> tuple[Plot, list[str]]:
-        with caught_warnings() as caught:
-            plot = self._function(**values)
+        plot, warned = with_warnings(lambda: self._function(**values))
         if not isinstance(plot, Plot):
             raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")
-        return plot, list(dict.fromkeys(f"Warning: {warning.message}" for warning in caught))
+        return plot, warned
 
     def _redraw(self) -> None:
         with DRAWING:
-            try:
-                plot, warned = self._call(self.values)
-                self._pixels, widened = self._painter.paint(plot)
-                self._alt = plot._in_words()
-                lines = [*plot.note.splitlines(), *warned, *widened, *plot._remarks()]
-                self._problem, self._caption = "", [line for line in lines if line]
-            except Exception as error:  # a callback's traceback goes unseen, leaving a stale plot
-                self._problem, self._caption = f"No result: {in_words(error)}", []
+            if isinstance(error := attempt(self._paint), InputError):
+                self._problem, self._caption = f"{NO_RESULT} {error}", []
                 self._pixels, self._alt = self._painter.without_data(), "Axes with no data."
             self._picture.show(self._pixels, self._alt, self._caption, self._problem)
 
-    def _repr_mimebundle_(self, **_: object) -> Bundle:
+    def _paint(self) -> None:
+        plot, warned = self._call(self.values)
+        self._pixels, widened = self._painter.paint(plot)
+        self._alt = plot._in_words()
+        self._problem, self._caption = "", plot._caption(*warned, *widened)
+
+    def _stored(self) -> Bundle:
+        self._reopen()
         settings = "; ".join(self._controls[name]._describe(x) for name, x in self.values.items())
         caption = [
             self._problem,
             *self._caption,
             f"Run the notebook to move the controls: {settings}.",
         ]
-        data, metadata = picture_bundle(
-            self._pixels, f"{EXPLORER_TITLE} {self._title}", caption, self._alt
-        )
-        return data | live_view(self._widget), metadata
+        return picture_bundle(self._pixels, f"{EXPLORER_TITLE} {self._title}", caption, self._alt)

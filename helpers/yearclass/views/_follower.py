@@ -8,47 +8,45 @@ import ipywidgets as widgets
 from yearclass._core.errors import InputError
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
-from yearclass.views._messages import alert, caught_warnings, in_words, live_view
+from yearclass.views._live import Live, attempt, close, result_of, with_warnings
+from yearclass.views._messages import NO_RESULT, alert, status
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot
 
 
-class Follower:
+class Follower(Live):
     def __init__(self, make: Callable[[], Plot | Explorer]) -> None:
         self._make, self._widget = make, widgets.VBox()
-        self._current: Plot | Explorer | InputError = InputError("Nothing has been read yet.")
-        self._update(first=True)
+        self._update(catching=InputError)  # a bug in the function raises here, with its traceback
 
     @property
     def current(self) -> Any:
         """The plot or explorer on show. Raises the InputError that is on show instead, if any."""
-        if isinstance(self._current, InputError):
-            raise InputError(str(self._current))
-        return self._current
+        return result_of(self._current)
 
-    def _update(self, first: bool = False) -> None:
-        try:
-            with caught_warnings() as caught:
-                self._current = shown = self._make()
-            if isinstance(shown, Explorer):
-                self._widget.children = [shown._widget]
-            else:
-                lines = [
-                    *shown.note.splitlines(),
-                    *shown._remarks(),
-                    *(f"Warning: {w.message}" for w in caught),
-                ]
-                picture = Picture()
-                picture.show(shown._pixels, shown._in_words(), lines)
-                self._widget.children = [picture]
-        except Exception as error:  # a callback's traceback goes unseen, leaving a stale figure
-            if first and not isinstance(error, InputError):
-                raise
-            self._current = InputError(in_words(error))
-            self._widget.children = [widgets.HTML(alert(f"No result: {self._current}"))]
-
-    def _repr_mimebundle_(self, **_: object) -> Bundle:
+    def _update(self, catching: type[Exception] = Exception) -> None:
+        old = self._widget.children
+        self._current: Plot | Explorer | InputError = attempt(self._show, catching)
         if isinstance(self._current, InputError):
-            return {"text/plain": f"{FORM_TITLE} {self._current}"} | live_view(self._widget), {}
-        data, metadata = self._current._repr_mimebundle_()
-        return data | live_view(self._widget), metadata
+            self._widget.children = [widgets.HTML(alert(f"{NO_RESULT} {self._current}"))]
+        for widget in set(old) - set(self._widget.children):
+            close(widget)
+
+    def _show(self) -> Plot | Explorer:
+        shown, warned = with_warnings(self._make)
+        if isinstance(shown, Explorer):
+            shown._reopen()
+            doubts = [widgets.HTML(status(warned))] if warned else []
+            self._widget.children = [shown._widget, *doubts]
+        elif isinstance(shown, Plot):
+            pixels, picture = shown._pixels, Picture()
+            picture.show(pixels, shown._in_words(), shown._caption(*warned))
+            self._widget.children = [picture]
+        else:
+            raise InputError(f"The function gave {shown!r:.60}. Return a Plot or an Explorer.")
+        return shown
+
+    def _stored(self) -> Bundle:
+        if isinstance(self._current, InputError):
+            return {"text/plain": f"{FORM_TITLE} {self._current}"}, {}
+        return self._current._repr_mimebundle_()

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError
 from yearclass._core.values import Floats, as_floats
-from yearclass.views._marks import Mark, Range
+from yearclass.views._marks import Mark, Range, checked_range
 from yearclass.views._style import tick_label
 
 
@@ -40,6 +40,14 @@ class HeatMap(Mark):
                 f"The values have shape {self._values.shape}, for {self._rows.size} y and "
                 f"{self._x.size} x. Give one row for each y and one column for each x."
             )
+        if not self._values.size:
+            raise InputError("The heat map has no values. Give at least one x and one y.")
+        if value_range is not None:
+            ends = as_floats("value_range", value_range)
+            if ends.shape == (2,) and ends[0] == ends[1]:  # as the data's own range may be
+                value_range = None
+            else:
+                value_range = checked_range("value_range", value_range, log)
         drawn = self._values[np.isfinite(self._values) & (self._values > (0 if log else -np.inf))]
         low, high = (float(drawn.min()), float(drawn.max())) if drawn.size else (1.0, 2.0)
         self._range, self._log = value_range or (low, high), log

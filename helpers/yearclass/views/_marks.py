@@ -6,21 +6,41 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import is_color_like, to_hex
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError
 from yearclass._core.values import Floats, as_floats, one_number
-from yearclass.views._style import DASHES, GHOST_ALPHA, MARKERS
+from yearclass.views._messages import as_text
+from yearclass.views._style import COLORS, DASHES, GHOST_ALPHA, MARKERS
 
 Range = tuple[float, float]
+
+
+def checked_range(name: str, span: Any, log: bool, *, open_top: bool = False) -> Any:
+    """`span` as a tuple. With `open_top`, its top may be None."""
+    ends = as_floats(name, span)
+    if ends.shape == (2,):
+        low, high = float(ends[0]), None if open_top and list(span)[1] is None else float(ends[1])
+        if (0 if log else -np.inf) < low < (1e300 if high is None else high) < np.inf:
+            return low, high
+    raise InputError(
+        f"{name} is {span!r:.60}. Give (low, high) with low below high, and above 0 on a log axis."
+    )
 
 
 class Mark:
     """One labelled series. NaN leaves a gap."""
 
     def __init__(self, x: ArrayLike, ys: list[ArrayLike], label: str, color: str | None) -> None:
-        self._label, self._color = label, color
+        if color is not None and not is_color_like(color) and str(color) not in COLORS:
+            raise InputError(
+                f"Series {label!r} has color {color!r:.60}. Choose from: {', '.join(COLORS)}, or "
+                "any that matplotlib knows."
+            )
+        self._label = as_text(label)
+        self._color = color if color is None or isinstance(color, str) else to_hex(color, True)
         arrays = [np.atleast_1d(as_floats(f"series {label!r}", values)) for values in (x, *ys)]
         sizes = {array.size for array in arrays} - {1}
         if len(sizes) > 1 or any(array.ndim > 1 for array in arrays):
@@ -39,7 +59,7 @@ class Mark:
         return type(self), self._kind(), self._label, self._color
 
     def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
-        return self._x, np.concatenate(self._ys)
+        return self._x, np.ravel(self._ys)
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
         """`variant` counts the earlier marks of this kind, to differ from by more than colour."""
@@ -134,8 +154,12 @@ class Bubbles(Mark):
         color: str | None = None,
     ) -> None:
         super().__init__(x, [y, size], label, color)
-        size = np.nan_to_num(self._ys.pop())
-        self._areas = largest**2 * size / (size.max(initial=0) or 1)
+        size = np.nan_to_num(self._ys.pop(), posinf=np.inf)
+        if (size < 0).any() or np.isinf(size).any():
+            raise InputError(
+                f"Series {label!r} has a negative or infinite size. Give sizes of 0 or more."
+            )
+        self._areas = one_number("largest", largest) ** 2 * size / (size.max(initial=0) or 1)
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
         return axes.scatter([], [], color=color, alpha=0.1 if ghost else 0.55, linewidths=0)
@@ -160,7 +184,7 @@ class Bars(Mark):
     ) -> None:
         super().__init__(x, [bottom, height], label, color)
         self._ys[1] = self._ys[0] + self._ys[1]
-        self._half, self._horizontal = width / 2, horizontal
+        self._half, self._horizontal = one_number("width", width) / 2, horizontal
 
     def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
         sides = np.concatenate([self._x - self._half, self._x + self._half])

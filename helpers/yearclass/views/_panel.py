@@ -1,12 +1,11 @@
 """One pair of axes and its marks, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-import numpy as np
-
 from yearclass._core.errors import InputError
-from yearclass.views._marks import Mark
+from yearclass.views._marks import Mark, checked_range
+from yearclass.views._messages import as_text
 
 
 @dataclass(frozen=True)
@@ -31,18 +30,32 @@ class Panel:
     y_names: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name, span, log in [("x", self.x_range, self.log_x), ("y", self.y_range, self.log_y)]:
-            low, high = span or (1, None)
-            if not (0 if log else -np.inf) < low < (1e300 if high is None else high) < np.inf:
+        marks = list(self.marks) if isinstance(self.marks, Iterable) else [self.marks]
+        for mark in marks:
+            if not isinstance(mark, Mark):
                 raise InputError(
-                    f"{name}_range of panel {self.title!r} is {span}. Give (low, high) with low "
-                    "below high, and above 0 on a log axis."
+                    f"Panel {self.title!r} holds {mark!r:.60}. Give a list of marks, such as "
+                    "[Line(x, y)]."
                 )
+        # A list stays the user's own, so marks added to it later are drawn.
+        tidy: dict[str, object] = {"marks": self.marks if isinstance(self.marks, list) else marks}
+        tidy |= {name: as_text(getattr(self, name)) for name in ("title", "x", "y")}
+        for name, log in [("x_range", self.log_x), ("y_range", self.log_y)]:
+            if (span := getattr(self, name)) is not None:
+                tidy[name] = checked_range(
+                    f"{name} of panel {self.title!r}", span, log, open_top=True
+                )
+        for name in ("x_names", "y_names"):
+            if not isinstance(names := getattr(self, name), Iterable):
+                raise InputError(
+                    f"{name} of panel {self.title!r} is {names!r:.60}. Give a list of names."
+                )
+            tidy[name] = tuple(map(as_text, names))
+        for name, value in tidy.items():
+            object.__setattr__(self, name, value)
 
     def _axes(self) -> tuple[object, ...]:
-        spans = (
-            tuple(span or ()) for span in (self.x_range, self.y_range, self.x_names, self.y_names)
-        )
+        spans = self.x_range, self.y_range, self.x_names, self.y_names
         return self.x, self.y, self.log_x, self.log_y, *spans
 
     def _look(self) -> tuple[object, ...]:

@@ -13,6 +13,7 @@ from yearclass._core.errors import InputError
 from yearclass._core.saving import target, write_all
 from yearclass.stored import FIGURE_TITLE
 from yearclass.views._limits import Limits, home_limits, off_scale, widened
+from yearclass.views._messages import as_text
 from yearclass.views._panel import Panel
 from yearclass.views._scene import DRAWING, Pixels, Scene, lay_out, png, with_caption
 
@@ -47,13 +48,15 @@ class Plot:
     def _limits(self) -> list[Limits]:
         return [widened(home_limits(panel), panel) for panel in self.panels]
 
-    def _remarks(self) -> list[str]:
-        return [
+    def _caption(self, *remarks: str) -> list[str]:
+        """The lines under the figure."""
+        not_drawn = [
             f'{count} value(s) in "{panel.title}" are not drawn: they are infinite, or 0 or less '
             "on a log axis."
             for panel in self.panels
             if (count := off_scale(panel))
         ]
+        return [line for line in [*as_text(self.note).splitlines(), *remarks, *not_drawn] if line]
 
     def _titles(self) -> str:
         return " | ".join(panel.title for panel in self.panels)
@@ -72,9 +75,8 @@ class Plot:
         return " ".join(panels)
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
-        caption = [*self.note.splitlines(), *self._remarks()]
         return picture_bundle(
-            self._pixels, f"{FIGURE_TITLE} {self._titles()}", caption, self._in_words()
+            self._pixels, f"{FIGURE_TITLE} {self._titles()}", self._caption(), self._in_words()
         )
 
 

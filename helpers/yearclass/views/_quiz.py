@@ -1,15 +1,17 @@
 """Check a student's answer without showing the solution."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from math import isfinite
 
 import ipywidgets as widgets
 
 from yearclass._core.errors import InputError
+from yearclass._core.values import one_number
 from yearclass.files import parse
 from yearclass.stored import FORM_TITLE
-from yearclass.views._messages import live_view, status
+from yearclass.views._live import Live
+from yearclass.views._messages import status
 from yearclass.views._plot import Bundle
 
 
@@ -25,6 +27,13 @@ class Question:
     options: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.options, Iterable):
+            raise InputError(f"The options of {self.prompt!r} are {self.options!r}. Give a list.")
+        object.__setattr__(self, "options", tuple(self.options))
+        if not isinstance(self.answer, str):
+            one_number(f"The answer to {self.prompt!r}", self.answer)
+        if one_number("within", self.within) < 0:
+            raise InputError(f"within is {self.within}, so no answer is right. Give 0 or more.")
         if (self.answer not in self.options) if self.options else isinstance(self.answer, str):
             raise InputError(
                 f"The answer to {self.prompt!r} must be a number, or one of its options."
@@ -48,10 +57,12 @@ class Question:
         return abs(value - float(self.answer)) <= self.within + 1e-12
 
 
-class Quiz:
+class Quiz(Live):
     """A box for each question, with feedback when Enter is pressed."""
 
     def __init__(self, *questions: Question) -> None:
+        if not all(isinstance(question, Question) for question in questions):
+            raise InputError("A Quiz takes questions: Quiz(Question(...), Question(...)).")
         self._questions = questions
         self._widget = widgets.VBox([_row(i, q) for i, q in enumerate(questions, 1)]).add_class(
             "yearclass-quiz"
@@ -63,12 +74,12 @@ class Quiz:
             raise InputError(
                 f"There is no question {number}. Choose from 1 to {len(self._questions)}."
             )
-        return self._questions[number - 1]._feedback(answer)
+        return self._questions[int(number) - 1]._feedback(answer)
 
-    def _repr_mimebundle_(self, **_: object) -> Bundle:
+    def _stored(self) -> Bundle:
         prompts = (f"{i}. {question.prompt}" for i, question in enumerate(self._questions, 1))
         text = "\n".join([f"{FORM_TITLE} run the notebook to check your answers.", *prompts])
-        return {"text/plain": text} | live_view(self._widget), {}
+        return {"text/plain": text}, {}
 
 
 def _row(number: int, question: Question) -> widgets.HBox:

@@ -10,18 +10,24 @@ from yearclass._core.errors import InputError
 from yearclass._core.saving import write_all
 from yearclass.files.writers import result_files
 from yearclass.stored import FORM_TITLE
-from yearclass.views._messages import alert, in_words, live_view, status
+from yearclass.views._live import Live, attempt, with_warnings
+from yearclass.views._messages import alert, status
 from yearclass.views._plot import Bundle, Plot
 
 Results = tuple[Mapping[str, pd.DataFrame], Mapping[str, object], Plot | None]
 
 
-class SaveForm:
+class SaveForm(Live):
     """On each click, saves what `results()` returns: tables, settings, and a plot or None."""
 
     def __init__(self, results: Callable[[], Results], name: str = "results/my_stock") -> None:
+        if not callable(results):
+            raise InputError(
+                "A SaveForm takes a function that returns tables, settings and a plot: pass "
+                "results, not results()."
+            )
         self._results = results
-        self._name = widgets.Text(name, description="Save as", layout={"width": "400px"})
+        self._name = widgets.Text(str(name), description="Save as", layout={"width": "400px"})
         self._tables = widgets.Dropdown(
             description="Tables",
             options={"Excel": ".xlsx", "CSV": ".csv", "Lowestoft": ".dat"},
@@ -45,24 +51,25 @@ class SaveForm:
         self._widget = widgets.VBox([widgets.HBox(row) for row in rows]).add_class("yearclass-save")
 
     def _save(self, _button: object) -> None:
-        try:
-            name = self._name.value.strip()
-            if not Path(name).name or name.endswith(("/", "\\")):
-                raise InputError("Give a name to save under, such as results/my_stock.")
-            name = name.removesuffix(self._tables.value)
-            tables, settings, plot = self._results()
-            files = result_files(name + self._tables.value, tables, settings)
-            if plot and self._figure.value:
-                files |= plot._file(name + self._figure.value)
-            saved = write_all(files, self._overwrite.value, "tick overwrite")
-            self._overwrite.value = False  # leave it ticked, and the next save would be silent
-            self._report.value = status(
-                [f"Saved in {saved[0].parent.resolve()}:", ", ".join(path.name for path in saved)]
-            )
-        except Exception as error:  # a callback's traceback goes unseen
-            self._report.value = alert(in_words(error))
+        outcome = attempt(self._write)
+        self._report.value = (
+            alert(str(outcome)) if isinstance(outcome, InputError) else status(outcome)
+        )
 
-    def _repr_mimebundle_(self, **_: object) -> Bundle:
-        return {"text/plain": f"{FORM_TITLE} run the notebook to save your results."} | live_view(
-            self._widget
-        ), {}
+    def _write(self) -> list[str]:
+        """Save, and return what the user should be told."""
+        name = self._name.value.strip()
+        if not Path(name).name or name.endswith(("/", "\\")):
+            raise InputError("Give a name to save under, such as results/my_stock.")
+        name = name.removesuffix(self._tables.value)
+        (tables, settings, plot), warned = with_warnings(self._results)
+        files = result_files(name + self._tables.value, tables, settings)
+        if plot and self._figure.value:
+            files |= plot._file(name + self._figure.value)
+        saved = write_all(files, self._overwrite.value, "tick overwrite")
+        self._overwrite.value = False  # leave it ticked, and the next save would be silent
+        names = ", ".join(path.name for path in saved)
+        return [f"Saved in {saved[0].parent.resolve()}:", names, *warned]
+
+    def _stored(self) -> Bundle:
+        return {"text/plain": f"{FORM_TITLE} run the notebook to save your results."}, {}

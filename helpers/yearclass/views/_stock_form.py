@@ -1,9 +1,7 @@
 """A form that reads a user's stock from paths or uploads, and says how it was read."""
 
-import io
 import os
 from collections.abc import Callable
-from typing import Any
 
 import ipywidgets as widgets
 
@@ -12,11 +10,12 @@ from yearclass.files.stock import Stock, read_stock
 from yearclass.files.tables import read_series, read_table
 from yearclass.stored import FORM_TITLE
 from yearclass.views._explorer import Explorer
+from yearclass.views._file_row import FileRow, text_box
 from yearclass.views._follower import Follower
-from yearclass.views._messages import alert, caught_warnings, in_words, live_view
+from yearclass.views._live import Live, attempt, result_of, with_warnings
+from yearclass.views._messages import alert
 from yearclass.views._plot import Bundle, Plot
 from yearclass.views._tables import text_table
-from yearclass.views._upload import Upload
 
 _FILES = {
     "catch": "Catch at age (needed)",
@@ -28,60 +27,24 @@ _FILES = {
 }
 
 
-class _FileRow:
-    """One file: typed as a path or uploaded, whichever came last."""
-
-    def __init__(self, name: str, on_change: Callable[[], None]) -> None:
-        self.upload: tuple[str, bytes | InputError] | None = None
-        self._on_change = on_change
-        self.path = _text(_FILES[name], "a path, then Enter", "520px", "150px")
-        self.sheet, self.column = (_text("", hint, "110px", "0") for hint in ("sheet", "column"))
-        for field in (self.path, self.sheet, self.column):
-            field.observe(lambda _: on_change(), "value")
-        self.button = Upload(self.receive)
-        choosers = [] if name == "tuning" else [self.sheet, self.column]
-        self.widget = widgets.HBox([self.path, self.button, *choosers]).add_class(
-            f"yearclass-{name}"
-        )
-
-    def receive(self, name: str, content: bytes | InputError) -> None:
-        self.upload, label = (name, content), f"uploaded: {name}"
-        if self.path.value == label:
-            self._on_change()
-        self.path.value = label
-
-    def source(self) -> Any:
-        if self.upload is None or self.path.value != f"uploaded: {self.upload[0]}":
-            return self.path.value.strip().strip('"') or None  # Windows copies paths in quotes
-        name, content = self.upload
-        if isinstance(content, InputError):
-            raise InputError(str(content))
-        file = io.BytesIO(content)
-        file.name = name
-        return file
-
-    def choices(self) -> dict[str, Any]:
-        return {
-            name: field.value
-            for name, field in [("sheet", self.sheet), ("column", self.column)]
-            if field.value
-        }
-
-
-class StockForm:
+class StockForm(Live):
     """Shows `example` until a catch file is given. `paths` are as in `set`."""
 
     def __init__(self, example: Stock, **paths: str | os.PathLike[str]) -> None:
+        if not isinstance(example, Stock):
+            raise InputError(
+                f"The example is a {type(example).__name__}. Give a Stock, as from read_stock."
+            )
         self._example, self._waiting = example, True
         self._followers: list[Follower] = []
-        self._rows = {name: _FileRow(name, self._read) for name in _FILES}
+        self._rows = {name: FileRow(name, label, self._read) for name, label in _FILES.items()}
         marks = [("work it out", ""), ("point: 1.5", "."), ("comma: 1,5", ",")]
         self._decimal = widgets.Dropdown(
             description="decimal", options=marks, style={"description_width": "150px"}
         )
         self._missing, self._encoding = (
-            _text("missing", "such as -1", "220px"),
-            _text("encoding", "such as cp1251", "220px"),
+            text_box("missing", "such as -1", "220px"),
+            text_box("encoding", "such as cp1251", "220px"),
         )
         options = [self._decimal, self._missing, self._encoding]
         for option in options:
@@ -96,9 +59,7 @@ class StockForm:
     @property
     def stock(self) -> Stock:
         """The stock as read. Raises the InputError on show, if any."""
-        if isinstance(self._stock, InputError):
-            raise InputError(str(self._stock))
-        return self._stock
+        return result_of(self._stock)
 
     def set(self, **paths: str | os.PathLike[str]) -> None:
         """Fill in catch, M, weight, maturity, tuning or effort from code; "" clears one."""
@@ -106,33 +67,36 @@ class StockForm:
             raise InputError(
                 f"The form has no file {min(unknown)}. Choose from: {', '.join(_FILES)}."
             )
-        texts = {name: os.fspath(path) for name, path in paths.items()}
+        for name, path in paths.items():
+            if not isinstance(path, str | os.PathLike):
+                raise InputError(f'{name} is a {type(path).__name__}. Give a path, or "" for none.')
         self._waiting = True
-        for name, text in texts.items():
-            self._rows[name].path.value = text
+        for name, path in paths.items():
+            self._rows[name].path.value = os.fspath(path)
         self._waiting = False
         self._read()
 
     def follow(self, function: Callable[[Stock], Plot | Explorer]) -> Follower:
         """Show `function(stock)`, and again whenever the files change. `.current` is its result."""
+        if not callable(function):
+            raise InputError(f"{function!r:.60} is not a function. Give one that takes a stock.")
         self._followers.append(Follower(lambda: function(self.stock)))
         return self._followers[-1]
 
     def _read(self) -> None:
         if self._waiting:
             return
-        self._stock: Stock | InputError
-        try:
-            with caught_warnings() as caught:
-                self._stock = self._read_files()
-            doubts = " ".join(str(warning.message) for warning in caught)
-            self._table = text_table(self._stock.describe(), f"{self._stock.name}. {doubts}")
-            self._report.value = self._table._repr_html_()
-        except Exception as error:  # a callback's traceback goes unseen, leaving the old stock
-            self._stock = InputError(in_words(error))
+        self._stock: Stock | InputError = attempt(self._read_and_describe)
+        if isinstance(self._stock, InputError):
             self._report.value = alert(str(self._stock))
         for follower in self._followers:
             follower._update()
+
+    def _read_and_describe(self) -> Stock:
+        stock, doubts = with_warnings(self._read_files, prefix="")
+        self._table = text_table(stock.describe(), " ".join([f"{stock.name}.", *doubts]))
+        self._report.value = self._table._repr_html_()
+        return stock
 
     def _read_files(self) -> Stock:
         files = {name: source for name, row in self._rows.items() if (source := row.source())}
@@ -145,28 +109,18 @@ class StockForm:
             "missing": self._missing.value.split(),
             "encoding": self._encoding.value.strip() or None,
         }
-        for name in files.keys() - {"tuning"}:
+        for name in files:
             if choices := self._rows[name].choices():
                 files[name] = (read_series if name == "effort" else read_table)(
                     files[name], **options, **choices
                 )
         return read_stock(**files, **options)
 
-    def _repr_mimebundle_(self, **_: object) -> Bundle:
+    def _stored(self) -> Bundle:
         invitation = f"{FORM_TITLE} run the notebook to give it your files."
         text = self._stock if isinstance(self._stock, InputError) else repr(self._table)
         data = {
             "text/plain": f"{invitation}\n{text}",
             "text/html": f"<p>{invitation}</p>{self._report.value}",
         }
-        return data | live_view(self._widget), {}
-
-
-def _text(label: str, hint: str, width: str, label_width: str = "70px") -> Any:
-    return widgets.Text(
-        description=label,
-        placeholder=hint,
-        continuous_update=False,
-        layout={"width": width},
-        style={"description_width": label_width},
-    )
+        return data, {}
