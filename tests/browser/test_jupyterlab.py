@@ -116,10 +116,17 @@ def test_the_form_selects_adds_and_counts(page, server):
     )
     expect(form.get_by_role("alert")).to_contain_text("fish.csv")
     row.get_by_role("checkbox").check()
-    for box, entry in [("where", "river=East"), ("sum_over", "sex")]:
+    expect(form).to_contain_text("2001 to 2008")
+
+    def enter(box, entry):
         row.get_by_label(box).fill(entry)
         row.get_by_label(box).press("Enter")
-    expect(form).to_contain_text("2001 to 2008")
+
+    for box, wrong, right in [("where", "river=Nile", "river=East"), ("sum_over", "gear", "sex")]:
+        enter(box, wrong)
+        expect(form.get_by_role("alert")).to_contain_text(wrong[-4:])
+        enter(box, right)
+        expect(form.get_by_role("alert")).to_have_count(0)
     expect(page.locator(EXPLORER).get_by_role("status")).to_contain_text("fish.csv, with M")
 
 
