@@ -5,6 +5,7 @@ instantaneous rates per year; n, m and A are annual fractions.
 """
 
 from yearclass._core.errors import InputError, InputWarning
+from yearclass._core.version import __version__ as __version__
 from yearclass.files.lowestoft import Fleet, read_tuning
 from yearclass.files.stock import Stock, read_index, read_stock
 from yearclass.files.tables import read_series, read_table
@@ -98,5 +99,3 @@ __all__ = [
     "write_table",
     "z_on_effort",
 ]
-
-__version__ = "0.2.0"

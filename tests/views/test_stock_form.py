@@ -141,3 +141,13 @@ def test_a_condition_that_cannot_be_read_is_refused(form, file, text):
     form._rows["catch"].where.value = text
     with pytest.raises(yc.InputError, match="as in river=East"):
         _ = form.stock
+
+
+def test_the_discards_that_an_index_lists_can_be_added(tmp_path):
+    for name, code, row in [("cn.dat", 2, "70 30"), ("dn.dat", 22, "5 1")]:
+        (tmp_path / name).write_text(f"t\n1 {code}\n2001 2002\n1 2\n1\n{row}\n{row}\n")
+    (tmp_path / "index.txt").write_text("t\n1\ncn.dat\ndn.dat\n")
+    form = StockForm(yc.Stock(pd.DataFrame([[1]])), catch=tmp_path / "index.txt")
+    assert form.stock.catch.loc[2001].tolist() == [70, 30] and "discards" in form._report.value
+    form._discards.value = True
+    assert form.stock.catch.loc[2001].tolist() == [75, 31]

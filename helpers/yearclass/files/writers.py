@@ -5,7 +5,6 @@ import io
 import os
 import re
 from collections.abc import Mapping
-from importlib.metadata import version
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from xlsxwriter import Workbook
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import catch_grid
 from yearclass._core.saving import inert, target, write_all
+from yearclass._core.version import __version__
 
 __all__ = ["save_results", "write_table"]
 
@@ -63,7 +63,7 @@ def write_table(
         ".dat": lambda: _lowestoft(name, table),
     }
     saved = write_all({file: writers[file.suffix.lower()]()}, overwrite)
-    _remark_on_plus_groups(saved, {name: table})
+    remark_on_plus_groups(saved, {name: table})
     return saved[0]
 
 
@@ -100,11 +100,11 @@ def save_results(
     ['run_N.csv', 'run_settings.csv']
     """
     saved = write_all(result_files(path, tables, settings), overwrite)
-    _remark_on_plus_groups(saved, tables)
+    remark_on_plus_groups(saved, tables)
     return saved
 
 
-def _remark_on_plus_groups(saved: list[Path], tables: Mapping[str, pd.DataFrame]) -> None:
+def remark_on_plus_groups(saved: list[Path], tables: Mapping[str, pd.DataFrame]) -> None:
     if any(file.suffix.lower() == ".dat" for file in saved):
         labels = {_plus_label(_frame(name, table)) for name, table in tables.items()} - {""}
         if labels:
@@ -118,7 +118,7 @@ def result_files(
     path: str | os.PathLike[str], tables: Mapping[str, pd.DataFrame], settings: Mapping[str, object]
 ) -> dict[Path, bytes]:
     file = target(path, *_SUFFIXES)
-    stamp = {"yearclass format": _FORMAT_VERSION, "yearclass version": version("yearclass")}
+    stamp = {"yearclass format": _FORMAT_VERSION, "yearclass version": __version__}
     record = pd.DataFrame(
         {
             "value": pd.Series(

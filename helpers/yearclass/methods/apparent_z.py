@@ -7,13 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import wrightomega
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.inputs import (
-    line_up_by_age,
-)
+from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.values import Floats
 
 __all__ = ["CorrectedF", "correct_apparent_z"]
 

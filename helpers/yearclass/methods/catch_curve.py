@@ -7,13 +7,8 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.estimates import Estimate, fit_line
-from yearclass._core.inputs import (
-    line_up_sample,
-)
-from yearclass._core.values import (
-    Floats,
-    yes_or_no,
-)
+from yearclass._core.inputs import line_up_sample
+from yearclass._core.values import Floats, yes_or_no
 
 __all__ = ["CatchCurveFit", "catch_curve"]
 

@@ -7,14 +7,9 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.inputs import (
-    line_up_by_age,
-)
+from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import (
-    Floats,
-    position_of,
-)
+from yearclass._core.values import Floats, position_of
 
 __all__ = ["CentrifugalResult", "centrifugal"]
 

@@ -8,12 +8,8 @@ from numpy.typing import ArrayLike
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError
 from yearclass._core.estimates import Estimate
-from yearclass._core.inputs import (
-    line_up_sample,
-)
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.inputs import line_up_sample
+from yearclass._core.values import Floats
 
 __all__ = ["ChapmanRobsonEstimate", "SurvivalEstimate", "chapman_robson", "heincke"]
 

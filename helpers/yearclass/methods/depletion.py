@@ -8,13 +8,8 @@ from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.estimates import Estimate, LineFit, fit_line
-from yearclass._core.inputs import (
-    line_up_periods,
-)
-from yearclass._core.values import (
-    Floats,
-    yes_or_no,
-)
+from yearclass._core.inputs import line_up_periods
+from yearclass._core.values import Floats, yes_or_no
 
 __all__ = ["DepletionFit", "delury", "leslie"]
 

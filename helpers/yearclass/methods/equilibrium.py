@@ -7,14 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.inputs import (
-    line_up_by_age,
-)
+from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import (
-    Floats,
-    position_of,
-)
+from yearclass._core.values import Floats, position_of
 
 __all__ = ["AgeComposition", "SteadyPopulation", "age_composition", "population_from_landings"]
 

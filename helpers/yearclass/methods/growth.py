@@ -7,13 +7,8 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError
-from yearclass._core.inputs import (
-    line_up_values,
-)
-from yearclass._core.values import (
-    Floats,
-    one_number,
-)
+from yearclass._core.inputs import line_up_values
+from yearclass._core.values import Floats, one_number
 
 __all__ = ["age_at_length"]
 

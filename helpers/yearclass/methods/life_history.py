@@ -10,15 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError, warn
-from yearclass._core.inputs import (
-    line_up_at_ages,
-    line_up_lists,
-)
+from yearclass._core.inputs import line_up_at_ages, line_up_lists
 from yearclass._core.results import Result
-from yearclass._core.values import (
-    Floats,
-    one_number,
-)
+from yearclass._core.values import Floats, one_number
 
 __all__ = ["MortalityEstimates", "estimate_M"]
 

@@ -11,13 +11,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from yearclass._core.errors import InputError, warn
-from yearclass._core.inputs import (
-    line_up_lists,
-)
+from yearclass._core.inputs import line_up_lists
 from yearclass._core.results import Result
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.values import Floats
 
 __all__ = ["MortalityRegression", "regress_mortality"]
 

@@ -11,17 +11,9 @@ from scipy.optimize import brentq
 from yearclass._core.alignment import as_series
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError, warn
-from yearclass._core.inputs import (
-    Inputs,
-    line_up_by_age,
-)
+from yearclass._core.inputs import Inputs, line_up_by_age
 from yearclass._core.results import ResultByReplicate
-from yearclass._core.values import (
-    Floats,
-    number_from,
-    one_number,
-    yes_or_no,
-)
+from yearclass._core.values import Floats, number_from, one_number, yes_or_no
 
 __all__ = ["PerRecruitResult", "per_recruit"]
 

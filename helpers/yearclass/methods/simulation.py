@@ -11,10 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from yearclass._core.alignment import align
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError
-from yearclass._core.inputs import (
-    complete_lists,
-    line_up_by_age,
-)
+from yearclass._core.inputs import complete_lists, line_up_by_age
 from yearclass._core.results import Result
 from yearclass._core.values import (
     Floats,

@@ -13,14 +13,7 @@ import pandas as pd
 from yearclass._core.chunks import run_chunks
 from yearclass._core.errors import InputError, warn
 from yearclass._core.results import Result
-from yearclass._core.values import (
-    MOST_DRAWS,
-    Floats,
-    Seed,
-    as_floats,
-    counting_number,
-    stream_seed,
-)
+from yearclass._core.values import MOST_DRAWS, Floats, Seed, as_floats, counting_number, stream_seed
 
 __all__ = ["StudyResult", "run_study"]
 

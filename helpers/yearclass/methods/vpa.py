@@ -8,14 +8,9 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.catch_equation import exact_F, fraction_caught, pope_F
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.inputs import (
-    line_up_by_age,
-)
+from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import (
-    Floats,
-    yes_or_no,
-)
+from yearclass._core.values import Floats, yes_or_no
 
 __all__ = ["CohortResult", "pope", "vpa"]
 

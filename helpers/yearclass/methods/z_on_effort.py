@@ -8,12 +8,8 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.estimates import Estimate, LineFit, fit_line
-from yearclass._core.inputs import (
-    line_up_periods,
-)
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.inputs import line_up_periods
+from yearclass._core.values import Floats
 
 __all__ = ["EffortRegression", "EffortRegressionWithCovariate", "z_on_effort"]
 

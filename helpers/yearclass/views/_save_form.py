@@ -8,7 +8,7 @@ import pandas as pd
 
 from yearclass._core.errors import InputError
 from yearclass._core.saving import write_all
-from yearclass.files.writers import result_files
+from yearclass.files.writers import remark_on_plus_groups, result_files
 from yearclass.stored import FORM_TITLE
 from yearclass.views._live import Live, attempt, with_warnings
 from yearclass.views._messages import alert, status
@@ -68,6 +68,7 @@ class SaveForm(Live):
             files |= plot._file(name + self._figure.value)
         saved = write_all(files, self._overwrite.value, "tick overwrite")
         self._overwrite.value = False  # leave it ticked, and the next save would be silent
+        warned += with_warnings(lambda: remark_on_plus_groups(saved, tables))[1]
         names = ", ".join(path.name for path in saved)
         return [f"Saved in {saved[0].parent.resolve()}:", names, *warned]
 

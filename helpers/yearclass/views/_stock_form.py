@@ -46,14 +46,19 @@ class StockForm(Live):
             text_box("missing", "such as -1", "220px"),
             text_box("encoding", "such as cp1251", "220px"),
         )
-        options = [self._decimal, self._missing, self._encoding]
+        self._discards = widgets.Dropdown(
+            description="discards",
+            options=[("not chosen", None), ("add them", True), ("leave them out", False)],
+            layout={"width": "220px"},
+        )
+        options = [self._decimal, self._missing, self._encoding, self._discards]
         for option in options:
             option.observe(lambda _: self._read(), "value")
         self._report = widgets.HTML()
         rows = [row.widget for row in self._rows.values()]
-        self._widget = widgets.VBox([*rows, widgets.HBox(options), self._report]).add_class(
-            "yearclass-form"
-        )
+        self._widget = widgets.VBox(
+            [*rows, widgets.HBox(options, layout={"flex_flow": "row wrap"}), self._report]
+        ).add_class("yearclass-form")
         self.set(**paths)
 
     @property
@@ -114,7 +119,7 @@ class StockForm(Live):
                 files[name] = (read_series if name == "effort" else read_table)(
                     files[name], **options, **choices
                 )
-        return read_stock(**files, **options)
+        return read_stock(**files, **options, discards=self._discards.value)
 
     def _stored(self) -> Bundle:
         invitation = f"{FORM_TITLE} run the notebook to give it your files."

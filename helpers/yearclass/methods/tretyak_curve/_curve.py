@@ -10,9 +10,7 @@ from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError
-from yearclass._core.inputs import (
-    line_up_values,
-)
+from yearclass._core.inputs import line_up_values
 from yearclass._core.results import ResultByReplicate
 from yearclass._core.values import (
     MOST_DRAWS,

@@ -7,14 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from yearclass._core.errors import InputError, warn
-from yearclass._core.inputs import (
-    complete_lists,
-    line_up_at_ages,
-)
-from yearclass._core.values import (
-    Floats,
-    whole_number,
-)
+from yearclass._core.inputs import complete_lists, line_up_at_ages
+from yearclass._core.values import Floats, whole_number
 from yearclass.methods.tretyak_curve import _shape as shape
 
 _FEWEST_AGES = 4  # three parameters, and one age to test them

@@ -3,9 +3,7 @@
 import numpy as np
 
 from yearclass._core.errors import InputError
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.values import Floats
 from yearclass.methods.growth import weight_growth_rate
 from yearclass.methods.tretyak_curve import _shape as shape
 

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import xlogy
 
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.values import Floats
 
 
 def k1(t_s: Any, t_e: Any) -> Any:

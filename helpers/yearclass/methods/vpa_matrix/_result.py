@@ -11,11 +11,7 @@ from yearclass._core.checks import range_from_zero
 from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, Grid
 from yearclass._core.results import ResultByReplicate
-from yearclass._core.values import (
-    Floats,
-    common_shape,
-    position_of,
-)
+from yearclass._core.values import Floats, common_shape, position_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

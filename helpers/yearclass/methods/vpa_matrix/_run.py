@@ -11,16 +11,8 @@ from yearclass._core.catch_equation import exact_F, pope_F
 from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasible
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import TABLE, catch_grid
-from yearclass._core.inputs import (
-    Inputs,
-)
-from yearclass._core.values import (
-    Flags,
-    Floats,
-    common_shape,
-    counting_number,
-    one_number,
-)
+from yearclass._core.inputs import Inputs
+from yearclass._core.values import Flags, Floats, common_shape, counting_number, one_number
 from yearclass.methods.vpa_matrix._remarks import catch_warnings, what_was_done
 from yearclass.methods.vpa_matrix._result import MatrixResult
 from yearclass.methods.vpa_matrix._sweep import (

@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 
 from yearclass._core.catch_equation import exact_F, fraction_caught
-from yearclass._core.values import (
-    Flags,
-    Floats,
-)
+from yearclass._core.values import Flags, Floats
 
 Solver = Callable[[Floats, Floats], Floats]
 
