@@ -31,6 +31,7 @@ def test_agrees_with_flassess(peer_cases):
         assert_allclose(fit.F, case["outputs"]["F"], rtol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:In most year classes")  # selectivity is random here
 @given(st.integers(0, 10**6), st.integers(1, 15), st.integers(2, 9))
 def test_a_simulated_stock_comes_back(seed, years, ages):
     random = np.random.default_rng(seed)

@@ -1,5 +1,7 @@
 """Baranov's catch equation, and its solution for F."""
 
+from math import exp, expm1, log1p, nan
+
 import numpy as np
 
 from yearclass._core.values import Floats
@@ -42,3 +44,18 @@ def exact_F(catch_per_survivor: Floats, M: Floats) -> Floats:
     else:
         F = np.where(np.abs(step) > 1e-6, np.nan, F)
     return F
+
+
+def exact_F_of_one(catch_per_survivor: float, M: float) -> float:
+    """As `exact_F`, on plain floats. For one number that is some thirty times as fast."""
+    M += _TINY
+    F = log1p(catch_per_survivor * exp(-0.5 * M))
+    for _ in range(_MOST_STEPS):
+        Z = F + M
+        mean_growth = expm1(Z) / Z
+        caught = F * mean_growth
+        step = (caught - catch_per_survivor) / (mean_growth + caught + (F - caught) / Z)
+        F -= step
+        if not abs(step) > 1e-7:
+            return F
+    return nan

@@ -10,6 +10,7 @@ from yearclass._core.grid import Grid
 from yearclass._core.values import Flags, Floats
 
 _FEWEST_PADDED_YEARS = 3
+_LOW_F = 0.08
 
 
 def what_was_done(
@@ -84,3 +85,57 @@ def catch_warnings(
             "age changes there, N is too high, since a younger plus group was taken for one age. "
             "Add the old ages together at the youngest plus age, in every year."
         )
+
+
+def fit_warnings(
+    grid: Grid, C: Floats, F: Floats, plus_group: bool, guessed: bool
+) -> Iterator[str]:
+    """For one matrix. `guessed` says that the oldest F came from a rule."""
+    way_out = (
+        "Check that M is not too high, and that the oldest ages are caught as readily as the rest."
+        if plus_group
+        else 'If the last age holds all older fish too, pass plus_group="accumulate".'
+    )
+    with np.errstate(all="ignore"):  # zeros and gaps
+        if not plus_group and grid.plus_age is None and _last_age_is_swollen(C):
+            yield (
+                f"In most year classes more fish were caught at age {grid.ages[-1]} than at age "
+                f"{grid.ages[-2]}, as in a plus group. Taken for one age, a plus group makes N far "
+                f"too high. {way_out}"
+            )
+        if guessed and (sunk := _years_of_sunken_F(F[:, : -1 - plus_group])).any():
+            yield (
+                "F at the old ages sinks towards zero back in time, in "
+                f"{as_ranges(grid.years[sunk])}. VPA does not converge at so low an F, and N there "
+                f"may be many times too high. {way_out}"
+            )
+
+
+def _last_age_is_swollen(C: Floats) -> bool:
+    """Along year classes, which leaves out their strength. Before it, catches must be falling."""
+    if C.shape[1] < 3:
+        return False
+    before, last = np.log(C[1:, -2:] / C[:-1, -3:-1]).T
+    known = np.isfinite(before + last)
+    rises, falls = (last[known] > 0).sum(), (before[known] < 0).sum()
+    return bool(known.sum() >= 5 and min(rises, falls) > known.sum() / 2)
+
+
+def _years_of_sunken_F(F: Floats) -> Flags:
+    """A young fishery also has a low F early on, but there F rises as each year class ages.
+
+    In a VPA that has sunk, F must fall with age to explain why the catches do.
+    """
+    logs = np.log(F[:, -3:])
+    old = _mean_of_known(logs)
+    drop = np.fmax.accumulate(old[::-1])[::-1] - old
+    low: Flags = (old < np.log(_LOW_F)) & (drop > np.log(3))
+    if low.sum() < 3:
+        return np.zeros_like(low)
+    fall = _mean_of_known((logs[:-1, :-1] - logs[1:, 1:])[low[:-1]].ravel())
+    return low & bool(fall > 0.05 or drop[low].max() > np.log(500))
+
+
+def _mean_of_known(values: Floats) -> Floats:
+    known = np.isfinite(values)
+    return np.asarray(np.where(known, values, 0).sum(axis=-1) / known.sum(axis=-1))

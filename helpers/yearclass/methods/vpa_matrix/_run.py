@@ -13,13 +13,12 @@ from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.inputs import Inputs
 from yearclass._core.values import Flags, Floats, common_shape, counting_number, one_number
-from yearclass.methods.vpa_matrix._remarks import catch_warnings, what_was_done
+from yearclass.methods.vpa_matrix._oldest_F import Ratio, accumulating_F
+from yearclass.methods.vpa_matrix._remarks import catch_warnings, fit_warnings, what_was_done
 from yearclass.methods.vpa_matrix._result import MatrixResult
 from yearclass.methods.vpa_matrix._sweep import (
-    Ratio,
     Solver,
     Sweep,
-    accumulating_F,
     plus_group_from_catch,
 )
 
@@ -85,7 +84,8 @@ def vpa_matrix(
     A year class that ends in zero or missing catches starts at its last catch above 0, with the
     terminal F, and is carried forward unfished. So is a plus group in a year without fishing. N is
     NaN at and before a missing catch inside a year class, and for one that was never caught.
-    Closed years, and a plus age that seems to change, give a warning that names the years.
+    A warning names closed years, a plus age that seems to change, a last age that outnumbers
+    the one before, and years in which F sinks towards zero.
 
     References
     ----------
@@ -134,7 +134,8 @@ def vpa_matrix(
         ]
     ]
     restarted, borrowed = np.zeros((years, shape[1]), dtype=bool), np.zeros(years, dtype=bool)
-    size = max(1, _CELLS_A_STEP // (years if rules.ratio is None else shape[1]))
+    year_by_year = rules.ratio and plus_group != "accumulate"
+    size = max(1, _CELLS_A_STEP // (shape[1] if year_by_year else years))
     with np.errstate(all="ignore"):  # zeros and gaps give NaN on the way, and are dealt with
         for first in range(0, len(N), size):
             chunk = slice(first, first + size)
@@ -154,9 +155,13 @@ def vpa_matrix(
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
     notes = tuple(what_was_done(grid, C, unknown, years, restarted, borrowed, plus_group))
     guessed = F_oldest_age is None or plus_group == "accumulate"
-    for message in catch_warnings(grid, C[..., :years, :], bool(plus_group), guessed):
-        checks.caution(True, message)
-        notes += (message,)
+    doubts = list(catch_warnings(grid, C[..., :years, :], bool(plus_group), guessed))
+    if on_infeasible == "raise":  # of replicates, the first stands for all
+        first_C, first_F = (x.reshape(-1, *shape)[0] for x in (C, F))
+        doubts += fit_warnings(grid, first_C, first_F, bool(plus_group), guessed)
+        for doubt in doubts:
+            warn(doubt)
+    notes += tuple(doubts)
     if not plus_group and grid.plus_age is not None:
         notes += (f"Age {grid.plus_age} is marked as a plus group, but treated as one age.",)
         warn(f'{notes[-1]} Pass plus_group="accumulate" or True.')

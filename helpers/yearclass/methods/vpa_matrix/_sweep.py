@@ -1,23 +1,20 @@
 """The arithmetic of a matrix VPA. Arrays are [age, year, replicate], so a step is contiguous."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from yearclass._core.catch_equation import exact_F, fraction_caught
-from yearclass._core.values import Flags, Floats
+from yearclass._core.values import Floats
+from yearclass.methods.vpa_matrix._oldest_F import Ratio, ratio_F_of_one
 
 Solver = Callable[[Floats, Floats], Floats]
 
 
-@dataclass(frozen=True)
-class Ratio:
-    """F at the oldest age is `factor` times the mean of the `ages` oldest fished ones below it."""
-
-    factor: float
-    ages: int
+# Up to this many replicates, plain floats beat a NumPy call for each year.
+_FEW_REPLICATES = 8
 
 
 class Sweep:
@@ -35,7 +32,7 @@ class Sweep:
         self.starts = (C > 0) & ~self.seen_later
         self.borrowed = np.zeros(C.shape[1:], dtype=bool)
 
-    def with_values(self, F_oldest: Floats) -> None:
+    def with_values(self, F_oldest: Floats, *, for_every_restart: bool = False) -> None:
         """Age by age, all years at once."""
         ages, years, _ = self._C.shape
         self._start(np.s_[:-1, -1], self._F_last_year[:-1])
@@ -45,6 +42,7 @@ class Sweep:
             self._step_back(here, np.s_[age + 1, 1:])
             if not self._plain:
                 ends_in_last_year = np.arange(years - 1) + ages - 1 - age >= years
+                ends_in_last_year &= not for_every_restart
                 self._start(
                     here,
                     np.where(ends_in_last_year[:, None], self._F_last_year[age], F_oldest[:-1]),
@@ -53,8 +51,17 @@ class Sweep:
 
     def with_ratio(self, ratio: Ratio) -> Floats:
         """Year by year, since each start needs that year's younger ages. Returns the oldest F."""
-        years = self._C.shape[1]
-        F_oldest = np.empty(self._C.shape[1:])
+        _, years, replicates = self._C.shape
+        F_oldest = np.empty((years, replicates))
+        if replicates <= _FEW_REPLICATES and (self._F_last_year[self.starts[:, -1]] > 0).all():
+            with suppress(ArithmeticError, ValueError):  # where floats raise, arrays hold inf
+                for i in range(replicates):
+                    C, M, F_last = (x[..., i] for x in (self._C, self._M, self._F_last_year))
+                    F_oldest[:, i], self.borrowed[:, i] = ratio_F_of_one(
+                        C, M, self.starts[..., i], F_last, ratio, self._solve is exact_F
+                    )
+                self.with_values(F_oldest, for_every_restart=True)
+                return F_oldest
         F_oldest[-1] = self._F_last_year[-1]
         self._start(np.s_[:, -1], self._F_last_year)
         for year in reversed(range(years - 1)):
@@ -107,29 +114,3 @@ def plus_group_from_catch(
         staying = N[year] * np.exp(-F[year] - M[-1, year])
         np.copyto(N[year + 1], joining[year] + staying, where=unfished[year + 1])
     return N, F
-
-
-def accumulating_F(C: Floats, M: Floats, F_last: Floats) -> tuple[Floats, Flags]:
-    """For the last true age and the plus group [2, year, replicate], their shared F by year.
-
-    It is the F at which their survivors are next year's plus group. Where zeros or gaps leave none,
-    the next year's F is borrowed, and flagged.
-    """
-    F, borrowed = np.empty(C.shape[1:]), np.zeros(C.shape[1:], dtype=bool)
-    F[-1] = F_last
-    for year in reversed(range(len(F) - 1)):
-        target = C[1, year + 1] / fraction_caught(F[year + 1], M[1, year + 1])
-        catch, natural = C[:, year], M[:, year]
-        found = exact_F(catch.sum(axis=0) / target, natural.mean(axis=0))  # exact if the Ms agree
-        for _ in range(0 if (natural[0] == natural[1]).all() else 50):
-            Z = found + natural
-            survivors = catch * Z / (found * np.expm1(Z))
-            elasticity = natural / Z - found / np.expm1(-Z)
-            total = survivors.sum(axis=0)
-            step = np.log(total / target) * total / (survivors * elasticity).sum(axis=0)
-            found = found * np.exp(step)
-            if not (np.abs(step) > 1e-9).any():
-                break
-        borrowed[year] = ~((found > 0) & np.isfinite(found))
-        F[year] = np.where(borrowed[year], F[year + 1], found)
-    return F, borrowed

@@ -1,0 +1,6 @@
+"""A VPA whose terminal F is chosen so that it follows survey indices."""
+
+from yearclass.methods.tuned_vpa._result import Retrospective, TunedResult
+from yearclass.methods.tuned_vpa._run import tuned_vpa
+
+__all__ = ["Retrospective", "TunedResult", "tuned_vpa"]
