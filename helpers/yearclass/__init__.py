@@ -10,6 +10,7 @@ from yearclass.files.lowestoft import Fleet, read_tuning
 from yearclass.files.stock import Stock, read_index, read_stock
 from yearclass.files.tables import read_series, read_table
 from yearclass.files.writers import save_results, write_table
+from yearclass.methods.analyse import Analysis, analyse
 from yearclass.methods.apparent_z import CorrectedF, correct_apparent_z
 from yearclass.methods.catch_curve import CatchCurveFit, catch_curve
 from yearclass.methods.centrifugal import CentrifugalResult, centrifugal
@@ -34,6 +35,7 @@ from yearclass.methods.sensitivity import Sensitivity
 from yearclass.methods.simulation import SimulatedStock, simulate_stock
 from yearclass.methods.study import StudyResult, run_study
 from yearclass.methods.tretyak_curve import FittedTretyakCurve, TretyakCurve
+from yearclass.methods.tuned_vpa import Retrospective, TunedResult, tuned_vpa
 from yearclass.methods.vpa import CohortResult, pope, vpa
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 from yearclass.methods.weighted_z import MeanZ, weighted_z
@@ -46,6 +48,7 @@ from yearclass.methods.z_on_effort import (
 
 __all__ = [
     "AgeComposition",
+    "Analysis",
     "CatchCurveFit",
     "CentrifugalResult",
     "ChapmanRobsonEstimate",
@@ -63,6 +66,7 @@ __all__ = [
     "MortalityEstimates",
     "MortalityRegression",
     "PerRecruitResult",
+    "Retrospective",
     "Sensitivity",
     "SimulatedStock",
     "SteadyPopulation",
@@ -70,8 +74,10 @@ __all__ = [
     "StudyResult",
     "SurvivalEstimate",
     "TretyakCurve",
+    "TunedResult",
     "age_at_length",
     "age_composition",
+    "analyse",
     "by_year_class",
     "catch_curve",
     "centrifugal",
@@ -93,6 +99,7 @@ __all__ = [
     "run_study",
     "save_results",
     "simulate_stock",
+    "tuned_vpa",
     "vpa",
     "vpa_matrix",
     "weighted_z",

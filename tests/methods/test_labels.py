@@ -44,6 +44,12 @@ FIT = yc.vpa_matrix(table(CATCH), 0.2, 0.5)
 
 # For each public method: a call, and the labelled inputs to give it.
 CASES = {
+    "analyse": (
+        lambda c, m, w: (
+            yc.analyse(yc.Stock(c, m, w), plus_group=False, F_terminal=1).summary.biomass
+        ),
+        [table(CATCH), table(M), WEIGHT],
+    ),
     "age_at_length": (
         lambda *x: rows_sorted(yc.age_at_length(*x)),
         [40 * F, FALLING, EFFORT / 50],
@@ -77,6 +83,10 @@ CASES = {
         [EFFORT, 20 + 10 * F, 1e6 * FALLING],
     ),
     "TretyakCurve.fit": (lambda x: yc.TretyakCurve.fit(AGES, x, t_r=2).t_s, [by_age(MEAN_M)]),
+    "tuned_vpa": (
+        lambda c, m, index: yc.tuned_vpa(c, m, {"trawl": index}, plus_group=False).N,
+        [table(CATCH), M, yc.vpa_matrix(table(CATCH), M, 0.5).table("N")],
+    ),
     "vpa": (lambda *x: rows_sorted(yc.vpa(*x).N), [table(CATCH), table(M), F]),
     "vpa_matrix": (lambda *x: yc.vpa_matrix(*x).N, [table(CATCH), table(M), SHARE, F]),
     "vpa_matrix, SSB": (FIT.SSB, [table(WEIGHT), SHARE]),
@@ -86,6 +96,7 @@ CASES = {
     ),
     "z_on_effort": (lambda *x: yc.z_on_effort(*x).availability, [0.05 * EFFORT + F / 9, EFFORT]),
 }
+SLOW = {"analyse", "regress_mortality", "tuned_vpa"}
 TAKES_NO_LABELS = {"run_study"}
 
 
@@ -129,7 +140,7 @@ def test_rearranging_an_input_never_changes_the_answer_in_silence(case):
     expected, said = outcome(call, inputs)
     assert not said
     random = np.random.default_rng(0)
-    for _ in range(8 if case == "regress_mortality" else 60):  # that fit is slow
+    for _ in range(12 if case in SLOW else 60):
         changes = random.choice(list(CHANGES), random.integers(1, 4))
         changed, everywhere = list(inputs), random.random() < 0.3
         for i in range(len(inputs)) if everywhere else [random.integers(len(inputs))]:

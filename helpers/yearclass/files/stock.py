@@ -2,95 +2,21 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, as_ranges, warn
+from yearclass._core.errors import InputError, warn
+from yearclass._core.stock import BIOLOGY, Stock
 from yearclass.files import lowestoft
 from yearclass.files._index import Listing, catch_and_its_weight, read_listing, varies_by_both
 from yearclass.files._options import Options
 from yearclass.files._source import open_source
-from yearclass.files.lowestoft import Fleet
 from yearclass.files.tables import _as_series, _table_in
 
 __all__ = ["Stock", "read_index", "read_stock"]
-
-_BIOLOGY = ("M", "weight", "maturity", "catch_weight", "F_before_spawning", "M_before_spawning")
-
-
-@dataclass(frozen=True, eq=False)
-class Stock:
-    """A catch table and whatever else is known. The biology may be by age alone.
-
-    Attributes
-    ----------
-    catch : pandas.DataFrame
-        Numbers caught, by year and age.
-    M : pandas.DataFrame or pandas.Series, optional
-        Natural mortality, per year.
-    weight, catch_weight : pandas.DataFrame or pandas.Series, optional
-        The mean weight of a fish in the stock, and in the catch.
-    maturity : pandas.DataFrame or pandas.Series, optional
-        The share that is mature.
-    effort : pandas.Series, optional
-        Fishing effort by year.
-    fleets : dict of Fleet
-        Surveys and fleets, by name.
-    name : str
-    F_before_spawning, M_before_spawning : pandas.DataFrame or pandas.Series, optional
-        The shares of the year's F and M that come before spawning.
-    unused : dict of str
-        Why each file that an index lists was not used, by the file's name.
-    """
-
-    catch: pd.DataFrame
-    M: pd.DataFrame | pd.Series | None = None
-    weight: pd.DataFrame | pd.Series | None = None
-    maturity: pd.DataFrame | pd.Series | None = None
-    effort: pd.Series | None = None
-    fleets: Mapping[str, Fleet] = field(default_factory=dict)
-    name: str = ""
-    catch_weight: pd.DataFrame | pd.Series | None = None
-    F_before_spawning: pd.DataFrame | pd.Series | None = None
-    M_before_spawning: pd.DataFrame | pd.Series | None = None
-    unused: Mapping[str, str] = field(default_factory=dict)
-
-    def describe(self) -> pd.DataFrame:
-        """How each table was read, and why any listed file was not used."""
-        tables = {name: getattr(self, name) for name in ("catch", *_BIOLOGY, "effort")}
-        tables |= {f"fleet {name}": fleet.catch for name, fleet in self.fleets.items()}
-        rows = {name: _summary(table) for name, table in tables.items() if table is not None}
-        blank = dict.fromkeys(rows["catch"], "")
-        for file, reason in self.unused.items():
-            rows[f"unused {file}"] = {**blank, "file": file, "notes": reason}
-        return pd.DataFrame(rows).T
-
-
-def _summary(table: pd.DataFrame | pd.Series) -> dict[str, object]:
-    spans = {axis.name: _in_brief(axis) for axis in table.axes if axis.name in ("year", "age")}
-    gaps = table.isna().to_numpy().reshape(len(table), -1)
-    where = f" ({_in_brief(table.index[np.flatnonzero(gaps.any(axis=1))])})" if gaps.any() else ""
-    plus = {True: "yes", False: "not marked", None: "the file cannot say"}[
-        table.attrs.get("plus_group", False)
-    ]
-    return {
-        "file": table.attrs.get("source", ""),
-        "layout": table.attrs.get("layout", ""),
-        "years": spans.get("year", ""),
-        "ages": spans.get("age", ""),
-        "plus group": plus if "age" in spans else "",
-        "missing": f"{gaps.sum()}{where}",
-        "zeros": int(table.isin([0]).to_numpy(bool).sum()),
-        "notes": " ".join(table.attrs.get("notes", ())),
-    }
-
-
-def _in_brief(labels: pd.Index) -> str:
-    numbers = np.array(labels.tolist())
-    return as_ranges(numbers) if numbers.dtype.kind in "if" else ", ".join(map(str, labels))
 
 
 def read_index(path: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
@@ -175,7 +101,7 @@ def read_stock(
     chosen = Options(**options)
     beside = replace(chosen, sum_over=None, count=False, beside_catch=True)
     files = (M, weight, maturity, catch_weight, F_before_spawning, M_before_spawning)
-    given = {name: x for name, x in zip(_BIOLOGY, files, strict=True) if x is not None}
+    given = {name: x for name, x in zip(BIOLOGY, files, strict=True) if x is not None}
     parts = {name: _table_or_series(_table(x, beside)) for name, x in given.items()}
     if effort is not None:
         table = _table(effort, beside)
@@ -226,7 +152,7 @@ def _from_index(
                 listing.leave_out(listing.files[name], "catch_weight= replaces it.", loudly=False)
     catch, catch_weight = catch_and_its_weight(listing, discards)
     parts = {"catch_weight": catch_weight, **given}
-    parts |= {name: listing.take(name) for name in _BIOLOGY if name not in parts}
+    parts |= {name: listing.take(name) for name in BIOLOGY if name not in parts}
     if "fleets" not in parts:
         parts["fleets"] = listing.take("tuning") or {}
     if parts["weight"] is None and catch_weight is not None:
@@ -235,6 +161,6 @@ def _from_index(
             f"{catch_weight.attrs['source']} holds catch weights, and was not used in their place. "
             "To use it so, pass it as weight=."
         )
-    tables = [*given.values(), *(fleet.catch for fleet in given.get("fleets", {}).values())]
+    tables = [*given.values(), *(getattr(x, "catch", x) for x in given.get("fleets", {}).values())]
     listing.close({getattr(table, "attrs", {}).get("source", "") for table in tables})
     return catch, parts | {"unused": listing.unused}

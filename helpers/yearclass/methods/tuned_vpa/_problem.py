@@ -77,6 +77,12 @@ class Problem:
         return found[0], np.moveaxis(found[1:] - found[0], 0, -1) / _DIFFERENCE
 
     @property
+    def degrees_of_freedom(self) -> Floats:
+        """By replicate: the survey values, less the q and F that are fitted to them."""
+        counts = np.isfinite(self.observed) @ self.in_series
+        return np.asarray(np.maximum(counts - 1, 0).sum(axis=1) - self.free.size)
+
+    @property
     def patterned(self) -> Flags:
         """The ages that are not free, and younger than one that is."""
         return np.arange(self.anchor.size) < self.free[self.anchor]
@@ -112,7 +118,7 @@ def set_up(
             "catches give an N. Check its years and ages, or use vpa_matrix with a terminal F."
         )
     series = np.unique(survey * C.shape[2] + age, return_inverse=True)[1]
-    fished = (C[trial.feasible, -1] > 0).all(axis=0)[: C.shape[2] - bool(plus_group)]
+    fished = np.asarray((C[:, -1, : C.shape[2] - bool(plus_group)] > 0).all(axis=0))
     if free_ages is None:
         free = _watched_ages(year, age, fished, last=C.shape[1] - 1)
     else:

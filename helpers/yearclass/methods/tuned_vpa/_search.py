@@ -3,6 +3,7 @@
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,6 +13,7 @@ from yearclass._core.values import Flags, Floats
 from yearclass.methods.tuned_vpa._problem import Problem
 
 LOWEST_F, HIGHEST_F = 1e-4, 5.0
+NOT_CONVERGED = "the search did not converge"
 _LOW, _HIGH = np.log(LOWEST_F), np.log(HIGHEST_F)
 _START_F = 0.4
 _MOST_STEPS = 200
@@ -37,7 +39,7 @@ def search(
 
 
 def at_bound(log_F: Floats) -> Flags:
-    return (log_F < _LOW + 0.01) | (log_F > _HIGH - 0.01)
+    return np.asarray((log_F < _LOW + 0.01) | (log_F > _HIGH - 0.01))
 
 
 def _with_patterns(problem: Problem, log_F: Floats) -> tuple[Problem, Floats, Flags]:
@@ -60,10 +62,16 @@ def _one(problem: Problem, start: Floats) -> tuple[Floats, Flags]:
     def at(*log_F: float) -> tuple[Floats, Floats]:
         return problem.residuals_and_slopes(np.array([log_F]))
 
+    def residuals(log_F: Floats) -> Any:
+        return at(*log_F)[0][0]
+
+    def slopes(log_F: Floats) -> Any:
+        return at(*log_F)[1][0]
+
     found = least_squares(
-        lambda x: at(*x)[0][0],
+        residuals,
         start[0],
-        lambda x: at(*x)[1][0],
+        slopes,
         bounds=(_LOW, _HIGH),
         ftol=1e-13,
         gtol=1e-10,

@@ -1,0 +1,318 @@
+"""Choose the settings of an analysis, run it, and check that it can be believed."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
+from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.stock import Stock
+from yearclass._core.values import (
+    Floats,
+    Seed,
+    counting_number,
+    one_number,
+    stream_seed,
+    whole_number,
+    yes_or_no,
+)
+from yearclass.methods.analyse import _choices as choices
+from yearclass.methods.analyse._result import Analysis, Quantities
+from yearclass.methods.tuned_vpa import NoSurveyError, TunedResult, tuned_vpa
+from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+
+_ASSUMED_M, _ASSUMED_F = 0.2, 0.5
+_SETTLED_WITHIN = 0.1
+# Survey noise alone seldom takes rho past this factor, either way: see docs/assessment.md.
+_LARGE_BIAS = 1.3
+
+
+def analyse(
+    stock: Stock,
+    *,
+    plus_group: bool | None = None,
+    mean_F_ages: tuple[int, int] | None = None,
+    F_terminal: float | None = None,
+    M: ArrayLike | None = None,
+    replicates: int = 500,
+    retrospective_years: int = 5,
+    seed: Seed = 0,
+    progress: bool = True,
+) -> Analysis:
+    """Run a VPA of a stock, tuned to its surveys if it has any, and say what the result rests on.
+
+    Parameters
+    ----------
+    stock : Stock
+        As from `read_stock` or `fetch_stock`.
+    plus_group : bool, optional
+        Whether the last age holds all older fish too. It can change the answer a hundredfold, so
+        it must be given unless the catch marks that age, as "8+" does. A plus group accumulates.
+    mean_F_ages : (int, int), optional
+        The youngest and oldest age of mean F. Left out, they are up to five ages, from the first
+        that is fished at least 60% as hard as any.
+    F_terminal : float, optional
+        The last year's mean F, per year. If it is given, surveys are not used. With neither, 0.5 is
+        assumed. It is spread over the ages in the pattern of the five years before.
+    M : array_like, optional
+        Natural mortality per year, in place of the stock's own. With neither, 0.2 is assumed.
+    replicates : int
+        The bootstrap refits behind a tuned run's `intervals`.
+    retrospective_years : int
+        How many earlier runs to compare a tuned one with; 0 for none.
+    seed : int, numpy.random.Generator or None
+    progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    Analysis
+        Each warning is also kept in its `warnings` and `settings`.
+
+    References
+    ----------
+    As for `tuned_vpa` and `vpa_matrix`. docs/assessment.md compares it with published assessments.
+
+    Examples
+    --------
+    >>> truth = yc.simulate_stock(np.linspace(0.3, 0.6, 15), [0.2, 0.7, 1, 1, 1, 1], M=0.2)
+    >>> catch, survey = (
+    ...     pd.DataFrame(x, range(2001, 2016), range(1, 7)) for x in (truth.catch, truth.survey)
+    ... )
+    >>> stock = yc.Stock(catch, fleets={"trawl": survey})
+    >>> print(yc.analyse(stock, plus_group=False, M=0.2).summary.loc[2015, "recruits"].round())
+    1000000.0
+    """
+    if not isinstance(stock, Stock):
+        raise InputError(f"stock is a {type(stock).__name__}. Give a Stock, as from read_stock.")
+    count, seed = counting_number("replicates", replicates), stream_seed(seed)
+    if (peels := whole_number("retrospective_years", retrospective_years)) < 0:
+        raise InputError(f"retrospective_years is {peels}. Give 0 or more.")
+    settings: dict[str, Any] = {"stock": stock.name}
+    with collected_warnings() as doubts:
+        catch, natural, plus = _data(stock, M, plus_group, settings)
+        convention: Any = plus and "accumulate"
+        fit: MatrixResult | None = None
+        if stock.fleets and F_terminal is None:
+            fit = _tuned(catch, natural, stock, convention)
+        first = fit or vpa_matrix(
+            catch, natural, _ASSUMED_F, plus_group=convention, on_infeasible="nan"
+        )
+        if not first.feasible:
+            vpa_matrix(catch, natural, _ASSUMED_F, plus_group=convention)  # for its error
+        quantities = Quantities(stock, _ages(mean_F_ages, first, plus, settings))
+        if isinstance(fit, TunedResult):
+            settings["last year's F"] = f"tuned to {', '.join(fit.q)}"
+            settings["intervals"] = (
+                f"95% of {count} bootstrap refits (seed {seed}). They show survey noise alone, and "
+                "not error in the catch or M"
+            )
+            spread = partial(_bootstrap_intervals, fit, quantities, count, seed, progress)
+        else:
+            fit, mean_F = _untuned(
+                catch, natural, convention, F_terminal, quantities.ages, settings
+            )
+            spread = partial(pd.DataFrame, _range_of_guesses(fit, convention, mean_F, quantities))
+        summary = _by_year(fit, quantities(fit))
+        if not isinstance(fit, TunedResult):
+            summary["hangs_on_guess"] = _hangs_on_guess(summary, spread(), F_terminal is None)
+        retrospective, rho = _retrospective(fit, quantities, peels)
+        doubts += _gaps_in_biology(fit, summary)
+
+    start_age = choices.borisov_start(fit, plus, quantities.ages[0])
+    warnings = tuple(dict.fromkeys(doubts))
+    if "SSB" in summary:
+        given = quantities.before_spawning
+        settings["SSB"] = (
+            "at spawning, by the stock's shares of F and M" if given else "on 1 January"
+        )
+    settings["Borisov's start age"] = start_age
+    settings |= {f"Mohn's rho, {name}": round(x, 3) for name, x in rho.items()}
+    settings |= {f"{name} file": file for name, file in stock.describe()["file"].items() if file}
+    settings["notes"] = " ".join(note for note in fit.notes if note not in warnings)
+    settings["warnings"] = " ".join(warnings)
+    for warning in warnings:
+        warn(warning)
+    return Analysis(
+        stock,
+        fit,
+        summary,
+        settings,
+        warnings,
+        retrospective,
+        rho,
+        quantities,
+        plus,
+        start_age,
+        spread,
+    )
+
+
+def _data(
+    stock: Stock, M: Any, plus_group: Any, settings: dict[str, Any]
+) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
+    """The catch and M on one grid, and whether its last age is a plus group."""
+    grid, C = catch_grid(stock.catch)
+    if plus_group is None and grid.plus_age is None:
+        raise InputError(
+            f"Is age {grid.ages[-1]} a plus group, which holds all older fish too? The catch does "
+            "not say, and the answer can change the result a hundredfold. In most assessments it "
+            "is one. Pass plus_group=True or plus_group=False."
+        )
+    plus = (
+        plus_group is None or str(plus_group) == "accumulate" or yes_or_no("plus_group", plus_group)
+    )
+    settings["plus group"] = (
+        f"age {grid.ages[-1]} {'holds all older fish too' if plus else 'is one age'}, as "
+        f"{'the catch marks it' if plus_group is None else 'chosen'}"
+    )
+
+    source = "as chosen" if M is not None else "from the stock's data"
+    if M is None and (M := stock.M) is None:
+        M, source = _ASSUMED_M, "assumed"
+        warn(
+            f"The stock has no M, so {_ASSUMED_M} per year is assumed at all ages. N, and recruits "
+            "above all, change greatly with it. Pass M if you know better."
+        )
+    (rates,) = grid.lay_out(plus, M=(M, TABLE))
+    if C.ndim > 2 or rates.ndim > 2:
+        raise InputError("An analysis is of one catch table and one M. Give them no replicates.")
+    if not (C > 0).any():
+        raise InputError("Every catch is missing or zero. Give a table with numbers in it.")
+    ends = dict.fromkeys(
+        f"{x:.3g}" for x in (np.fmin.reduce(rates, None), np.fmax.reduce(rates, None))
+    )
+    settings["M"] = f"{' to '.join(ends)} per year, {source}"
+    return grid.frame(C, grid.plus_age), grid.frame(rates, None), plus
+
+
+def _ages(given: Any, fit: MatrixResult, plus: bool, settings: dict[str, Any]) -> tuple[int, int]:
+    if given is None:
+        ages, source = choices.usual_ages(fit, plus), "as the fishing pattern suggests"
+    elif np.shape(given) != (2,):
+        raise InputError(f"mean_F_ages is {given!r:.60}. Give the youngest and oldest, as (2, 4).")
+    else:
+        fit.mean_F(*given)  # for its errors
+        ages, source = (int(given[0]), int(given[1])), "as chosen"
+    settings["mean F"] = f"over ages {ages[0]} to {ages[1]}, {source}"
+    return ages
+
+
+def _tuned(catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, plus: Any) -> TunedResult | None:
+    try:
+        return tuned_vpa(catch, M, stock.fleets, plus_group=plus)
+    except NoSurveyError as error:
+        warn(f"The VPA is not tuned. {error}")
+        return None
+
+
+def _untuned(
+    catch: pd.DataFrame,
+    M: pd.DataFrame,
+    plus_group: Any,
+    F_terminal: float | None,
+    ages: tuple[int, int],
+    settings: dict[str, Any],
+) -> tuple[MatrixResult, float]:
+    mean_F = _ASSUMED_F if F_terminal is None else one_number("F_terminal", F_terminal, above=0)
+    source = "assumed" if F_terminal is None else "as chosen"
+    settings["last year's F"] = f"not tuned; its mean is {mean_F:g} per year, {source}"
+    settings["intervals"] = (
+        f"the range of results for a last mean F from {mean_F / 2:g} to {mean_F * 2:g}, in the "
+        f"fishing pattern of each of the {choices.PATTERN_YEARS} years before. It is no "
+        "confidence interval"
+    )
+    with collected_warnings():  # the run below gives them, once
+        F = choices.last_year_F(catch, M, plus_group, mean_F, ages)
+    return vpa_matrix(catch, M, F, plus_group=plus_group), mean_F
+
+
+def _by_year(fit: MatrixResult, columns: dict[str, Floats]) -> pd.DataFrame:
+    table = pd.DataFrame(columns, pd.Index(fit.years, name="year"))
+    caught = (fit.C > 0).reshape(-1, *fit.C.shape[-2:]).any(axis=(0, 2))
+    return table.loc[: fit.years[caught][-1]].copy()
+
+
+def _bootstrap_intervals(
+    fit: TunedResult, quantities: Quantities, count: int, seed: Any, progress: bool
+) -> pd.DataFrame:
+    runs = fit.bootstrap(count, seed=seed, progress=progress)
+    return _between(runs, quantities, 0.025)
+
+
+def _range_of_guesses(
+    fit: MatrixResult, plus_group: Any, mean_F: float, quantities: Quantities
+) -> pd.DataFrame:
+    F = np.multiply.outer([mean_F / 2, mean_F * 2], choices.recent_patterns(fit, quantities.ages))
+    catch, M = fit.table("C"), fit.table("M")
+    runs = vpa_matrix(
+        catch, M, F.reshape(-1, fit.ages.size), plus_group=plus_group, on_infeasible="nan"
+    )
+    return _between(runs, quantities, 0)
+
+
+def _between(runs: MatrixResult, quantities: Quantities, tail: float) -> pd.DataFrame:
+    with collected_warnings():  # the main run has given them
+        found = quantities(runs)
+    columns = {
+        f"{name}_{end}": pd.DataFrame(values).quantile(share).to_numpy()
+        for name, values in found.items()
+        for end, share in [("low", tail), ("high", 1 - tail)]
+    }
+    return _by_year(runs, columns)
+
+
+def _hangs_on_guess(summary: pd.DataFrame, spread: pd.DataFrame, assumed: bool) -> Any:
+    shares = [
+        spread[f"{name}_{end}"] / summary[name] - 1 for name in summary for end in ("low", "high")
+    ]
+    hangs = (pd.concat(shares, axis="columns").abs() > _SETTLED_WITHIN).any(axis="columns")
+    if assumed:
+        warn(
+            f"With no survey to tune to, the last year's mean F is a guess: {_ASSUMED_F} per year. "
+            f"The results for {as_ranges(summary.index[hangs])} hang on it, so read no trend into "
+            "them. The last recruits are the least certain of all."
+        )
+    return hangs
+
+
+def _retrospective(
+    fit: MatrixResult, quantities: Quantities, years: int
+) -> tuple[dict[str, pd.DataFrame], dict[str, float]]:
+    if not (years and isinstance(fit, TunedResult)):
+        return {}, {}
+    try:
+        runs = fit.retrospective(years)
+    except InputError as error:
+        warn(f"There is no retrospective check. {error}")
+        return {}, {}
+    pick = {name: partial(_one_of, quantities, name) for name in quantities(fit)}
+    rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
+    size = next((name for name in ("SSB", "biomass") if name in rho), "mean_F")
+    if (bias := rho[size]) > _LARGE_BIAS - 1 or bias < 1 / _LARGE_BIAS - 1:
+        warn(
+            f"The retrospective bias is large: the last {years} runs put their last year's "
+            f"{size.replace('_', ' ')} {abs(bias):.0%} too {'high' if bias > 0 else 'low'} "
+            f"on average (Mohn's rho = {bias:.2f}), and this one may do the same. "
+            "Catchability, M or the reporting of catch may have changed."
+        )
+    last = choices.fished_F(fit).index[-1]
+    return {name: runs.table(quantity).loc[:last] for name, quantity in pick.items()}, rho
+
+
+def _one_of(quantities: Quantities, name: str, fit: MatrixResult) -> Floats:
+    return quantities(fit)[name]
+
+
+def _gaps_in_biology(fit: MatrixResult, summary: pd.DataFrame) -> Iterator[str]:
+    counted = fit.table("N").notna().all(axis="columns").loc[summary.index]
+    for name in ("biomass", "SSB"):
+        if name in summary and (lacking := summary[name].isna() & counted).any():
+            yield (
+                f"There is no {name} in {as_ranges(summary.index[lacking])}, because the biology "
+                "has gaps there. Check that its tables cover the years and ages of the catch."
+            )
