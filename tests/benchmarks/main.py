@@ -8,9 +8,12 @@ sys.path[1:1] = [str(folder) for folder in Path(__file__).resolve().parents[1:3]
 import explorers  # noqa: E402
 import numerics  # noqa: E402
 import reading  # noqa: E402
+import tuning  # noqa: E402
 
 PARTS = {
     "vpa": numerics.matrix_vpa,
+    "bootstrap": tuning.bootstrap,
+    "accuracy": tuning.accuracy,
     "scaling": numerics.scaling,
     "cohorts": numerics.recompute_against_draw,
     "reading": reading.long_files,

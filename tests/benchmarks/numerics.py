@@ -1,6 +1,7 @@
 """Benchmarks that need no kernel. Each yields a heading, then rows."""
 
 import tracemalloc
+from functools import partial
 from math import exp, expm1
 from statistics import median
 from timeit import repeat
@@ -17,58 +18,74 @@ def seconds(function, times=5):
     return median(repeat(function, number=1, repeat=times))
 
 
-def brentq_by_cell(catch, M, F_last_year, F_oldest_age):
-    """On plain floats, which is the fastest that this loop can be."""
+def brentq_by_cell(catch, M, F_last_year, oldest):
+    """On plain floats, which is the fastest that this loop can be.
+
+    `oldest` is the oldest age's F by year, or the name of a rule.
+    """
 
     def misfit(F, per_survivor):
         return F / (F + M) * expm1(F + M) - per_survivor
 
     years, ages = len(catch), len(catch[0])
     N = [[0.0] * ages for _ in range(years)]
+    stepped = ages - (2 if oldest in ("plus", "accumulate") else 1)
     for y in reversed(range(years)):
-        for a in range(ages):
-            if a == ages - 1 or y == years - 1:
-                F = F_oldest_age[y] if a == ages - 1 else F_last_year[a]
-                N[y][a] = catch[y][a] * (F + M) / (F * -expm1(-F - M))
+        F, first_start = list(F_last_year), 0
+        if y < years - 1:
+            for a in range(first_start := stepped):
+                F[a] = brentq(misfit, 0, 10, args=(catch[y][a] / N[y + 1][a + 1],), xtol=1e-11)
+                N[y][a] = N[y + 1][a + 1] * exp(F[a] + M)
+            if oldest == "accumulate":
+                per_survivor = sum(catch[y][-2:]) / N[y + 1][-1]
+                last = brentq(misfit, 0, 10, args=(per_survivor,), xtol=1e-11)
             else:
-                F = brentq(misfit, 0, 10, args=(catch[y][a] / N[y + 1][a + 1],), xtol=1e-11)
-                N[y][a] = N[y + 1][a + 1] * exp(F + M)
+                last = sum(F[stepped - 3 : stepped]) / 3 if isinstance(oldest, str) else oldest[y]
+            F[stepped:] = [last] * (ages - stepped)
+        for a in range(first_start, ages):
+            N[y][a] = catch[y][a] * (F[a] + M) / (F[a] * -expm1(-F[a] - M))
     return N
 
 
 def matrix_vpa():
-    yield "72 years by 13 ages", "ms a matrix", "times as fast as brentq", "largest error in N"
-    effort, selectivity = (
-        0.6 + 0.4 * np.sin(np.arange(72) / 6),
-        np.interp(range(13), [0, 4], [0.05, 1]),
+    yield (
+        "72 years by 13 ages",
+        "brentq, ms",
+        "one matrix, ms",
+        "times as fast",
+        "each of 2,000: times as fast",
+        "largest difference in N",
     )
+    effort = 0.6 + 0.4 * np.sin(np.arange(72) / 6)
+    selectivity = np.interp(range(13), [0, 4], [0.05, 1])
     stock = yc.simulate_stock(
         effort, selectivity, 0.2, recruitment_sd=0.5, availability_sd=0.2, replicates=2000
     )
-    many = stock.catch, stock.F[:, -1], stock.F[..., -1]
-    one = [x[0] for x in many]
-    plain = [x.tolist() for x in one]
-    runs = {
-        "one `brentq` a cell": (lambda: brentq_by_cell(plain[0], 0.2, *plain[1:]), stock.N[:1], 21),
-        "`vpa_matrix`, one matrix": (
-            lambda: yc.vpa_matrix(one[0], 0.2, *one[1:]).N,
-            stock.N[:1],
-            201,
-        ),
-        "`vpa_matrix`, 2,000 replicates": (
-            lambda: yc.vpa_matrix(many[0], 0.2, *many[1:]).N,
-            stock.N,
-            7,
-        ),
+    F_oldest = stock.F[0, :, -1]
+    zeros = np.where(np.random.default_rng(0).random((72, 13)) < np.arange(-9, 4) / 10, 0, 1)
+    paths = {
+        "`F_oldest_age` given": (F_oldest.tolist(), {"F_oldest_age": F_oldest}, 1),
+        "default: the ratio rule": ("ratio", {}, 1),
+        "`plus_group=True`": ("plus", {"plus_group": True}, 1),
+        '`plus_group="accumulate"`': ("accumulate", {"plus_group": "accumulate"}, 1),
+        'default, `method="pope"`': ("ratio", {"method": "pope"}, 1),
+        "default, with zeros at old ages": ("ratio", {}, zeros),
+        "accumulating, with those zeros": ("accumulate", {"plus_group": "accumulate"}, zeros),
     }
-    times = {name: seconds(run, count) / len(truth) for name, (run, truth, count) in runs.items()}
-    for name, (run, truth, _) in runs.items():
-        ratio = times["one `brentq` a cell"] / times[name]
+    F = stock.F[0, -1]
+    for name, (oldest, options, kept) in paths.items():
+        many = stock.catch * kept
+        plain = partial(brentq_by_cell, stock.catch[0].tolist(), 0.2, F.tolist(), oldest)
+        one, all_of_them = (partial(yc.vpa_matrix, x, 0.2, F, **options) for x in (many[0], many))
+        theirs, ours, each = seconds(plain, 21), seconds(one, 201), seconds(all_of_them) / len(many)
+        same_problem = kept is not zeros and "method" not in options
         yield (
             name,
-            f"{1000 * times[name]:.3g}",
-            f"{ratio:.0f}",
-            f"{np.abs(run() / truth - 1).max():.0e}",
+            f"{1000 * theirs:.3g}",
+            f"{1000 * ours:.2f}",
+            f"{theirs / ours:.0f}",
+            f"{theirs / each:.0f}",
+            f"{np.abs(one().N / plain() - 1).max():.0e}" if same_problem else "",
         )
 
 

@@ -155,8 +155,8 @@ def test_rearranging_an_input_never_changes_the_answer_in_silence(case):
 def test_labels_that_disagree_between_inputs_are_never_passed_over(case):
     call, inputs = CASES[case]
     for i, values in enumerate(inputs):
-        if (case, i) == ("simulate_stock", 0):
-            continue  # effort is its one input by year
+        if (case, i) in [("simulate_stock", 0), ("tuned_vpa", 2)]:
+            continue  # effort is the one input by year, and a survey has ages of its own
         moved = values.rename(lambda label: label + 2, axis=values.ndim - 1)
         found, said = outcome(call, [*inputs[:i], moved, *inputs[i + 1 :]])
         assert said or np.isnan(found).any(), i
@@ -211,3 +211,46 @@ def test_two_slices_of_one_table_a_year_apart_need_no_warning():
     index = table(CATCH)
     first, second = index.iloc[:-1, :-1], index.iloc[1:, 1:]
     assert_allclose(yc.weighted_z(first, second).Z, np.log(first.to_numpy() / second.to_numpy()))
+
+
+def test_a_list_beside_an_input_that_had_to_be_sorted_warns():
+    with pytest.warns(yc.InputWarning, match="catch was sorted by age, but M has no labels"):
+        yc.vpa(by_age(CATCH)[::-1], M[::-1].to_numpy(), 0.5)
+    newest_first = yc.vpa_matrix(table(CATCH)[::-1], M.tolist(), 0.5)
+    with pytest.warns(yc.InputWarning, match="sorted by year, but weight has no labels"):
+        newest_first.biomass(table(WEIGHT)[::-1].to_numpy())
+
+
+@pytest.mark.parametrize("corner", ["Year/Age", "Age"])
+def test_years_under_a_corner_cell_that_says_age_are_years(corner):
+    catch = table(CATCH).rename(columns=str).rename_axis(index=corner, columns=None)
+    assert_allclose(yc.vpa_matrix(catch, 0.2, 0.5).table("N"), FIT.N)
+
+
+def test_recoded_ages_are_used_with_a_warning():
+    expected = yc.catch_curve(AGES, CATCH).Z
+    for ages in (range(5), np.add(AGES, 0.5)):
+        with pytest.warns(yc.InputWarning, match="order given"):
+            assert_allclose(yc.catch_curve(ages, by_age(CATCH)).Z, expected)
+
+
+@pytest.mark.parametrize("method", [yc.heincke, yc.chapman_robson])
+def test_older_fish_are_not_dropped_in_silence(method):
+    with pytest.warns(yc.InputWarning, match="older than age 5"):
+        method(AGES[:-1], by_age(CATCH).rename({6: "6+"}))
+
+
+@pytest.mark.parametrize(
+    "periods", [[f"W{i}" for i in range(8, 13)], ["March", "April", "May", "June", "July"]]
+)
+def test_periods_that_were_sorted_as_text_warn(periods):
+    catch = pd.Series(900 * 0.8 ** np.arange(5), periods)
+    assert_allclose(yc.leslie(catch, 1).N0, 4500)
+    assert "out of order" in " ".join(outcome(yc.leslie, [catch.sort_index(), 1])[1])
+
+
+def test_a_frames_value_counts_are_lined_up_and_year_classes_are_no_years():
+    counts = pd.DataFrame({"age": [3, 2, 3, 4]}).value_counts()
+    assert yc.heincke([2, 3, 4], counts).S == 0.75
+    with pytest.raises(yc.InputError, match="rows of catch are year classes"):
+        yc.vpa_matrix(yc.by_year_class(table(CATCH)), 0.2, 0.5)

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -197,3 +199,80 @@ def test_a_plus_age_that_changes_is_named(padding):
     catch.loc[1986:, 6] = padding
     with pytest.warns(yc.InputWarning, match="empty in 1986 to 1989. If the plus age changes"):
         yc.vpa_matrix(catch, 0.3, 0.25, plus_group=True)
+
+
+@pytest.mark.parametrize("method", ["exact", "pope"])
+def test_the_ratio_rule_on_plain_floats_equals_that_on_arrays(method):
+    random = np.random.default_rng(5)
+    catches = random.lognormal(8 - 0.7 * np.arange(7), 1, (40, 15, 7))
+    catches[:, :-1][random.random((40, 14, 7)) < 0.1] = 0
+    catches[:, :-1][random.random((40, 14, 7)) < 0.03] = np.nan
+    options = {"method": method, "oldest_ratio": 0.8, "on_infeasible": "nan"}
+    together = yc.vpa_matrix(catches, 0.3, 0.6, **options).N
+    assert_allclose(together, [yc.vpa_matrix(x, 0.3, 0.6, **options).N for x in catches], rtol=1e-9)
+
+
+@pytest.mark.parametrize("F_last", [0.001, 0.5, 8])
+def test_the_plus_group_accumulates_however_wild_the_catches(F_last):
+    catch = np.random.default_rng(1).lognormal(0, 2, (30, 60, 3))
+    fit = yc.vpa_matrix(
+        catch, [0.1, 0.2, 0.7], F_last, plus_group="accumulate", on_infeasible="nan"
+    )
+    survivors = (fit.N * np.exp(-fit.Z))[:, :-1, 1:].sum(axis=-1)
+    assert_allclose(survivors, fit.N[:, 1:, -1], rtol=1e-9)
+
+
+HISTORIES = {
+    "steady": np.full(40, 0.3),
+    "light": np.full(40, 0.1),
+    "young fishery": np.geomspace(0.01, 0.8, 40),
+    "sudden start": np.repeat([0.03, 0.5], 20),
+    "near closure": np.interp(range(40), [0, 15, 25, 39], [0.6, 0.03, 0.03, 0.6]),
+}
+
+
+def warnings_of(*arguments, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yc.vpa_matrix(*arguments, **options)
+    return " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("history", HISTORIES)
+def test_an_unrecognised_plus_group_warns_and_a_sound_run_seldom_does(history):
+    stock = yc.simulate_stock(
+        HISTORIES[history],
+        np.interp(range(60), [0, 2], [0.1, 1]),
+        0.2,
+        recruitment_sd=0.6,
+        catch_sd=0.15,
+        replicates=50,
+    )
+    false_alarms = 0
+    for catch, F in zip(stock.catch, stock.F[:, -1, :8], strict=True):
+        pooled = np.column_stack([catch[:, :7], catch[:, 7:].sum(axis=1)])
+        said = warnings_of(pooled, 0.2, F)
+        assert "sinks towards zero" in said and "more fish were caught at age 8" in said
+        false_alarms += bool(warnings_of(catch[:, :8], 0.2, F))
+        false_alarms += bool(warnings_of(pooled, 0.2, F, plus_group="accumulate"))
+    assert false_alarms <= 5  # of 100
+
+
+@pytest.mark.parametrize(
+    "name, files, signs",
+    [
+        ("north-sea-herring", "cn.dat nm.dat", ["sinks", "more fish"]),
+        ("blue-whiting", "cn.dat nm.dat", ["sinks", "more fish"]),
+        ("north-sea-whiting", "catch_n.csv m.csv", ["sinks"]),
+        ("north-sea-cod-2015", "cn.dat nm.dat", []),
+        ("north-sea-cod", "cn.dat nm.dat", []),
+        ("north-sea-haddock", "hadivcn.dat hadivnm.dat", []),
+        ("nea-cod", "catage.csv natmort.csv", []),
+    ],
+)
+def test_the_same_on_real_stocks(shared, name, files, signs):
+    catch, M = (yc.read_table(shared / "stocks" / name / file) for file in files.split())
+    for F in (0.2, 0.5, 1):
+        assert all(sign in warnings_of(catch, M, F) for sign in signs)
+        assert warnings_of(catch, M, F, plus_group="accumulate") == ""
+        assert warnings_of(catch, M, F, plus_group=True) == ""

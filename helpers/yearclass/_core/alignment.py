@@ -25,8 +25,9 @@ class Axis:
     """The years or ages that a method works on, and where they came from."""
 
     numbers: tuple[Any, ...]
-    origin: Literal["labels", "argument", "assumed"]
+    origin: Literal["labels", "argument", "listed", "assumed"]
     in_matrix: bool = False  # there an absent label gives NaN, which matters only if it is used
+    rearranged: str = ""  # the input that was sorted to give this axis
 
 
 def align(inputs: Mapping[str, tuple[Any, Roles]], axes: Mapping[str, Axis]) -> dict[str, Floats]:
@@ -38,7 +39,8 @@ def align(inputs: Mapping[str, tuple[Any, Roles]], axes: Mapping[str, Axis]) -> 
         name: as_floats(name, x, first_age if "age" in roles else None)
         for name, (x, roles) in inputs.items()
     }
-    if not any(isinstance(x, pd.Series | pd.DataFrame) for x, _ in inputs.values()):
+    any_labels = any(isinstance(x, pd.Series | pd.DataFrame) for x, _ in inputs.values())
+    if not any_labels and not any(axis.rearranged for axis in axes.values()):
         return arrays
 
     by_role: dict[str, dict[str, tuple[int, Labels | None]]] = {}
@@ -57,6 +59,8 @@ def align(inputs: Mapping[str, tuple[Any, Roles]], axes: Mapping[str, Axis]) -> 
             orders = {name: _by_number(name, x, role, axes[role]) for name, x in labelled.items()}
             cohorts = {name: x for name, x in labelled.items() if x.kind == "year" != role}
             _by_identity(cohorts, role, all_labelled=True)
+            lists = [name for name in members if name not in labelled]
+            _check_lists(orders, lists, role, axes[role])
         else:
             orders = _by_identity(labelled, role, all_labelled=len(labelled) == len(members))
         for name, order in orders.items():
@@ -153,6 +157,17 @@ def _check_orientation(
         )
 
 
+def _check_lists(orders: Mapping[str, Order], lists: list[str], role: str, axis: Axis) -> None:
+    """A list may well be in the order that its labelled partner had before it was sorted."""
+    found = {name: [i for i in order or () if i >= 0] for name, order in orders.items()}
+    moved = axis.rearranged or next((name for name, x in found.items() if x != sorted(x)), "")
+    if moved and lists:
+        warn(
+            f"{moved} was sorted by {role}, but {lists[0]} has no labels and was taken to run from "
+            f"{role} {axis.numbers[0]} to {axis.numbers[-1]} already. Label it, or sort {moved}."
+        )
+
+
 def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
     wanted = axis.numbers
     if own.values == wanted:
@@ -165,17 +180,19 @@ def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
         )
         require_distinct(name, own, role)
         return list(np.argsort(own.values))
-    if own.kind == role:
+    in_step = own.numeric and len(own.values) == len(wanted) > 0
+    in_step = in_step and bool(np.ptp(np.subtract(own.values, wanted)) < 1e-9)
+    if own.kind == role and not (in_step and axis.origin == "listed"):  # as when coded from 0
         return _find(name, own, role, axis)
     if own.kind == "year" and not axis.in_matrix:  # one year class, followed through the years
-        if len(own.values) != len(wanted) or not np.ptp(np.subtract(own.values, wanted)):
+        if len(own.values) != len(wanted) or in_step:
             return None
         if own.name:
             raise InputError(
                 f"The years of {name} ({own}) do not keep step with the ages. Sort them, and fill "
                 "any gap."
             )
-    elif axis.origin != "assumed" and own.kind in ("age", "year"):
+    elif axis.origin != "assumed" and own.kind in ("age", "year") and own.kind != role:
         raise InputError(
             f"{name} is labelled by {own.kind}, so it has none of the catch's {role}s. Label it by "
             f"{role}."
@@ -216,7 +233,7 @@ def _by_identity(labelled: Mapping[str, Labels], role: str, all_labelled: bool) 
     (lead_name, lead), *others = labelled.items()
     if lead.out_of_order and (role == "period" or not all_labelled):
         warn(
-            f"The labels of {lead_name} ({lead}) are not in rising order, and its values were "
+            f"The labels of {lead_name} ({lead}) seem to be out of order, and its values were "
             f"used as they stand. Sort them, or pass {lead_name}.to_numpy() if the order is right."
         )
     orders: dict[str, Order] = {}

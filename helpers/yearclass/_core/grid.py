@@ -1,5 +1,6 @@
 """The years and ages of a catch matrix, and other inputs laid out on them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -96,6 +97,8 @@ def catch_grid(
     rows, columns = labels
     if rows.kind == "age" or columns.kind == "year":
         raise InputError(f"{name} has ages down, or years across; pass {name}.T.")
+    if re.fullmatch(r"year.?class(es)?|cohorts?", rows.name, re.IGNORECASE):
+        raise InputError(f"The rows of {name} are year classes. Give years of catch, or use vpa.")
     years, ages = (
         _labelled(name, rows, "year", first_year),
         _labelled(name, columns, "age", first_age),
@@ -138,4 +141,5 @@ def _labelled(name: str, own: Labels, role: str, stated: int | None) -> Axis:
         raise InputError(f"The {role}s of {name} run from {first} to {last}. Check its labels.")
     if own.kind != role and stated is None:
         warn_of_guess(name, own, role)
-    return Axis(tuple(range(first, last + 1)), "labels", in_matrix=True)
+    rearranged = name if own.out_of_order else ""
+    return Axis(tuple(range(first, last + 1)), "labels", in_matrix=True, rearranged=rearranged)

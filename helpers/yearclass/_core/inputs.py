@@ -68,7 +68,7 @@ def line_up_at_ages(
     """Inputs [..., age] at ages that the user lists, in the order listed."""
     by_age = {name: as_series(values, ("age",)) for name, values in by_age.items()}
     stated = _listed_ages(ages)
-    axis = Axis(stated.values, "argument")
+    axis = Axis(stated.values, "listed")
     rows = labels_of("ages", ages)[:1]
     theirs = [x for name, values in by_age.items() for x in labels_of(name, values)[-1:]]
     if rows and all(_are_rows(own, rows[0]) for own in theirs):

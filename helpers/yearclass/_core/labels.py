@@ -59,10 +59,15 @@ class Labels:
 
     @property
     def out_of_order(self) -> bool:
-        """Numbers and dates have an order to check. Words have none that we could know."""
+        """Sorting text puts "W10" before "W2", and April first, which is seldom what is meant."""
         index = pd.Index(self.values)
-        ordered = self.numeric or isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-        return ordered and not index.is_monotonic_increasing
+        if self.numeric or isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+            return not index.is_monotonic_increasing
+        words = list(map(str, self.values))
+        numbers = [list(map(int, re.findall(r"\d+", word))) for word in words]
+        if all(numbers):
+            return numbers != sorted(numbers)
+        return len(words) > 3 and len(words[0]) > 1 and words == sorted(words)
 
     def __str__(self) -> str:
         shown = [f"{value!s:.20}" for value in self.values]
@@ -86,6 +91,7 @@ def labels_of(name: str, values: object) -> list[Labels]:
 
 
 def read_labels(owner: str, index: "pd.Index[Any]") -> Labels:
+    index = index.get_level_values(0) if index.nlevels == 1 else index
     name = "" if index.name is None else str(index.name)
     written = index.tolist()
     if index.dtype.kind in "iuf" and not index.hasnans:
@@ -99,9 +105,10 @@ def read_labels(owner: str, index: "pd.Index[Any]") -> Labels:
         marked = [int(float(match[2])) for match in found if match[3]]
     labels = Labels(tuple(int(x) if x % 1 == 0 else x for x in numbers), "other", name)
 
-    if names_years(name) or (not name and all(value in _YEARS for value in labels.values)):
-        return replace(labels, kind="year")
     says_age = names_ages(name) or re.search(r"(?<![a-z])age(?![a-z])", name.lower())
+    # A table's corner cell, such as "Year/Age", ends up as the name of its rows.
+    if names_years(name) or ((says_age or not name) and all(x in _YEARS for x in labels.values)):
+        return replace(labels, kind="year")
     if says_age or marked or (worded and not name and labels.could_be_ages):
         return replace(labels, kind="age", plus_age=_plus_age(owner, marked, labels.values))
     if name:

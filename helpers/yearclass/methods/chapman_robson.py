@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yearclass._core.alignment import as_series
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.errors import InputError
+from yearclass._core.errors import InputError, warn
 from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_sample
-from yearclass._core.values import Floats
+from yearclass._core.labels import labels_of
+from yearclass._core.values import Floats, as_floats
 
 __all__ = ["ChapmanRobsonEstimate", "SurvivalEstimate", "chapman_robson", "heincke"]
 
@@ -141,6 +143,7 @@ def _counts(
     (counts,) = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", counts)
+    _remark_on_older_fish(catch, inputs.ages[-1], counts.shape[-1])
     with np.errstate(invalid="ignore"):
         n, fractional = counts.sum(axis=-1), (counts % 1 != 0).any(axis=-1)
     checks.require(
@@ -167,3 +170,15 @@ def _counts(
         "age, and gives a positive Z even when it does not. Start at the age of the peak catch.",
     )
     return counts, checks
+
+
+def _remark_on_older_fish(catch: ArrayLike, oldest: float, ages_used: int) -> None:
+    """For a labelled catch, from which the listed ages were picked."""
+    catch = as_series(catch, ("age",))
+    for own in labels_of("catch", catch)[-1:]:
+        older = np.greater(own.values, oldest) if len(own.values) > ages_used else []
+        if (as_floats("catch", catch)[..., older] > 0).any():
+            warn(
+                f"The catch has fish older than age {oldest:g}, which were left out. This method "
+                "needs them all, so Z comes out too high. List every age from the first one on."
+            )

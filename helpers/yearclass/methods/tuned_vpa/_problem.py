@@ -17,6 +17,7 @@ Positions = NDArray[np.intp]
 
 PATTERN_YEARS = 3
 _RECENT_YEARS = 3
+_FEWEST_YEARS = 8  # kept in any case, for the pattern of fishing
 _DIFFERENCE = 1e-7  # in ln F, for the slopes
 
 
@@ -39,6 +40,7 @@ class Problem:
     free: Positions
     anchor: Positions  # for each age, the one of `free` that it follows
     plus_group: bool | Literal["accumulate"]
+    years_skipped: int  # those before the surveys have no bearing on the fit
 
     def take(self, replicates: Any) -> "Problem":
         own = {name: getattr(self, name)[replicates] for name in ("C", "M", "observed", "pattern")}
@@ -105,10 +107,14 @@ def set_up(
     free_ages: Sequence[int] | None,
 ) -> Problem:
     """`C`, `M` and each index are [replicate, year, age], and end in the last year of catch."""
-    trial = vpa_matrix(C, M, 0.5, plus_group=plus_group, on_infeasible="nan")
     logs = np.zeros((0, *C.shape))
     if surveys:
         logs = np.stack([survey.log_index for survey in surveys.values()])
+    skipped = max(
+        min(int(np.isfinite(logs).any(axis=(0, 1, 3)).argmax()), C.shape[1] - _FEWEST_YEARS), 0
+    )
+    C, M, logs = (x[..., skipped:, :] for x in (C, M, logs))
+    trial = vpa_matrix(C, M, 0.5, plus_group=plus_group, on_infeasible="nan")
     usable = np.isfinite(logs) & (trial.N > 0)
     usable &= usable.sum(axis=2, keepdims=True) > 1  # q alone would fit a single value
     survey, year, age = np.nonzero(usable.any(axis=1))
@@ -136,6 +142,7 @@ def set_up(
         free,
         np.minimum(np.searchsorted(free, np.arange(C.shape[2])), free.size - 1),
         plus_group,
+        skipped,
     )
 
 

@@ -137,7 +137,11 @@ class TunedResult(MatrixResult):
     def retrospective(self, years: int = 5) -> "Retrospective":
         """Fit again without the last year, without the last two, and so on up to `years`."""
         problem, count = self._single_run(), counting_number("years", years)
-        last, runs, doubted = int(self.years[problem.C.shape[1] - 1]), {}, []
+        last, runs, doubted = (
+            int(self.years[problem.years_skipped + problem.C.shape[1] - 1]),
+            {},
+            [],
+        )
         for year in range(last - 1, last - 1 - count, -1):
             try:
                 if year <= self.years[0]:
@@ -169,7 +173,7 @@ class TunedResult(MatrixResult):
         values[~np.ravel(self.feasible)] = np.nan
         for i, name in enumerate(self._tuning.surveys):
             if (own := problem.survey == i).any():
-                year, age = problem.year[own], problem.age[own]
+                year, age = problem.years_skipped + problem.year[own], problem.age[own]
                 table = np.full((len(values), *self.N.shape[-2:]), np.nan)
                 table[:, year, age] = values[:, own]
                 tables[name] = (

@@ -244,7 +244,8 @@ def _check(
         checks.positive(
             f"{name} at age {{age}}",
             cells(np.where(needed, F, 1)),
-            "It is {value:g}; give a rate per year above 0.",
+            "It is {value:g}; give a rate per year above 0."
+            + (" Later years have no catch, so that is the last year." if years < shape[0] else ""),
         )
 
 
