@@ -136,9 +136,11 @@ def test_varying_effort_offers_yamanakas_M():
 
 def test_zero_catches_do_not_count_as_no_fishing_beside_jones():
     truth = simulate(effort=np.full(30, 0.5))
-    truth.catch[2:26:3, 5] = 0
-    jones = quietly(truth.stock(survey=False), F_terminal=0.5).papers["Jones"]
-    assert jones.loc[6, "VPA"] > 0.45  # with the zeros it would be a quarter less
+    truth.catch[2:26:3, 5] = 0  # the oldest age, not found in a third of the samples
+    stock = yc.Stock(labelled(truth.catch[:, :6]), 0.2)
+    analysis = quietly(stock, plus_group=False, F_terminal=0.5, mean_F_ages=(3, 5))
+    assert analysis.fit.F[:, -1].mean() < 0.4
+    assert_allclose(analysis.papers["Jones"].loc[6], 0.5, rtol=0.05)
 
 
 def test_reference_points_are_those_of_the_true_stock():

@@ -60,7 +60,9 @@ class Stock:
         return pd.DataFrame(rows).T
 
 
-def _summary(table: pd.DataFrame | pd.Series) -> dict[str, object]:
+def _summary(table: Any) -> dict[str, object]:
+    if not isinstance(table, pd.DataFrame | pd.Series):  # a stock made by hand may hold M = 0.2
+        table = pd.Series(np.ravel(table))
     spans = {axis.name: _in_brief(axis) for axis in table.axes if axis.name in ("year", "age")}
     gaps = table.isna().to_numpy().reshape(len(table), -1)
     where = f" ({_in_brief(table.index[np.flatnonzero(gaps.any(axis=1))])})" if gaps.any() else ""
