@@ -14,6 +14,7 @@ dependencies:
   - nbformat>=5.10
   - numpy>=2.0
   - pandas>=2.2
+  - pooch>=1.8
   - pygments>=2.17
   - python-calamine>=0.4
   - scipy>=1.15

@@ -1,6 +1,9 @@
 import json
 import os
 import shutil
+import tempfile
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,13 @@ ROOT = Path(__file__).resolve().parents[1]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """No test, kernel or subprocess may reach the real address of the stocks, or a user's cache."""
+    cache = tempfile.TemporaryDirectory()
+    config.add_cleanup(cache.cleanup)
+    os.environ.update(YEARCLASS_STOCKS_URL="offline://tests", YEARCLASS_CACHE=cache.name)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -31,6 +41,36 @@ def shared():
 @pytest.fixture(scope="session")
 def peer_cases(shared):
     return lambda topic: json.loads((shared / "peers" / f"{topic}.json").read_text())["cases"]
+
+
+@pytest.fixture
+def stock_server(shared, tmp_path, monkeypatch):
+    """Serve ../shared on the loopback to fetch_stock, with an empty cache. `.asked` is its log."""
+    sam = "/fishfollower/SAM/c6cfd035c7de59f7b3421dde31901efbca4cb0e8/stockassessment/tests"
+    ices = "/ices-eg/wg_MGWG/3b9378a6ea1a7a7e48862cc9aa0104de41c36aff/selectivity/data"
+
+    class Handler(SimpleHTTPRequestHandler):
+        def translate_path(self, path):
+            server.asked.append(path)
+            folder, _, file = path.rpartition("/")
+            return str(shared / "stocks" / server.folders.get(folder, "absent") / file)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.asked = []
+        server.folders = {
+            f"{ices}/ne_arctic": "nea-cod",
+            f"{sam}/nscod": "north-sea-cod-2015",
+            f"{sam}/nsher": "north-sea-herring",
+        }
+        monkeypatch.setenv("YEARCLASS_STOCKS_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("YEARCLASS_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.shutdown()
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ instantaneous rates per year; n, m and A are annual fractions.
 
 from yearclass._core.errors import InputError, InputWarning
 from yearclass._core.version import __version__ as __version__
+from yearclass.files.fetch import fetch_stock
 from yearclass.files.lowestoft import Fleet, read_tuning
 from yearclass.files.stock import Stock, read_index, read_stock
 from yearclass.files.tables import read_series, read_table
@@ -85,6 +86,7 @@ __all__ = [
     "correct_apparent_z",
     "delury",
     "estimate_M",
+    "fetch_stock",
     "heincke",
     "leslie",
     "per_recruit",

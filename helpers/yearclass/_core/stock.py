@@ -34,7 +34,9 @@ class Stock:
     F_before_spawning, M_before_spawning : pandas.DataFrame or pandas.Series, optional
         The shares of the year's F and M that come before spawning.
     unused : dict of str
-        Why each file that an index lists was not used, by the file's name.
+        Why each file of an index or a folder was not used, by the file's name.
+    credit : str
+        Who compiled and published the data, and on what terms.
     """
 
     catch: pd.DataFrame
@@ -48,15 +50,18 @@ class Stock:
     F_before_spawning: pd.DataFrame | pd.Series | None = None
     M_before_spawning: pd.DataFrame | pd.Series | None = None
     unused: Mapping[str, str] = field(default_factory=dict)
+    credit: str = ""
 
     def describe(self) -> pd.DataFrame:
-        """How each table was read, and why any listed file was not used."""
+        """How each table was read, why any other file was not used, and whose the data are."""
         tables = {name: getattr(self, name) for name in ("catch", *BIOLOGY, "effort")}
         tables |= {f"fleet {name}": getattr(x, "catch", x) for name, x in self.fleets.items()}
         rows = {name: _summary(table) for name, table in tables.items() if table is not None}
         blank = dict.fromkeys(rows["catch"], "")
         for file, reason in self.unused.items():
             rows[f"unused {file}"] = {**blank, "file": file, "notes": reason}
+        if self.credit:
+            rows["credit"] = {**blank, "notes": self.credit}
         return pd.DataFrame(rows).T
 
 

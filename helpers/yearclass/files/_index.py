@@ -14,7 +14,7 @@ from yearclass.files._source import Readable, Source, open_source
 from yearclass.files.tables import _table_in
 
 _MOST_FILES = 100
-_QUANTITIES = {
+QUANTITIES = {
     1: "yield",
     2: "catch",
     3: "catch_weight",
@@ -104,7 +104,7 @@ def read_listing(path: Readable, index: Source, options: Options) -> Listing:
                 listing.add(file.name, kind, lowestoft._fleets(source, options.encoding))
             else:
                 table = _table_in(source, options)
-                listing.add(file.name, _QUANTITIES.get(table.attrs.get("quantity_code", 0)), table)
+                listing.add(file.name, QUANTITIES.get(table.attrs.get("quantity_code", 0)), table)
         except InputError as error:
             if kind in ("table", "tuning"):
                 raise  # the stock's own data are damaged

@@ -84,7 +84,8 @@ def read_tuning(path: Readable, *, encoding: str | None = None) -> dict[str, Fle
     return _fleets(open_source(path), encoding)
 
 
-def _fleets(source: Source, encoding: str | None) -> dict[str, Fleet]:
+def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[str, Fleet]:
+    """`quiet` only notes a count that is no count, such as the 666 of some files for SAM."""
     lines = [] if source.is_workbook else source.lines(encoding)
     if _kind(lines) != "tuning":
         raise source.error(
@@ -110,7 +111,7 @@ def _fleets(source: Source, encoding: str | None) -> dict[str, Fleet]:
             "be cut short; if not, correct line 2."
         )
     if declared != len(fleets):
-        source.note_and_warn(
+        (source.notes.append if quiet and declared >= 100 else source.note_and_warn)(
             f"Line 2 declares {declared} fleets; all {len(fleets)} that it holds were read."
             + (" Check that it is not cut short." if len(fleets) < declared < 100 else "")
         )

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from yearclass._core.errors import InputError, warn
 from yearclass._core.stock import BIOLOGY, Stock
 from yearclass.files import lowestoft
+from yearclass.files._folder import read_folder
 from yearclass.files._index import Listing, catch_and_its_weight, read_listing, varies_by_both
 from yearclass.files._options import Options
 from yearclass.files._source import open_source
@@ -71,7 +73,8 @@ def read_stock(
     Parameters
     ----------
     catch : path, file or pandas.DataFrame
-        Numbers caught by year and age, or a Lowestoft index, which supplies what is not given.
+        Numbers caught by year and age. Or a Lowestoft index, or a folder of files with the usual
+        names (cn.dat, nm.dat and so on; see docs/files.md), which supplies what is not given.
     M, weight, maturity, catch_weight, F_before_spawning, M_before_spawning : optional
         As in `Stock`, by year and age or by age alone.
     tuning : path, file or dict of Fleet, optional
@@ -79,7 +82,7 @@ def read_stock(
     effort : path, file or pandas.Series, optional
         One value a year.
     discards : bool, optional
-        Whether to add the discards that an index lists. Left out, they are not, with a warning.
+        Whether to add the discards of an index or folder. Left out, they are not, with a warning.
     **options
         Those of `read_table`. `sum_over` and `count` apply to the catch alone, and `where` also to
         any other file that has the same column.
@@ -104,19 +107,21 @@ def read_stock(
     given = {name: x for name, x in zip(BIOLOGY, files, strict=True) if x is not None}
     parts = {name: _table_or_series(_table(x, beside)) for name, x in given.items()}
     if effort is not None:
-        table = _table(effort, beside)
-        parts["effort"] = table if isinstance(table, pd.Series) else _as_series(table)
-        if parts["effort"].index.name == "age":
-            raise InputError("The effort is by age. Give one value a year.")
+        parts["effort"] = _effort(_table(effort, beside))
     if isinstance(tuning, Mapping):
         parts["fleets"] = tuning
     elif tuning is not None:
         parts["fleets"] = lowestoft.read_tuning(tuning, encoding=chosen.encoding)
 
-    source = None if isinstance(catch, pd.DataFrame | pd.Series) else open_source(catch)
-    if source and lowestoft._kind_of(source, chosen.encoding) == "index":
-        listing = read_listing(catch, source, chosen)
-        catch, parts = _from_index(listing, parts, None if discards is None else bool(discards))
+    folder = _folder(catch)
+    source = None if folder or isinstance(catch, pd.DataFrame | pd.Series) else open_source(catch)
+    discards = None if discards is None else bool(discards)
+    if folder:
+        roles = ["tuning" if name == "fleets" else name for name in parts]
+        listing = read_folder(folder, chosen, roles, _file_names(parts))
+        catch, parts = _from_listing(listing, parts, discards)
+    elif source and lowestoft._kind_of(source, chosen.encoding) == "index":
+        catch, parts = _from_listing(read_listing(catch, source, chosen), parts, discards)
     elif discards:
         raise InputError("discards=True adds those that an index lists. Give the index as catch.")
     elif source:
@@ -129,7 +134,19 @@ def read_stock(
         raise InputError(
             "The catch does not vary by both year and age. Give the table of numbers caught at age."
         )
-    return Stock(catch, name=catch.attrs.get("source", ""), **parts)
+    return Stock(catch, name=folder.name if folder else catch.attrs.get("source", ""), **parts)
+
+
+def _folder(given: Any) -> Path | None:
+    path = os.path.expanduser(given) if isinstance(given, str | os.PathLike) else ""
+    return Path(os.path.abspath(path)) if os.path.isdir(path) else None
+
+
+def _effort(table: Any) -> pd.Series:
+    effort = table if isinstance(table, pd.Series) else _as_series(table)
+    if effort.index.name == "age":
+        raise InputError("The effort is by age. Give one value a year.")
+    return effort
 
 
 def _table(given: Any, options: Options) -> Any:
@@ -143,7 +160,12 @@ def _table_or_series(table: Any) -> Any:
     return table.iloc[:, 0] if one else table
 
 
-def _from_index(
+def _file_names(parts: dict[str, Any]) -> set[str]:
+    tables = [*parts.values(), *(getattr(x, "catch", x) for x in parts.get("fleets", {}).values())]
+    return {getattr(table, "attrs", {}).get("source", "") for table in tables}
+
+
+def _from_listing(
     listing: Listing, given: dict[str, Any], discards: bool | None
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     if "catch_weight" in given:
@@ -151,8 +173,10 @@ def _from_index(
             if listing.take(name) is not None:
                 listing.leave_out(listing.files[name], "catch_weight= replaces it.", loudly=False)
     catch, catch_weight = catch_and_its_weight(listing, discards)
-    parts = {"catch_weight": catch_weight, **given}
-    parts |= {name: listing.take(name) for name in BIOLOGY if name not in parts}
+    parts = {"catch_weight": _table_or_series(catch_weight), **given}
+    parts |= {name: _table_or_series(listing.take(name)) for name in BIOLOGY if name not in parts}
+    if "effort" in listing.found:
+        parts["effort"] = _effort(listing.take("effort"))
     if "fleets" not in parts:
         parts["fleets"] = listing.take("tuning") or {}
     if parts["weight"] is None and catch_weight is not None:
@@ -161,6 +185,5 @@ def _from_index(
             f"{catch_weight.attrs['source']} holds catch weights, and was not used in their place. "
             "To use it so, pass it as weight=."
         )
-    tables = [*given.values(), *(getattr(x, "catch", x) for x in given.get("fleets", {}).values())]
-    listing.close({getattr(table, "attrs", {}).get("source", "") for table in tables})
+    listing.close(_file_names(given))
     return catch, parts | {"unused": listing.unused}
