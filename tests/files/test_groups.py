@@ -102,7 +102,7 @@ def test_counting_fish(written):
         yc.read_table(path)
     for where, rows in [(None, fish), ({"sex": "F"}, fish[fish.sex == "F"])]:
         expected = pd.crosstab(rows.year, rows.age).reindex(columns=range(1, 6), fill_value=0)
-        assert_array_equal(yc.read_table(path, count=True, where=where), expected)
+        assert_array_equal(yc.read_table(path, count=True, where=where, sum_over="sex"), expected)
     ages = yc.read_series(written("age\n1\n3\n3\n"), count=True)
     assert ages.to_dict() == {1: 1, 2: 0, 3: 2}
 
@@ -136,3 +136,83 @@ def test_only_the_catch_of_a_stock_is_summed_or_counted(written):
     for unsplit in (M, stock.catch):
         with pytest.raises(yc.InputError, match="where=, sum_over= and count="):
             yc.read_stock(unsplit, where={"area": "Reef"})
+
+
+@pytest.fixture
+def lines(written):
+    return lambda text: written(text.replace("|", "\n"))
+
+
+def test_a_series_tells_methods_of_its_plus_group(lines):
+    catch = yc.read_series(lines("age,n|1,900|2,400|3,150|4+,90"))
+    assert catch.attrs["plus_age"] == 4
+    with pytest.warns(yc.InputWarning, match="Age 4 .* plus group"):
+        yc.vpa(catch, 0.2, 0.5)
+
+
+def test_a_label_written_once_for_several_rows_warns(lines):
+    path = lines("fleet,year,1,2|A,2000,5,3|,2001,2,1|B,2000,50,30|,2001,20,10")
+    with pytest.warns(yc.InputWarning, match="2 row.s. with no fleet were left out"):
+        yc.read_table(path, where={"fleet": "A"})
+
+
+@pytest.mark.parametrize("name", ["CANoAtLngt", "HLNoAtLngt", "n_fish", "NoAtALK", "Anzahl"])
+def test_a_column_of_frequencies_is_not_ignored(lines, name):
+    path = lines(f"Year,Age,LngtClass,{name}|2000,1,20,5|2000,1,21,7|2000,2,30,3|2001,1,20,2")
+    with pytest.raises(yc.InputError, match=f"'LngtClass', '{name}'.*column=.*sum_over="):
+        yc.read_table(path)
+    with pytest.warns(yc.InputWarning, match=f"whatever its '{name}'"):
+        yc.read_table(path, count=True)
+    with pytest.warns(yc.InputWarning, match="have no rows in 2001"):
+        assert yc.read_table(path, column=name, sum_over="LngtClass").loc[2000].tolist() == [12, 3]
+
+
+def test_a_count_warns_of_what_it_pools_and_not_of_what_describes_a_fish(lines):
+    path = lines(
+        "fish,otolith,age,weight,maturity,Art|1,a,2,310,1,cod|2,b,2,280,3,ling|3,c,3,9,2,cod"
+    )
+    with pytest.warns(yc.InputWarning, match="pools Art 'cod', 'ling'. Choose"):
+        yc.read_series(path, count=True)
+    assert yc.read_series(path, count=True, sum_over="Art").tolist() == [2, 1]
+
+
+@pytest.mark.parametrize("label", ["", "M+F", "T", "Alle"])
+def test_a_total_is_known_by_its_values(lines, label):
+    rows = f"2000,A,50,30|2000,B,20,10|2000,{label},71,40|2001,A,8,3|2001,B,2,1|2001,{label},10,4"
+    path = lines(f"year,fleet,1,2|{rows}")
+    with pytest.raises(yc.InputError, match="equal the sum of the others.*where="):
+        yc.read_table(path, sum_over="fleet")
+    with pytest.warns(yc.InputWarning, match="equal the sum of the others"):
+        table = yc.read_table(path, sum_over="fleet", where={"fleet": ["A", "B", label]})
+    assert table.loc[2001].tolist() == [20, 8]
+
+
+def test_a_fleet_named_like_a_total_can_be_kept(lines):
+    path = lines("year,fleet,1,2|2000,Trawl,50,30|2000,All other gears,2,1")
+    assert_array_equal(yc.read_table(path, sum_over="fleet"), [[52, 31]])
+    path = lines("year,fleet,1,2|2000,Trawl,50,30|2000,All nets,2,1")
+    both = {"fleet": ["Trawl", "All nets"]}
+    assert_array_equal(yc.read_table(path, sum_over="fleet", where=both), [[52, 31]])
+
+
+@pytest.mark.parametrize("mark", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "text", ["Year,Age|2019,3|2019,4|2019,3|2019,|2019,5", "Age,cm|3,30|4,41|3,33|,35|5,50"]
+)
+def test_a_sample_with_a_gap_is_no_lowestoft_file(lines, text, mark):
+    with pytest.warns(yc.InputWarning, match="1 of 5 fish have no age"):
+        counts = yc.read_series(lines(text.replace(",", mark)), count=True)
+    assert counts.to_dict() == {3: 2, 4: 1, 5: 1}
+
+
+def test_one_year_of_a_sample_is_a_series_by_age_and_a_code_is_no_age(lines):
+    path = lines("year,age|2000,1|2000,2|2001,2|2001,99")
+    counts = yc.read_series(path, count=True, where={"year": 2000})
+    assert (counts.index.name, counts.to_dict()) == ("age", {1: 1, 2: 1})
+    with pytest.warns(yc.InputWarning, match=r"missing=\[99\]"):
+        yc.read_table(path, count=True)
+    with (
+        pytest.warns(yc.InputWarning, match="1 of 4"),
+        pytest.raises(yc.InputError, match="where="),
+    ):
+        yc.read_series(path, count=True, missing=[99])

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from yearclass._core.errors import as_ranges
 from yearclass.files import _groups
 from yearclass.files._columns import labelled_columns, value_column
+from yearclass.files._counts import aged_fish, remark_on_count
 from yearclass.files._grid import Cell, Row, cells_of
 from yearclass.files._groups import Labels
 from yearclass.files._headings import check_ages, check_years, quoted
@@ -22,7 +23,7 @@ def assemble(table: Table) -> tuple[pd.DataFrame, str, bool]:
     layout, options = table.layout, table.options
     rows = _groups.select(table, data_rows(table))
     if options.count:
-        rows = _aged_fish(table, rows)
+        rows = aged_fish(table, rows)
     written = {kind: cells_of(rows, i) for kind, i in layout.keys.items()}
     if layout.across:
         written[layout.across] = [layout.header[i] for i in layout.labelled_columns]
@@ -33,7 +34,7 @@ def assemble(table: Table) -> tuple[pd.DataFrame, str, bool]:
     groups = [i for name in options.group_names for i in layout.columns_named(name)]
     described = f"{table.sheet.description}, {layout.name}"
     if options.count:
-        _groups.remark_on_the_rest(table, rows, groups)
+        remark_on_count(table, rows, labels["age"], groups)
         counts = _spread(table, labels, np.ones(len(rows)), "count")
         return counts, f"{table.sheet.description}, one row a fish", plus
 
@@ -47,28 +48,11 @@ def assemble(table: Table) -> tuple[pd.DataFrame, str, bool]:
         columns = [value_column(table, rows, groups)]
     _groups.remark_on_the_rest(table, rows, [*groups, *columns])
     values, mark = _values(table, rows, columns)
+    _groups.check_for_totals(table, rows, down, summed, values)
     frame = _spread(table, labels, values, text_of(layout.header[columns[0]]))
     if layout.plus_column is not None:
         frame, plus = _cut_at_plus_age(table, frame, cells_of(rows, layout.plus_column), down)
     return frame, described + (", decimal commas" if mark == "," else ""), plus
-
-
-def _aged_fish(table: Table, rows: list[Row]) -> list[Row]:
-    if table.layout.across or "age" not in table.layout.keys:
-        raise table.source.error(
-            'count=True needs one row a fish, with a column headed "age". Leave it out for a '
-            "table of numbers."
-        )
-    ages = cells_of(rows, table.layout.keys["age"])
-    unaged = set(filter(table.is_unaged, set(ages)))
-    aged = [row for row, age in zip(rows, ages, strict=True) if age not in unaged]
-    if not aged:
-        raise table.source.error("none of its fish has an age. Fill them in.")
-    if unaged:
-        table.source.note_and_warn(
-            f"{len(rows) - len(aged):,} of {len(rows):,} fish have no age, and were not counted."
-        )
-    return aged
 
 
 def _numbered(table: Table, kind: str, cells: list[Cell]) -> NDArray[np.int64]:

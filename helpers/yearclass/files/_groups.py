@@ -2,8 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
-from itertools import islice
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -11,18 +10,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yearclass._core.errors import as_ranges
-from yearclass.files._grid import Cell, Row, cells_of
+from yearclass.files._grid import Row, cells_of
 from yearclass.files._headings import names_amount, names_group, quoted
 from yearclass.files._labels import text_of
-from yearclass.files._numbers import is_missing, is_number
+from yearclass.files._numbers import has_words, is_number
 from yearclass.files._rows import Table
 
 Labels = dict[str, NDArray[np.int64]]
 
 # Narrower than is_summary, since a place may be called Somerset.
 _WHOLE = re.compile(
-    r"(grand |sub-?)?(totaa?l[es]?|all|both|combined)\b.*|tot|sum|summe|gesamt|annual|итого|всего"
+    r"(grand |sub-?)?(totaa?l[es]?|all|both|combined)\b(?!.*\b(other|remaining|rest|else)).*"
+    r"|tot|sum|summe|gesamt|annual|итого|всего"
 )
+_ROUNDING = 0.02  # the share by which a total may differ from the sum of its parts
 
 
 def _key(value: Any) -> str:
@@ -81,6 +82,11 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
             source.note_and_warn(
                 f"Rows with {name} = {quoted(alike)} were left out. Check their spelling."
             )
+        if "" in keys and "" not in wanted:
+            source.note_and_warn(
+                f"{np.sum(keys[codes] == ''):,} row(s) with no {name} were left out. If a label "
+                "stands once for several rows, write it in each."
+            )
         rows = _kept(rows, np.isin(keys, list(wanted))[codes])
         source.notes.append(f"Only rows with {name} = {quoted(map(str, values))} were read.")
     return rows
@@ -96,13 +102,17 @@ def without_totals(
     """The rows to add up. A total that stands beside its parts would count them twice."""
     for column in summed:
         name, (codes, keys) = text_of(table.layout.header[column]), _codes(rows, column)
-        whole = np.array([bool(_WHOLE.fullmatch(key)) for key in keys])[codes]
+        chosen = _chosen(table, column)
+        whole = np.array([bool(_WHOLE.fullmatch(x)) and x not in chosen for x in keys])[codes]
         if whole.any():
             others = [_codes(rows, i)[0] for i in summed if i != column]
             has_parts = pd.Series(~whole).groupby([*labels.values(), *others]).transform("any")
             if (twice := whole & has_parts.to_numpy()).any():
                 totals = quoted(cells_of(_kept(rows, twice), column))
-                table.source.note_and_warn(f"Rows with {name} = {totals} were left out of the sum.")
+                table.source.note_and_warn(
+                    f"Rows with {name} = {totals} were left out of the sum. If they are no totals, "
+                    "list them in where= with the rest."
+                )
                 rows, codes, whole = _kept(rows, ~twice), codes[~twice], whole[~twice]
                 labels = {kind: x[~twice] for kind, x in labels.items()}
         if "year" in labels:
@@ -113,6 +123,39 @@ def without_totals(
                 )
         table.source.notes.append(f"It was summed over {name}: {quoted(cells_of(rows, column))}.")
     return rows, labels
+
+
+def _chosen(table: Table, column: int) -> set[str]:
+    where = table.options.where
+    return {
+        _key(x) for name in where if column in table.layout.columns_named(name) for x in where[name]
+    }
+
+
+def check_for_totals(
+    table: Table, rows: list[Row], labels: Labels, summed: list[int], values: NDArray[np.float64]
+) -> None:
+    """A total under any other name shows in its values. A slight match may be chance, and warns."""
+    for column in summed:
+        name, (codes, keys) = text_of(table.layout.header[column]), _codes(rows, column)
+        others = [_codes(rows, i)[0] for i in summed if i != column]
+        cells = pd.DataFrame(values).groupby([*labels.values(), *others])
+        rest = cells.transform("sum").to_numpy() - values
+        compared = (cells.transform("count").to_numpy() > 1) & (values + rest > 0)
+        number, size, misfit = (
+            np.bincount(codes, np.where(compared, x, 0).sum(axis=1))
+            for x in (1, values, abs(values - rest))
+        )
+        enough = number >= (2 if cells.ngroups > 1 else 1)
+        if (totals := enough & (misfit <= _ROUNDING * size)).any():
+            message = (
+                f"Rows with {name} = {quoted(cells_of(_kept(rows, totals[codes]), column))} equal "
+                "the sum of the others, so adding them may count the catch twice. List in where= "
+                f"the values of {name} to add."
+            )
+            if len(keys) > 2 and number[totals].max() > 3 and not _chosen(table, column):
+                raise table.source.error(message)
+            table.source.note_and_warn(message)
 
 
 def refuse_repeats(table: Table, rows: list[Row], labels: Labels, summed: list[int]) -> None:
@@ -131,6 +174,11 @@ def refuse_repeats(table: Table, rows: list[Row], labels: Labels, summed: list[i
     advice = [_advice(table, rows, i) for i in splits] or ["Keep one, or add them up."]
     still = pd.DataFrame({"cell": cell, **splits}).duplicated().any()
     if still and not layout.across and "age" in labels and not table.options.beside_catch:
+        if unused := [layout.header[i] for i in layout.other_columns if i not in summed]:
+            advice.append(
+                f"If one of {quoted(unused)} holds numbers of fish, name it in column=, and any "
+                "that divides them in sum_over=."
+            )
         advice.append("If each row is one fish, pass count=True.")
     raise table.source.error(
         f"the value for {what} is repeated, in {sheet.place(rows[first])} and "
@@ -150,15 +198,11 @@ def _splitting_columns(
         codes, cells = pd.factorize(np.array(cells_of(rows, i), dtype=object))
         last = i == others[-1] and not table.layout.across
         few = 2 * len(cells) <= len(rows) and not last
-        if (few or _has_words(cells) or names_group(header[i])) and (
+        if (few or has_words(cells) or names_group(header[i])) and (
             pd.Series(codes).groupby(cell).nunique().max() > 1
         ):
             found[i] = codes
     return found
-
-
-def _has_words(cells: Iterable[Cell]) -> bool:
-    return any(not is_number(cell) and not is_missing(cell) for cell in islice(cells, 100))
 
 
 def _advice(table: Table, rows: list[Row], column: int) -> str:
@@ -174,20 +218,11 @@ def _advice(table: Table, rows: list[Row], column: int) -> str:
 
 
 def remark_on_the_rest(table: Table, rows: list[Row], used: Collection[int]) -> None:
-    """Say which groups were pooled unasked, and which numbers were not counted."""
-    source, count = table.source, table.options.count
+    """Say which groups were mixed unasked."""
     for i in table.layout.other_columns:
-        name = text_of(table.layout.header[i])
-        if i in used or not (names_group(name) or (count and names_amount(name))):
-            continue
-        cells = list(dict.fromkeys(cells_of(rows, i)))
-        if names_amount(name):
-            if set(map(_key, cells)) != {"1"}:
-                source.note_and_warn(
-                    f"Each row was counted as one fish, whatever its {name!r}. To read that "
-                    "column, leave count= out."
+        if i not in used and names_group(name := text_of(table.layout.header[i])):
+            cells = list(dict.fromkeys(cells_of(rows, i)))
+            if len(set(map(_key, cells))) > 1 and has_words(cells):
+                table.source.note_and_warn(
+                    f"The table mixes rows of {name} {quoted(cells)}; where= chooses among them."
                 )
-        elif len(set(map(_key, cells))) > 1 and (count or _has_words(cells)):
-            (source.notes.append if count else source.note_and_warn)(
-                f"The table mixes rows of {name} {quoted(cells)}; where= chooses among them."
-            )

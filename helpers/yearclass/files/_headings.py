@@ -14,6 +14,7 @@ _GROUP = re.compile(
 )
 _MEASURE = re.compile(r"[cm]m|k?g|inch(es)?|len(gth)?|lngt|size|weight|wt|q|days?|months|weeks")
 _AMOUNT = re.compile(r"n|no|num(bers?)?|counts?|freq(uency)?|catch(es)?|data|values?")
+_OF_ONE_FISH = re.compile(r"id|tag|mat(urity)?|stage|date|depth|reader")
 _AFTER_AN_AGE = re.compile(
     r"y|yrs?|years?|jahre?|ans?|a[ñn]os?|[åa]r|года?|лет|[歳才岁]|old|gp|gr|group|wr|winter|rings?"
 )
@@ -26,7 +27,7 @@ _MOST_QUOTED = 8
 
 
 def _words(cell: Cell) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text_of(cell))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=No)", " ", text_of(cell))
     return re.findall(r"[^\W\d_]+", spaced.casefold())
 
 
@@ -54,6 +55,17 @@ def names_group(heading: Cell) -> bool:
 def names_amount(heading: Cell) -> bool:
     words = _words(heading)
     return bool(words) and all(map(_AMOUNT.fullmatch, words))
+
+
+def may_name_counts(heading: Cell) -> bool:
+    """ "NoAtLngt" may, and so may any unknown word, but not "HaulNo" or "length"."""
+    words = _words(heading)
+    for word in words:
+        if _AMOUNT.fullmatch(word):
+            return True
+        if _GROUP.fullmatch(word) or _OF_ONE_FISH.fullmatch(word):
+            return False
+    return not _mentions(_MEASURE, heading)
 
 
 def denies_age(cell: Cell) -> bool:

@@ -1,7 +1,8 @@
 """Read numbers whichever marks they use for decimals and thousands, and never guess."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from math import isfinite, nan
 
 from yearclass.files._grid import Cell
@@ -55,6 +56,10 @@ def parse(cell: Cell, decimal: str) -> float | None:
 
 def is_number(cell: Cell) -> bool:
     return parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def has_words(cells: Iterable[Cell]) -> bool:
+    return any(not is_number(cell) and not is_missing(cell) for cell in islice(cells, 100))
 
 
 def is_missing(cell: Cell) -> bool:

@@ -163,7 +163,10 @@ def _table_start(content: list[_Line]) -> int | None:
         if len(header) == 4 and all(
             line.integers(n) for line, n in zip(header, (2, 2, 2, 1), strict=True)
         ):
-            return i
+            codes, years = ([int(word) for word in line.words] for line in header[:2])
+            # Two columns of a sample, with a gap in the fourth row, have the same shape.
+            if max(codes) < 1000 and (codes[0] == 1 or min(years) >= 1000):
+                return i
     return None
 
 

@@ -89,7 +89,8 @@ def read_series(path: Readable, **options: Any) -> pd.Series:
     ----------
     path : str, path or file opened with "rb"
     **options
-        Those of `read_table`. `column` also chooses among several rows.
+        Those of `read_table`. `column` also chooses among several rows. If `where` or `count`
+        leaves a single year, the series is by age.
 
     Returns
     -------
@@ -102,7 +103,16 @@ def read_series(path: Readable, **options: Any) -> pd.Series:
     >>> yc.read_series("M.csv").to_dict()
     {1: 0.6, 2: 0.3}
     """
-    return _as_series(read_table(path, **options))
+    table = read_table(path, **options)
+    if table.columns.name == "age" and (options.get("count") or options.get("where")):
+        if len(table) == 1:
+            return table.iloc[0]
+        if options.get("count"):
+            raise InputError(
+                f"{table.attrs['source']}: its fish are from several years. Choose one with "
+                f'where={{"year": {table.index[0]}}}, or read it with read_table.'
+            )
+    return _as_series(table)
 
 
 def _as_series(table: pd.DataFrame) -> pd.Series:
@@ -173,11 +183,12 @@ def _refuse_model_files(source: Source, lines: list[str]) -> None:
 def _described(
     source: Source, table: pd.DataFrame, layout: str, plus_group: bool | None
 ) -> pd.DataFrame:
+    ages = next((axis for axis in table.axes if axis.name == "age"), None)
     table.attrs |= {
         "source": source.name,
         "layout": layout,
         "plus_group": plus_group,
-        "plus_age": int(table.columns[-1]) if plus_group and table.columns.name == "age" else None,
+        "plus_age": int(ages[-1]) if plus_group and ages is not None else None,
         "notes": tuple(dict.fromkeys(source.notes)),
     }
     return table
