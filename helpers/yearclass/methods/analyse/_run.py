@@ -12,7 +12,6 @@ from yearclass._core.errors import InputError, as_ranges, collected_warnings, wa
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.stock import Stock
 from yearclass._core.values import (
-    Floats,
     Seed,
     counting_number,
     one_number,
@@ -22,13 +21,17 @@ from yearclass._core.values import (
 )
 from yearclass.methods.analyse import _choices as choices
 from yearclass.methods.analyse._result import Analysis, Quantities
+from yearclass.methods.analyse._uncertainty import (
+    bootstrap_intervals,
+    by_year,
+    hangs_on_guess,
+    range_of_guesses,
+    retrospective_check,
+)
 from yearclass.methods.tuned_vpa import NoSurveyError, TunedResult, tuned_vpa
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
 _ASSUMED_M, _ASSUMED_F = 0.2, 0.5
-_SETTLED_WITHIN = 0.1
-# Survey noise alone seldom takes rho past this factor, either way: see docs/assessment.md.
-_LARGE_BIAS = 1.3
 
 
 def analyse(
@@ -93,6 +96,8 @@ def analyse(
     if (peels := whole_number("retrospective_years", retrospective_years)) < 0:
         raise InputError(f"retrospective_years is {peels}. Give 0 or more.")
     settings: dict[str, Any] = {"stock": stock.name}
+    if stock.credit:
+        settings["credit"] = stock.credit
     with collected_warnings() as doubts:
         catch, natural, plus = _data(stock, M, plus_group, settings)
         convention: Any = plus and "accumulate"
@@ -111,16 +116,22 @@ def analyse(
                 f"95% of {count} bootstrap refits (seed {seed}). They show survey noise alone, and "
                 "not error in the catch or M"
             )
-            spread = partial(_bootstrap_intervals, fit, quantities, count, seed, progress)
+            spread = partial(bootstrap_intervals, fit, quantities, count, seed, progress)
         else:
             fit, mean_F = _untuned(
                 catch, natural, convention, F_terminal, quantities.ages, settings
             )
-            spread = partial(pd.DataFrame, _range_of_guesses(fit, convention, mean_F, quantities))
-        summary = _by_year(fit, quantities(fit))
+            spread = partial(pd.DataFrame, range_of_guesses(fit, convention, mean_F, quantities))
+        summary = by_year(fit, quantities(fit))
         if not isinstance(fit, TunedResult):
-            summary["hangs_on_guess"] = _hangs_on_guess(summary, spread(), F_terminal is None)
-        retrospective, rho = _retrospective(fit, quantities, peels)
+            summary["hangs_on_guess"] = hangs = hangs_on_guess(summary, spread())
+            if F_terminal is None:
+                warn(
+                    f"With no survey to tune to, the last year's mean F is a guess: {mean_F} per "
+                    f"year. The results for {as_ranges(summary.index[hangs])} hang on it, so read "
+                    "no trend into them. The last recruits are the least certain of all."
+                )
+        retrospective, rho = retrospective_check(fit, quantities, peels)
         doubts += _gaps_in_biology(fit, summary)
 
     start_age = choices.borisov_start(fit, plus, quantities.ages[0])
@@ -229,83 +240,6 @@ def _untuned(
     with collected_warnings():  # the run below gives them, once
         F = choices.last_year_F(catch, M, plus_group, mean_F, ages)
     return vpa_matrix(catch, M, F, plus_group=plus_group), mean_F
-
-
-def _by_year(fit: MatrixResult, columns: dict[str, Floats]) -> pd.DataFrame:
-    table = pd.DataFrame(columns, pd.Index(fit.years, name="year"))
-    caught = (fit.C > 0).reshape(-1, *fit.C.shape[-2:]).any(axis=(0, 2))
-    return table.loc[: fit.years[caught][-1]].copy()
-
-
-def _bootstrap_intervals(
-    fit: TunedResult, quantities: Quantities, count: int, seed: Any, progress: bool
-) -> pd.DataFrame:
-    runs = fit.bootstrap(count, seed=seed, progress=progress)
-    return _between(runs, quantities, 0.025)
-
-
-def _range_of_guesses(
-    fit: MatrixResult, plus_group: Any, mean_F: float, quantities: Quantities
-) -> pd.DataFrame:
-    F = np.multiply.outer([mean_F / 2, mean_F * 2], choices.recent_patterns(fit, quantities.ages))
-    catch, M = fit.table("C"), fit.table("M")
-    runs = vpa_matrix(
-        catch, M, F.reshape(-1, fit.ages.size), plus_group=plus_group, on_infeasible="nan"
-    )
-    return _between(runs, quantities, 0)
-
-
-def _between(runs: MatrixResult, quantities: Quantities, tail: float) -> pd.DataFrame:
-    with collected_warnings():  # the main run has given them
-        found = quantities(runs)
-    columns = {
-        f"{name}_{end}": pd.DataFrame(values).quantile(share).to_numpy()
-        for name, values in found.items()
-        for end, share in [("low", tail), ("high", 1 - tail)]
-    }
-    return _by_year(runs, columns)
-
-
-def _hangs_on_guess(summary: pd.DataFrame, spread: pd.DataFrame, assumed: bool) -> Any:
-    shares = [
-        spread[f"{name}_{end}"] / summary[name] - 1 for name in summary for end in ("low", "high")
-    ]
-    hangs = (pd.concat(shares, axis="columns").abs() > _SETTLED_WITHIN).any(axis="columns")
-    if assumed:
-        warn(
-            f"With no survey to tune to, the last year's mean F is a guess: {_ASSUMED_F} per year. "
-            f"The results for {as_ranges(summary.index[hangs])} hang on it, so read no trend into "
-            "them. The last recruits are the least certain of all."
-        )
-    return hangs
-
-
-def _retrospective(
-    fit: MatrixResult, quantities: Quantities, years: int
-) -> tuple[dict[str, pd.DataFrame], dict[str, float]]:
-    if not (years and isinstance(fit, TunedResult)):
-        return {}, {}
-    try:
-        runs = fit.retrospective(years)
-    except InputError as error:
-        warn(f"There is no retrospective check. {error}")
-        return {}, {}
-    pick = {name: partial(_one_of, quantities, name) for name in quantities(fit)}
-    rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
-    size = next((name for name in ("SSB", "biomass") if name in rho), "mean_F")
-    if (bias := rho[size]) > _LARGE_BIAS - 1 or bias < 1 / _LARGE_BIAS - 1:
-        warn(
-            f"The retrospective bias is large: the last {years} runs put their last year's "
-            f"{size.replace('_', ' ')} {abs(bias):.0%} too {'high' if bias > 0 else 'low'} "
-            f"on average (Mohn's rho = {bias:.2f}), and this one may do the same. "
-            "Catchability, M or the reporting of catch may have changed."
-        )
-    last = choices.fished_F(fit).index[-1]
-    return {name: runs.table(quantity).loc[:last] for name, quantity in pick.items()}, rho
-
-
-def _one_of(quantities: Quantities, name: str, fit: MatrixResult) -> Floats:
-    return quantities(fit)[name]
 
 
 def _gaps_in_biology(fit: MatrixResult, summary: pd.DataFrame) -> Iterator[str]:
