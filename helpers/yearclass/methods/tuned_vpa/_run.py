@@ -32,6 +32,7 @@ def tuned_vpa(
     plus_group: bool | Literal["accumulate"],
     free_ages: Sequence[int] | None = None,
     timing: Timing = None,
+    progress: bool = True,
 ) -> TunedResult:
     """Run a VPA whose last year's F makes it follow the surveys as closely as it can.
 
@@ -58,6 +59,8 @@ def tuned_vpa(
     timing : float or mapping, optional
         The share of the year gone at the survey, for all or by name. Left out, it is the middle
         of a fleet's own period, or 0 for a table.
+    progress : bool
+        Show a bar while many replicates are fitted.
 
     Returns
     -------
@@ -94,10 +97,12 @@ def tuned_vpa(
         warn_of_plus_group("catch", grid.plus_age, 'Pass plus_group="accumulate".')
     for doubt in reader.doubts:
         warn(doubt)
-    return _fit(tuning, last, (*reader.notes, *reader.doubts))
+    return _fit(tuning, last, (*reader.notes, *reader.doubts), progress)
 
 
-def _fit(tuning: Tuning, last_year: int, notes: tuple[str, ...] = ()) -> TunedResult:
+def _fit(
+    tuning: Tuning, last_year: int, notes: tuple[str, ...] = (), progress: bool = False
+) -> TunedResult:
     grid, years = tuning.grid, last_year - int(tuning.grid.years[0]) + 1
     if not (tuning.C[..., years - 1, :] > 0).any():
         raise InputError(f"There is no catch in {last_year}.")
@@ -110,7 +115,7 @@ def _fit(tuning: Tuning, last_year: int, notes: tuple[str, ...] = ()) -> TunedRe
     problem = set_up(
         grid, flat(tuning.C), flat(tuning.M), surveys, tuning.plus_group, tuning.free_ages
     )
-    problem, log_F, converged = search(problem)
+    problem, log_F, converged = search(problem, progress=progress)
     doubts = list(_unused(problem, list(surveys)))
     if not tuning.lead:
         doubts += _doubts(grid, problem, log_F, bool(converged[0]))
