@@ -97,4 +97,4 @@ def test_export_with_and_without_solutions(tmp_path, option, solutions):
     page = (tmp_path / "04_borisov_cohort_abundance.html").read_text(encoding="utf-8")
     assert page.count("<summary>Solution") == solutions and ("13393" in page) == bool(solutions)
     assert "Question" not in page and 'href="05_tretyak_mortality_at_age.html"' in page
-    assert len(list(tmp_path.iterdir())) == 8
+    assert len(list(tmp_path.iterdir())) == 9

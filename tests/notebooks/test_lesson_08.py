@@ -1,0 +1,188 @@
+"""What lesson 8 says is true across its sliders, and of typical stocks and not just its own."""
+
+from functools import cache
+from math import exp, log
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import lessons
+import yearclass as yc
+
+PROSE = " ".join(
+    " ".join(cell.source.split())
+    for cell in lessons.read(lessons.ROOT / "notebooks/08_tuning_to_a_survey.ipynb").cells
+    if cell.cell_type == "markdown"
+)
+
+
+@pytest.fixture(scope="module")
+def page():
+    return SimpleNamespace(**lessons.run("08").variables)
+
+
+def tune(catch, index):
+    return yc.tuned_vpa(catch, 0.2, {"trawl": index}, plus_group=False, timing=0.5)
+
+
+@cache
+def sweep(fault, begins):
+    """The lesson's own stock at every stop of a slider."""
+    found = lessons.run("08").variables
+    rows = {
+        size: (runs[0, -1] / found["SSB"](found["truth"])[-1] - 1, rho, (means**2).sum())
+        for (name, size, start), (runs, rho, means) in found["ready"].items()
+        if (name, start) == (fault, begins)
+    }
+    return pd.DataFrame(rows, ["error", "rho", "pattern"]).T.sort_index()
+
+
+def test_the_north_sea_cod_figures(shared):
+    folder = shared / "stocks/north-sea-cod-2015"
+    with pytest.warns(yc.InputWarning, match="declares 566 fleets"):
+        cod = yc.read_stock(*(folder / f"{x}.dat" for x in ("cn", "nm", "sw", "mo", "survey")))
+
+    def tonnes(fit, year):
+        return f"{round(fit.SSB(cod.weight, cod.maturity)[year - fit.years[0]], -3):,.0f} tonnes"
+
+    low, high = (yc.vpa_matrix(cod.catch, cod.M, F, plus_group="accumulate") for F in (0.2, 0.8))
+    tuned = yc.tuned_vpa(cod.catch, cod.M, cod.fleets, plus_group="accumulate")
+    sam = pd.read_csv(folder / "sam_results.csv", index_col="year")["SSB"][2014]
+    assert tonnes(low, 2004) == tonnes(high, 2004) and len(tuned.q) == 2
+    for words in (
+        f"about {cod.catch.loc[2014].sum() / 1000:.0f} million of them",
+        f"catches from {cod.catch.index[0]} to {cod.catch.index[-1]}",
+        f"in 2014 comes out at {tonnes(low, 2014)}",
+        f"0.8, it comes out at {tonnes(high, 2014)}",
+        f"the SSB was {tonnes(low, 2004)}",
+        f"in 2014 at about {tonnes(tuned, 2014)}",
+        f"gets {round(sam, -3):,.0f} tonnes",
+    ):
+        assert words in PROSE
+
+
+def test_tuning_by_hand(page):
+    guesses = np.arange(0.1, 1.51, 0.02)
+    tried = yc.vpa_matrix(page.truth.catch, 0.2, guesses[:, None] * page.selectivity)
+    SSB = page.SSB(tried)
+    assert (np.diff(SSB[:, -1]) < 0).all() and SSB[0, -1] > 5 * SSB[-1, -1]
+    assert_allclose(SSB[:, :10] / SSB[0, :10], 1, atol=0.01)
+    logs = np.log(page.survey_array / (tried.N * np.exp(-tried.Z / 2)))[..., 1:4]
+    by_eye = guesses[np.abs(logs[:, -3:].mean(axis=1) - logs[:, :10].mean(axis=1)).argmin(axis=0)]
+    assert len(set(by_eye)) == 3 and by_eye.min() > 0.4 and by_eye.max() < 0.6
+
+
+def test_the_calculator_case_with_the_pages_rounding(page):
+    caught = round(0.5 / 0.7 * (1 - exp(-0.7)), 4)
+    last, older = round(400 / caught), round(80 / caught)
+    middle = round(older * exp(0.2) + 300 * exp(0.1))
+    F = round(log(middle / older) - 0.2, 2)
+    share = round(F / (F + 0.2) * (1 - exp(-F - 0.2)), 3)
+    first = round(round(190 / share) * exp(0.2) + 500 * exp(0.1))
+    for step in (f"400/{caught} = {last}", f"= {older}$", f"= {F:.2f}$", f"190/{share} = 375"):
+        assert step in PROSE
+    index, present = np.array([52, 28, 56]), [first, middle, last]
+    logs = np.log(index / present).round(3)
+    mean = logs.mean().round(3)
+    for row in zip(index, present, logs, logs - mean, strict=True):
+        assert "| {} | {} | {:.3f} | {:+.3f} |".format(*row) in PROSE.replace("−", "-")
+    assert f"e^{{{mean}}} = {exp(mean):.3f}" in PROSE
+    assert f"add up to {((logs - mean) ** 2).sum():.3f}" in PROSE
+
+    for last_index in (56, 45):
+        survey = {"trawl": [[52, np.nan], [28, np.nan], [last_index, np.nan]]}
+        F = yc.tuned_vpa(page.tiny_catch, 0.2, survey, plus_group=False).F[-1, 0]
+        assert f"gives {F:.2f}" in PROSE
+
+
+def test_the_explorers_rho_is_the_packages(page):
+    C, M, index = page.spoil(page.truth.catch, page.survey_array, drift=5)
+    rho = tune(C, index).retrospective(5).mohn_rho(page.SSB)
+    assert sweep("drift", 1)["rho"][5] == pytest.approx(rho, abs=1e-4)
+
+
+def test_the_stock_in_the_pictures_is_typical(page):
+    for name, fault in page.faults.items():
+        ((kind, size),) = [x for x in fault.items() if x[0] != "begins"] or [("drift", 0)]
+        own = sweep(kind, fault.get("begins", 1)).loc[size]
+        assert (page.trials[name] < own).mean().between(0.15, 0.85).all(), name
+    # Nor is it unusually near the truth.
+    sound = page.trials["nothing wrong"].abs()
+    assert (sound < sweep("drift", 1).loc[0].abs()).mean().between(0.15, 0.85).all()
+
+
+def test_a_sound_fit_is_unbiased_and_within_about_12_per_cent(page):
+    error = page.trials["nothing wrong"]["error"]
+    assert len(error) == 200 and 0.4 < (error > 0).mean() < 0.6
+    assert error.abs().quantile(0.9) == pytest.approx(0.12, abs=0.015)
+
+
+def test_the_faults_move_the_answer_as_described_at_every_stop():
+    for fault, begins in [("drift", 1), ("drift", 15), ("M", 1)]:
+        assert sweep(fault, begins)["error"].is_monotonic_increasing
+    for begins in (1, 15):
+        change = (sweep("drift", begins) - sweep("drift", begins).loc[0]).drop(0)
+        assert (change["rho"] / change["error"]).between(0, 0.7).all()
+    assert sweep("M", 1)["rho"].abs().max() < 0.09
+    always = sweep("unreported", 1)
+    assert_allclose(always[["rho", "pattern"]] - always.loc[0, ["rho", "pattern"]], 0, atol=1e-5)
+    assert_allclose((1 + always["error"]) / (1 + always["error"][0]), 1 - always.index / 100, 1e-4)
+
+
+def test_what_the_reader_is_told_to_look_for(page):
+    runs, _, means = page.ready["drift", 5, 1]
+    assert all(runs[i, -1 - i] > runs[i - 1, -1 - i] for i in range(1, 6))
+    assert (np.diff(means[:12].reshape(3, 4).mean(axis=1)) > 0.1).all()
+    by_M = [found[0][0] for key, found in sorted(page.ready.items()) if key[0] == "M"]
+    assert (np.diff(by_M, axis=0) > 0).all()
+    for begins, share in [(1, 1), (15, 0.5)]:
+        C, _, index = page.spoil(page.stocks.catch, page.surveys, unreported=40, begins=begins)
+        assert np.median(tune(C, index).mean_F(3, 5)[:, -1]) / 0.5 == pytest.approx(share, abs=0.04)
+
+
+def test_which_faults_the_checks_find(page):
+    _, old_drift, new_drift, M, old_hiding, new_hiding = page.trials.values()
+    for found in (old_drift, new_hiding):
+        assert min(page.alarms(found, "rho"), page.alarms(found, "pattern")) > 0.95
+        assert found["rho"].median() == pytest.approx(0.38, abs=0.05)
+    assert old_drift["error"].median() == pytest.approx(1, abs=0.1)
+    assert new_hiding["error"].median() == pytest.approx(0.1, abs=0.03)
+    for found in (new_drift, M, old_hiding):
+        assert abs(found["error"].median()) > 0.32
+    # With the other ends of their sliders too.
+    for found in (new_drift, M, old_hiding, page.trial(drift=-5, begins=15), page.trial(M=0.1)):
+        assert page.alarms(found, "rho") + page.alarms(found, "pattern") < 0.35
+    falling = page.trial(drift=-5)
+    assert min(page.alarms(falling, "rho"), page.alarms(falling, "pattern")) > 0.95
+
+
+@pytest.mark.parametrize("shared_variance, catch_sd, stated", [(0, 0, 90), (0.5, 0.2, 76)])
+def test_the_coverage_of_the_bootstrap(page, shared_variance, catch_sd, stated):
+    """A smaller study than the lesson's. The extremes of 19 refits make a 90% interval."""
+    random, stocks, shape = np.random.default_rng(8), page.stocks, page.stocks.N.shape
+    luck = np.sqrt(1 - shared_variance) * random.normal(0, 0.2, shape)
+    luck += np.sqrt(shared_variance) * random.normal(0, 0.2, (*shape[:2], 1))
+    catch = stocks.catch * random.lognormal(-(catch_sd**2) / 2, catch_sd, shape)
+    fits = tune(catch, page.true_q * stocks.N * np.exp(luck - stocks.Z / 2))
+    refits = page.SSB(bootstrap(fits, catch, 19, random))[..., -1]
+    true = page.SSB(stocks)[:, -1]
+    covered = ((refits.min(axis=0) < true) & (true < refits.max(axis=0))).mean()
+    assert f"| {stated}% |" in PROSE
+    assert abs(covered - stated / 100) < 2.5 * np.sqrt(covered * (1 - covered) / len(true))
+
+
+def bootstrap(fits, catch, count, random):
+    """The lesson's four steps, for many stocks at once. 100 indices fit 5 q and 5 F."""
+    residuals = np.broadcast_to(fits.residuals["trawl"], (count, *catch.shape))
+    drawn = np.take_along_axis(residuals, random.integers(20, size=residuals.shape), axis=-2)
+    return tune(catch, fits.fitted["trawl"] * np.exp(drawn * np.sqrt(100 / 90)))
+
+
+def test_the_bootstrap_as_described_is_the_packages(page):
+    catch = page.truth.catch[None]
+    refits = bootstrap(tune(catch, page.survey_array), catch, 500, np.random.default_rng(0))
+    interval = np.percentile(page.SSB(refits)[..., -1], [5, 95])
+    assert_allclose(interval, [page.low, page.high], rtol=0.02)
