@@ -129,7 +129,7 @@ def test_the_papers_methods_find_the_truth_of_a_steady_stock():
 
 
 def test_varying_effort_offers_yamanakas_M():
-    stock = replace(EXACT.stock(False), effort=pd.Series(100 * EFFORT, range(1991, 2021)))
+    stock = replace(EXACT.stock(False), effort=100 * EFFORT)
     analysis = yc.analyse(stock, plus_group=True, F_terminal=0.4, mean_F_ages=(3, 5))
     assert analysis.papers["Yamanaka"].attrs["M"] == pytest.approx(0.2, abs=0.02)
 
@@ -173,6 +173,7 @@ def test_its_tables_save_and_read_back(tmp_path):
     "options, message",
     [
         ({"stock": "cod.csv"}, "Give a Stock"),
+        ({"stock": replace(EXACT.stock(), fleets=labelled(EXACT.survey))}, "must be a dict"),
         ({"plus_group": "no"}, "True or False"),
         ({"mean_F_ages": 3}, "youngest and oldest"),
         ({"mean_F_ages": (5, 3)}, "youngest first"),
@@ -186,3 +187,43 @@ def test_its_tables_save_and_read_back(tmp_path):
 def test_bad_input(options, message):
     with pytest.raises(yc.InputError, match=message):
         yc.analyse(**{"stock": EXACT.stock(), "plus_group": True} | options)
+
+
+@pytest.mark.parametrize(
+    "cell, phrase",
+    [
+        ((-1, 6), "catch is 0 at age 7 in 2020"),
+        ((-6, 3), "catch is 0 at age 4 in 2015"),
+        ((-1, 0), "no recruits in 2020"),
+        ((-3, 0), "rho leaves out 2018"),
+    ],
+)
+def test_a_zero_catch_that_changes_a_result_is_named(cell, phrase):
+    truth = simulate(effort=np.full(30, 0.3))
+    truth.catch[cell] = 0
+    analysis = quietly(truth.stock())
+    assert phrase in " ".join(analysis.warnings) and np.isfinite(analysis.mohn_rho["SSB"])
+
+
+def test_a_weight_of_zero_for_many_fish_is_named():
+    weight = labelled(np.tile(WEIGHT, (30, 1)))
+    weight.loc[2020, 4:] = 0
+    assert (
+        "weight is 0 at age 4 to 7 in 2020"
+        in quietly(replace(EXACT.stock(), weight=weight)).warnings[0]
+    )
+
+
+def test_survey_timing_is_used_and_stated():
+    late = replace(EXACT, survey=EXACT.survey * np.exp(-0.75 * (EXACT.F + 0.2)))
+    analysis = yc.analyse(late.stock(), plus_group=True, timing=0.75)
+    assert_allclose(analysis.summary["SSB"], EXACT.SSB, rtol=1e-6)
+    assert "trawl at 0.75 of the year" in repr(analysis)
+
+
+@pytest.mark.parametrize("years, runs", [(5, 0), (8, 2)])
+def test_a_short_survey_gets_a_short_retrospective(years, runs):
+    stock = EXACT.stock()
+    analysis = quietly(replace(stock, fleets={"a": stock.fleets["trawl"].tail(years)}))
+    assert "so short" in analysis.warnings[0]
+    assert [x.shape[1] - 1 for x in analysis.retrospective.values()] == [runs] * 4 * bool(runs)

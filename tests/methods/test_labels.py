@@ -84,7 +84,9 @@ CASES = {
     ),
     "TretyakCurve.fit": (lambda x: yc.TretyakCurve.fit(AGES, x, t_r=2).t_s, [by_age(MEAN_M)]),
     "tuned_vpa": (
-        lambda c, m, index: yc.tuned_vpa(c, m, {"trawl": index}, plus_group=False).N,
+        lambda c, m, index: (
+            yc.tuned_vpa(c, m, {"trawl": index}, plus_group=False, oldest_ratio=1).N
+        ),
         [table(CATCH), M, yc.vpa_matrix(table(CATCH), M, 0.5).table("N")],
     ),
     "vpa": (lambda *x: rows_sorted(yc.vpa(*x).N), [table(CATCH), table(M), F]),

@@ -46,15 +46,14 @@ def test_all_six_runs_agree_with_frasyr(shared):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("plus_group", [True, "accumulate"])
-def test_a_truth_without_noise_comes_back_through_timing_and_gaps(seed, plus_group):
+def test_a_truth_without_noise_comes_back_through_timing_and_gaps(seed):
     random = np.random.default_rng(seed)
     truth, timing = simulate(seed, effort=random.uniform(0.1, 1.5, 20)), random.random()
     spring = labelled(truth.survey * np.exp(-timing * (truth.F + 0.2))).iloc[5:, 1:-1]
     spring.iloc[3], spring.iloc[-2, 2] = np.nan, np.nan
     indices = {"spring": spring, "larvae": 7 * labelled(truth.N)[[1]]}
     fit = yc.tuned_vpa(
-        labelled(truth.catch), 0.2, indices, plus_group=plus_group, timing={"spring": timing}
+        labelled(truth.catch), 0.2, indices, plus_group=True, timing={"spring": timing}
     )
     assert_allclose([fit.N, fit.F], [truth.N, truth.F], rtol=1e-6)
     assert_allclose(fit.q["spring"], [3e-4, 5e-4, 6e-4, 6e-4, 5e-4], rtol=1e-6)
@@ -198,7 +197,7 @@ def test_survey_ages_past_the_plus_age_are_added_into_it():
         ({"timing": {"b": 0.5}}, "no survey 'b'"),
         ({"free_ages": [7]}, "outside ages 1 to 6"),
         ({"free_ages": []}, "is empty"),
-        ({"plus_group": "no"}, "Choose"),
+        ({"plus_group": "no"}, "True or False"),
         ({"M": -1}, "M at age 1 in year 1991"),
     ],
 )
@@ -206,3 +205,30 @@ def test_bad_input(changes, message):
     inputs = {"M": 0.2, "indices": {"a": EXACT.survey}, "plus_group": True} | changes
     with pytest.raises(yc.InputError, match=message):
         yc.tuned_vpa(labelled(EXACT.catch), **inputs)
+
+
+@pytest.mark.parametrize(
+    "selectivity, options",
+    [
+        ([0.5, 1, 1], {}),
+        ([0.2, 0.6, 1, 1, 1], {}),
+        ([0.2, 1, 1, 1, 0.6], {"oldest_ratio": 0.6}),
+        ([0.2, 0.8, 1.2, 1, 1], {"ratio_ages": 3}),
+    ],
+)
+def test_without_a_plus_group_the_truth_comes_back_if_the_oldest_age_obeys(selectivity, options):
+    truth = yc.simulate_stock(np.linspace(0.3, 0.7, 20), selectivity, 0.2, recruitment_sd=0.5)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "F still")
+        fit = yc.tuned_vpa(truth.catch, 0.2, {"a": truth.survey}, plus_group=False, **options)
+    assert_allclose(fit.N, truth.N, rtol=1e-6)
+    assert f"F at age {len(selectivity)} is assumed" in " ".join(fit.notes)
+
+
+@pytest.mark.parametrize("old, word", [([0.8, 0.6, 0.45], "falls"), ([1.3, 1.7, 2.2], "rises")])
+def test_old_ages_that_are_not_level_are_doubted(old, word):
+    truth = yc.simulate_stock(np.linspace(0.3, 0.7, 20), [0.1, 0.5, 1, 1, *old], 0.2)
+    indices = {"a": truth.survey}
+    assert f"F still {word}" in said(
+        lambda: yc.tuned_vpa(truth.catch, 0.2, indices, plus_group=False)
+    )

@@ -66,7 +66,7 @@ def test_the_north_sea_cod_figures(shared):
 
 def test_tuning_by_hand(page):
     guesses = np.arange(0.1, 1.51, 0.02)
-    tried = yc.vpa_matrix(page.truth.catch, 0.2, guesses[:, None] * page.selectivity)
+    tried = yc.vpa_matrix(page.truth.catch, 0.2, guesses[:, None] * page.selectivity, ratio_ages=1)
     SSB = page.SSB(tried)
     assert (np.diff(SSB[:, -1]) < 0).all() and SSB[0, -1] > 5 * SSB[-1, -1]
     assert_allclose(SSB[:, :10] / SSB[0, :10], 1, atol=0.01)

@@ -41,7 +41,7 @@ def _well_sampled_F(fit: MatrixResult, plus_group: bool) -> Any:
 
 
 def last_year_F(
-    catch: pd.DataFrame, M: pd.DataFrame, plus_group: Any, mean_F: float, ages: tuple[int, int]
+    catch: pd.DataFrame, M: pd.DataFrame, oldest: Any, mean_F: float, ages: tuple[int, int]
 ) -> Floats:
     """F by age with that mean over `ages`, in the pattern of the years before the last.
 
@@ -49,7 +49,7 @@ def last_year_F(
     """
     F = np.full(catch.shape[1], mean_F)
     for _ in range(_MOST_PASSES):
-        fit = vpa_matrix(catch, M, F, plus_group=plus_group, on_infeasible="nan")
+        fit = vpa_matrix(catch, M, F, **oldest, on_infeasible="nan")
         F, before = recent_patterns(fit, ages)[0] * mean_F, F
         if np.allclose(F, before, rtol=1e-4):
             break

@@ -30,7 +30,9 @@ class Papers:
         self._effort = pd.Series(1.0, self._catch.index)
         self._steady = "With no effort given, it is assumed to be steady."
         if stock.effort is not None:
-            effort = stock.effort.reindex(self._catch.index).astype(float)
+            grid = catch_grid(self._catch)[0]
+            effort = pd.Series(grid.lay_out(True, effort=(stock.effort, ("year",)))[0], grid.years)
+            effort = effort.rename_axis("year")
             self._effort, self._steady = effort.where(effort > 0), "Catches are divided by effort."
 
     def rikhter(self) -> pd.DataFrame:
@@ -46,7 +48,9 @@ class Papers:
         return _noted(
             table,
             f"Z from ages {ages[0]} to {ages[-1]} in one year to the next, from {source}. An age "
-            "with a zero or a gap is left out of its year's means.",
+            "with a zero or a gap is left out of its year's means. The method takes all these ages "
+            "to be equally catchable. If the older are harder to catch, its Z is too high, and if "
+            "they are easier, too low.",
         )
 
     def yamanaka(self) -> pd.DataFrame:

@@ -136,7 +136,8 @@ class Analysis(Result):
         tables |= {f"retrospective {name}": x for name, x in self.retrospective.items()}
         if self.reference_points:
             tables["reference points"] = pd.Series(self.reference_points).to_frame("mean_F")
-        return tables | self.papers
+        notes = {name: table.attrs["note"] for name, table in self.papers.items()} | self.left_out
+        return tables | self.papers | {"notes": pd.Series(notes).to_frame("note")}
 
     def to_frame(self) -> pd.DataFrame:
         return self.summary.copy()
@@ -183,8 +184,12 @@ class Analysis(Result):
         )
 
     def _remarks(self) -> list[str]:
-        keys = ("plus group", "M", "last year's F", "mean F")
-        stated = [f"{key[0].upper()}{key[1:]}: {self.settings[key]}." for key in keys]
+        keys = ("plus group", "oldest age", "M", "last year's F", "survey timing", "mean F", "gaps")
+        stated = [
+            f"{key[0].upper()}{key[1:]}: {self.settings[key].rstrip('.')}."
+            for key in keys
+            if key in self.settings
+        ]
         return [*stated, *(f"Warning: {warning}" for warning in self.warnings)]
 
     def __repr__(self) -> str:

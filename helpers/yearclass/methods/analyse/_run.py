@@ -1,6 +1,6 @@
 """Choose the settings of an analysis, run it, and check that it can be believed."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -20,6 +20,7 @@ from yearclass._core.values import (
     yes_or_no,
 )
 from yearclass.methods.analyse import _choices as choices
+from yearclass.methods.analyse._data_warnings import data_warnings, gaps_in
 from yearclass.methods.analyse._result import Analysis, Quantities
 from yearclass.methods.analyse._uncertainty import (
     bootstrap_intervals,
@@ -41,6 +42,7 @@ def analyse(
     mean_F_ages: tuple[int, int] | None = None,
     F_terminal: float | None = None,
     M: ArrayLike | None = None,
+    timing: float | Mapping[str, float] | None = None,
     replicates: int = 500,
     retrospective_years: int = 5,
     seed: Seed = 0,
@@ -63,6 +65,8 @@ def analyse(
         assumed. It is spread over the ages in the pattern of the five years before.
     M : array_like, optional
         Natural mortality per year, in place of the stock's own. With neither, 0.2 is assumed.
+    timing : float or mapping, optional
+        As for `tuned_vpa`. A survey that is a plain table is otherwise taken to be on 1 January.
     replicates : int
         The bootstrap refits behind a tuned run's `intervals`.
     retrospective_years : int
@@ -100,28 +104,28 @@ def analyse(
         settings["credit"] = stock.credit
     with collected_warnings() as doubts:
         catch, natural, plus = _data(stock, M, plus_group, settings)
-        convention: Any = plus and "accumulate"
+        oldest: Any = (
+            {"plus_group": "accumulate"} if plus else {"plus_group": False, "ratio_ages": 1}
+        )
         fit: MatrixResult | None = None
         if stock.fleets and F_terminal is None:
-            fit = _tuned(catch, natural, stock, convention)
-        first = fit or vpa_matrix(
-            catch, natural, _ASSUMED_F, plus_group=convention, on_infeasible="nan"
-        )
+            fit = _tuned(catch, natural, stock, oldest, timing)
+        first = fit or vpa_matrix(catch, natural, _ASSUMED_F, **oldest, on_infeasible="nan")
         if not first.feasible:
-            vpa_matrix(catch, natural, _ASSUMED_F, plus_group=convention)  # for its error
+            vpa_matrix(catch, natural, _ASSUMED_F, **oldest)  # for its error
         quantities = Quantities(stock, _ages(mean_F_ages, first, plus, settings))
         if isinstance(fit, TunedResult):
             settings["last year's F"] = f"tuned to {', '.join(fit.q)}"
+            times = (f"{name} at {fit.timing[name]:.2f}" for name in fit.q)
+            settings["survey timing"] = f"{', '.join(times)} of the year"
             settings["intervals"] = (
                 f"95% of {count} bootstrap refits (seed {seed}). They show survey noise alone, and "
                 "not error in the catch or M"
             )
             spread = partial(bootstrap_intervals, fit, quantities, count, seed, progress)
         else:
-            fit, mean_F = _untuned(
-                catch, natural, convention, F_terminal, quantities.ages, settings
-            )
-            spread = partial(pd.DataFrame, range_of_guesses(fit, convention, mean_F, quantities))
+            fit, mean_F = _untuned(catch, natural, oldest, F_terminal, quantities.ages, settings)
+            spread = partial(pd.DataFrame, range_of_guesses(fit, oldest, mean_F, quantities))
         summary = by_year(fit, quantities(fit))
         if not isinstance(fit, TunedResult):
             summary["hangs_on_guess"] = hangs = hangs_on_guess(summary, spread())
@@ -132,7 +136,7 @@ def analyse(
                     "no trend into them. The last recruits are the least certain of all."
                 )
         retrospective, rho = retrospective_check(fit, quantities, peels)
-        doubts += _gaps_in_biology(fit, summary)
+        doubts += data_warnings(stock, fit, summary, quantities.ages, plus)
 
     start_age = choices.borisov_start(fit, plus, quantities.ages[0])
     warnings = tuple(dict.fromkeys(doubts))
@@ -141,6 +145,8 @@ def analyse(
         settings["SSB"] = (
             "at spawning, by the stock's shares of F and M" if given else "on 1 January"
         )
+    if gaps := gaps_in(summary):
+        settings["gaps"] = gaps
     settings["Borisov's start age"] = start_age
     settings |= {f"Mohn's rho, {name}": round(x, 3) for name, x in rho.items()}
     settings |= {f"{name} file": file for name, file in stock.describe()["file"].items() if file}
@@ -182,6 +188,14 @@ def _data(
         f"{'the catch marks it' if plus_group is None else 'chosen'}"
     )
 
+    settings["oldest age"] = f"age {grid.ages[-1]} is assumed to have the F of the age below it"
+    if not isinstance(stock.fleets, Mapping) or any(
+        isinstance(survey, np.ndarray) and survey.ndim > 2 for survey in stock.fleets.values()
+    ):
+        raise InputError(
+            "The stock's fleets must be a dict, with one table for each survey's name."
+        )
+
     source = "as chosen" if M is not None else "from the stock's data"
     if M is None and (M := stock.M) is None:
         M, source = _ASSUMED_M, "assumed"
@@ -213,9 +227,11 @@ def _ages(given: Any, fit: MatrixResult, plus: bool, settings: dict[str, Any]) -
     return ages
 
 
-def _tuned(catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, plus: Any) -> TunedResult | None:
+def _tuned(
+    catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, oldest: Any, timing: Any
+) -> TunedResult | None:
     try:
-        return tuned_vpa(catch, M, stock.fleets, plus_group=plus)
+        return tuned_vpa(catch, M, stock.fleets, timing=timing, **oldest)
     except NoSurveyError as error:
         warn(f"The VPA is not tuned. {error}")
         return None
@@ -224,7 +240,7 @@ def _tuned(catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, plus: Any) -> Tun
 def _untuned(
     catch: pd.DataFrame,
     M: pd.DataFrame,
-    plus_group: Any,
+    oldest: Any,
     F_terminal: float | None,
     ages: tuple[int, int],
     settings: dict[str, Any],
@@ -238,15 +254,5 @@ def _untuned(
         "confidence interval"
     )
     with collected_warnings():  # the run below gives them, once
-        F = choices.last_year_F(catch, M, plus_group, mean_F, ages)
-    return vpa_matrix(catch, M, F, plus_group=plus_group), mean_F
-
-
-def _gaps_in_biology(fit: MatrixResult, summary: pd.DataFrame) -> Iterator[str]:
-    counted = fit.table("N").notna().all(axis="columns").loc[summary.index]
-    for name in ("biomass", "SSB"):
-        if name in summary and (lacking := summary[name].isna() & counted).any():
-            yield (
-                f"There is no {name} in {as_ranges(summary.index[lacking])}, because the biology "
-                "has gaps there. Check that its tables cover the years and ages of the catch."
-            )
+        F = choices.last_year_F(catch, M, oldest, mean_F, ages)
+    return vpa_matrix(catch, M, F, **oldest), mean_F

@@ -18,6 +18,7 @@ from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 _SETTLED_WITHIN = 0.1
 # Survey noise alone seldom takes rho past this factor, either way: see docs/assessment.md.
 _LARGE_BIAS = 1.3
+_FEWEST_SURVEY_YEARS = 6  # in the shortest run
 
 
 def by_year(fit: MatrixResult, columns: dict[str, Floats]) -> pd.DataFrame:
@@ -34,13 +35,11 @@ def bootstrap_intervals(
 
 
 def range_of_guesses(
-    fit: MatrixResult, plus_group: Any, mean_F: float, quantities: Quantities
+    fit: MatrixResult, oldest: Any, mean_F: float, quantities: Quantities
 ) -> pd.DataFrame:
     F = np.multiply.outer([mean_F / 2, mean_F * 2], choices.recent_patterns(fit, quantities.ages))
     catch, M = fit.table("C"), fit.table("M")
-    runs = vpa_matrix(
-        catch, M, F.reshape(-1, fit.ages.size), plus_group=plus_group, on_infeasible="nan"
-    )
+    runs = vpa_matrix(catch, M, F.reshape(-1, fit.ages.size), **oldest, on_infeasible="nan")
     return _between(runs, quantities, 0)
 
 
@@ -68,6 +67,12 @@ def retrospective_check(
 ) -> tuple[dict[str, pd.DataFrame], dict[str, float]]:
     if not (years and isinstance(fit, TunedResult)):
         return {}, {}
+    longest = max(table.count().max() for table in fit.residuals.values())
+    if longest - years < _FEWEST_SURVEY_YEARS:
+        years = max(longest - _FEWEST_SURVEY_YEARS, 0)
+        warn(f"The surveys are so short that the retrospective check has {years or 'no'} run(s).")
+        if not years:
+            return {}, {}
     try:
         runs = fit.retrospective(years)
     except InputError as error:
@@ -75,7 +80,9 @@ def retrospective_check(
         return {}, {}
     pick = {name: partial(_one_of, quantities, name) for name in quantities(fit)}
     rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
-    size = next((name for name in ("SSB", "biomass") if name in rho), "mean_F")
+    size = next(
+        (name for name in ("SSB", "biomass") if np.isfinite(rho.get(name, np.nan))), "mean_F"
+    )
     if (bias := rho[size]) > _LARGE_BIAS - 1 or bias < 1 / _LARGE_BIAS - 1:
         warn(
             f"The retrospective bias is large: the last {years} runs put their last year's "

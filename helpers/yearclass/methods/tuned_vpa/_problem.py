@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,7 @@ class Problem:
     in_series: Floats  # [cell, series], 1 or 0
     free: Positions
     anchor: Positions  # for each age, the one of `free` that it follows
-    plus_group: bool | Literal["accumulate"]
+    oldest: Mapping[str, Any]  # the options of vpa_matrix that rule the oldest ages
     years_skipped: int  # those before the surveys have no bearing on the fit
 
     def take(self, replicates: Any) -> "Problem":
@@ -52,7 +52,7 @@ class Problem:
     def vpa(self, log_F: Floats) -> MatrixResult:
         """For `log_F` [..., replicate, free age]."""
         F = self.F_last_year(log_F)
-        return vpa_matrix(self.C, self.M, F, plus_group=self.plus_group, on_infeasible="nan")
+        return vpa_matrix(self.C, self.M, F, **self.oldest, on_infeasible="nan")
 
     def log_ratios(self, fit: MatrixResult) -> Floats:
         """ln(index / N at the time of the survey), for each cell."""
@@ -103,7 +103,7 @@ def set_up(
     C: Floats,
     M: Floats,
     surveys: Mapping[str, Survey],
-    plus_group: bool | Literal["accumulate"],
+    oldest: Mapping[str, Any],
     free_ages: Sequence[int] | None,
 ) -> Problem:
     """`C`, `M` and each index are [replicate, year, age], and end in the last year of catch."""
@@ -114,7 +114,7 @@ def set_up(
         min(int(np.isfinite(logs).any(axis=(0, 1, 3)).argmax()), C.shape[1] - _FEWEST_YEARS), 0
     )
     C, M, logs = (x[..., skipped:, :] for x in (C, M, logs))
-    trial = vpa_matrix(C, M, 0.5, plus_group=plus_group, on_infeasible="nan")
+    trial = vpa_matrix(C, M, 0.5, **oldest, on_infeasible="nan")
     usable = np.isfinite(logs) & (trial.N > 0)
     usable &= usable.sum(axis=2, keepdims=True) > 1  # q alone would fit a single value
     survey, year, age = np.nonzero(usable.any(axis=1))
@@ -124,7 +124,7 @@ def set_up(
             "catches give an N. Check its years and ages, or use vpa_matrix with a terminal F."
         )
     series = np.unique(survey * C.shape[2] + age, return_inverse=True)[1]
-    fished = np.asarray((C[:, -1, : C.shape[2] - bool(plus_group)] > 0).all(axis=0))
+    fished = np.asarray((C[:, -1, : C.shape[2] - bool(oldest["plus_group"])] > 0).all(axis=0))
     if free_ages is None:
         free = _watched_ages(year, age, fished, last=C.shape[1] - 1)
     else:
@@ -141,7 +141,7 @@ def set_up(
         np.eye(series.max() + 1)[series],
         free,
         np.minimum(np.searchsorted(free, np.arange(C.shape[2])), free.size - 1),
-        plus_group,
+        oldest,
         skipped,
     )
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import prod
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,7 @@ class Tuning:
     C: Floats
     M: Floats
     surveys: Mapping[str, Survey]
-    plus_group: bool | Literal["accumulate"]
+    oldest: Mapping[str, Any]
     free_ages: Sequence[int] | None
     lead: tuple[int, ...]
 
@@ -46,7 +46,7 @@ class Tuning:
             if axis.origin != "assumed" or axis.numbers[0] != 1
         }
         return vpa_matrix(
-            C, self.M, F_last_year, plus_group=self.plus_group, on_infeasible=on_infeasible, **known
+            C, self.M, F_last_year, **self.oldest, on_infeasible=on_infeasible, **known
         )
 
     def replicates(self, C: Floats, F_last_year: Floats, reason: Any) -> MatrixResult:
@@ -72,6 +72,11 @@ class TunedResult(MatrixResult):
     _problem: Problem
     _log_F: Floats
     _refit: Callable[[Tuning, int], "TunedResult"]
+
+    @property
+    def timing(self) -> dict[str, float]:
+        """For each survey, the share of the year that was taken to have gone."""
+        return {name: survey.timing for name, survey in self._tuning.surveys.items()}
 
     @property
     def q(self) -> dict[str, Any]:
@@ -208,7 +213,11 @@ class Retrospective(Result):
         """
         table = self.table(quantity)
         own = np.array([table[end][end] for end in self.runs])
-        return float(np.mean(own / table.iloc[:, 0][list(self.runs)].to_numpy() - 1))
+        errors = own / table.iloc[:, 0][list(self.runs)] - 1
+        if errors.isna().any():
+            unknown = as_ranges(errors.index[errors.isna()])
+            warn(f"Mohn's rho leaves out {unknown}, where a zero or missing catch hides the value.")
+        return float(errors.mean())
 
     def to_frame(self) -> pd.DataFrame:
         """Recruits by year, in each run."""

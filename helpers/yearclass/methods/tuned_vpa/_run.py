@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from yearclass._core.alignment import warn_of_plus_group
 from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
 from yearclass._core.grid import TABLE, Grid, catch_grid
-from yearclass._core.values import Floats, common_shape
+from yearclass._core.values import Floats, common_shape, yes_or_no
 from yearclass.methods.tuned_vpa._problem import PATTERN_YEARS, Problem, set_up
 from yearclass.methods.tuned_vpa._result import TunedResult, Tuning
 from yearclass.methods.tuned_vpa._search import HIGHEST_F, LOWEST_F, NOT_CONVERGED, at_bound, search
@@ -32,6 +32,8 @@ def tuned_vpa(
     plus_group: bool | Literal["accumulate"],
     free_ages: Sequence[int] | None = None,
     timing: Timing = None,
+    oldest_ratio: float | None = None,
+    ratio_ages: int | None = None,
     progress: bool = True,
 ) -> TunedResult:
     """Run a VPA whose last year's F makes it follow the surveys as closely as it can.
@@ -49,8 +51,9 @@ def tuned_vpa(
         By name: a fleet from `read_tuning`, a table labelled by year and age, or an array shaped
         like the catch. NaN is a gap. A zero is left out, with a warning. An index that is not
         split by age is not used, nor are years and ages without catch.
-    plus_group : {False, True, "accumulate"}
-        As for `vpa_matrix`. Choose "accumulate" for a real plus group: it uses more of the data.
+    plus_group : bool
+        Whether the last age holds all older fish too. A plus group is always treated in the way
+        that `vpa_matrix` calls "accumulate", and that word may be given for True.
     free_ages : sequence of int, optional
         The ages whose last F is fitted. Left out, they are those of the year classes that the
         surveys saw in their last year, or at a surveyed age in the last three. An older age takes
@@ -59,6 +62,10 @@ def tuned_vpa(
     timing : float or mapping, optional
         The share of the year gone at the survey, for all or by name. Left out, it is the middle
         of a fleet's own period, or 0 for a table.
+    oldest_ratio, ratio_ages : optional
+        As for `vpa_matrix`, if there is no plus group. Both are 1 unless given, so the oldest age
+        takes the F of the age below. A mean of several may reach ages that are not fully caught,
+        and surveys cannot correct that, since each age has its own q.
     progress : bool
         Show a bar while many replicates are fitted.
 
@@ -79,22 +86,28 @@ def tuned_vpa(
     >>> fit.F[-1].round(3).tolist()
     [0.12, 0.42, 0.6, 0.6, 0.6, 0.6]
     """
+    plus = str(plus_group) == "accumulate" or yes_or_no("plus_group", plus_group)
     grid, C = catch_grid(catch)
-    (M,) = grid.lay_out(bool(np.any(plus_group)), M=(M, TABLE))
+    (M,) = grid.lay_out(plus, M=(M, TABLE))
     if not (caught := (C > 0).reshape(-1, *C.shape[-2:]).any(axis=(0, 2))).any():
         raise InputError("Every catch is missing or zero. Give a table with numbers in it.")
     last = int(grid.years[caught][-1])
-    reader = SurveyReader(grid, last, bool(np.any(plus_group)))
+    reader = SurveyReader(grid, last, plus)
     surveys = reader.read(indices, timing)
     shapes = {name: survey.log_index.shape[:-2] for name, survey in surveys.items()}
     lead = common_shape(
         {"catch": C.shape[:-2], "M": M.shape[:-2], **shapes}, 4 * prod(C.shape[-2:])
     )
-    tuning = Tuning(grid, C, M, surveys, plus_group, free_ages, lead)
+    oldest = {
+        "plus_group": plus and "accumulate",
+        "oldest_ratio": oldest_ratio,
+        "ratio_ages": 1 if ratio_ages is None and not plus else ratio_ages,
+    }
+    tuning = Tuning(grid, C, M, surveys, oldest, free_ages, lead)
     with collected_warnings():  # this run is for its errors, which name a bad value's place
         tuning.vpa(C, 0.5, "raise")
-    if not plus_group and grid.plus_age is not None:
-        warn_of_plus_group("catch", grid.plus_age, 'Pass plus_group="accumulate".')
+    if not plus and grid.plus_age is not None:
+        warn_of_plus_group("catch", grid.plus_age, "Pass plus_group=True.")
     for doubt in reader.doubts:
         warn(doubt)
     return _fit(tuning, last, (*reader.notes, *reader.doubts), progress)
@@ -112,9 +125,7 @@ def _fit(
         return whole.reshape(-1, *array.shape[-2:])[:, :years]
 
     surveys = {name: replace(x, log_index=flat(x.log_index)) for name, x in tuning.surveys.items()}
-    problem = set_up(
-        grid, flat(tuning.C), flat(tuning.M), surveys, tuning.plus_group, tuning.free_ages
-    )
+    problem = set_up(grid, flat(tuning.C), flat(tuning.M), surveys, tuning.oldest, tuning.free_ages)
     problem, log_F, converged = search(problem, progress=progress)
     doubts = list(_unused(problem, list(surveys)))
     if not tuning.lead:
@@ -162,6 +173,12 @@ def _rules(grid: Grid, problem: Problem) -> Iterator[str]:
         )
     if (older := grid.ages[grid.ages > free[-1]]).size:
         yield f"At age {as_ranges(older)} it is that of age {free[-1]}."
+    if count := problem.oldest["ratio_ages"]:
+        (*below, last), ratio = grid.ages, problem.oldest["oldest_ratio"] or 1
+        yield (
+            f"In earlier years F at age {last} is assumed to be {ratio:g} times that at age "
+            f"{as_ranges(below[-count:])}."
+        )
 
 
 def _doubts(grid: Grid, problem: Problem, log_F: Floats, converged: bool) -> Iterator[str]:
@@ -188,13 +205,30 @@ def _doubts(grid: Grid, problem: Problem, log_F: Floats, converged: bool) -> Ite
             "quarter of it, or four times it, would fit about as well. Do not rely on the last "
             "years' N. Fewer free_ages, or longer surveys, would help."
         )
-    F = np.nan_to_num(problem.vpa(log_F).F[0, -8:-3])
+    yield from _doubts_of_old_ages(grid, problem, problem.vpa(log_F).F[0])
+
+
+def _doubts_of_old_ages(grid: Grid, problem: Problem, F: Floats) -> Iterator[str]:
+    """The old ages' F is assumed to be level. The ages below them show whether that is likely."""
+    last_own = grid.ages.size - 2
+    with np.errstate(all="ignore"):  # zeros and gaps
+        steps = np.log(F[:, last_own] / F[:, last_own - 1])
+    steps = steps[np.isfinite(steps)]
+    if last_own > 2 and steps.size > 4 and problem.oldest["oldest_ratio"] is None:
+        step, error = steps.mean(), steps.std() / np.sqrt(steps.size)
+        if abs(step) > 0.05 + 2 * error:
+            yield (
+                f"F still {'rises' if step > 0 else 'falls'} from age {grid.ages[last_own - 1]} to "
+                f"age {grid.ages[last_own]}, but it is assumed to be level from there on. If it is "
+                f"not, N is too {'high' if step > 0 else 'low'} in every year."
+            )
+    F = np.nan_to_num(F[-8:-3])
     oldest = problem.free[-1]
     own, older = F[:, oldest].sum(), F[:, oldest + 1 : oldest + 4]
     if older.size and own > 0 and not 0.5 < (ratio := older.mean(axis=1).sum() / own) < 2:
         yield (
-            f"Older fish are given the last F of age {ages[-1]}, but in earlier years their F was "
-            f"{ratio:.2g} times its. Their last N is likely to be far out, and SSB with it."
+            f"Older fish are given the last F of age {grid.ages[oldest]}, but in earlier years "
+            f"their F was {ratio:.2g} times its. Their last N may be far out, and SSB with it."
         )
 
 
