@@ -1,5 +1,7 @@
 """The series that a panel can show, as plain data."""
 
+from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError
-from yearclass._core.values import Floats, as_floats, one_number
+from yearclass._core.values import Flags, Floats, as_floats, one_number
 from yearclass.views._messages import as_text
 from yearclass.views._style import COLORS, DASHES, GHOST_ALPHA, MARKERS
 
@@ -60,6 +62,27 @@ class Mark:
 
     def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
         return self._x, np.ravel(self._ys)
+
+    def _numbers(self) -> Floats:
+        """A column for each point."""
+        return np.array([self._x, *self._ys])
+
+    def _same_points(self, marks: Sequence["Mark"]) -> list[Any]:
+        """For each of `marks` that could be this one, which points it has in the same place."""
+        own = self._numbers()
+        alike = (x._numbers() for x in marks if type(x) is type(self) and x._label == self._label)
+        return [
+            np.isclose(other, own, rtol=1e-9, atol=0, equal_nan=True).all(axis=0)
+            for other in alike
+            if other.shape == own.shape
+        ]
+
+    def _moved(self, marks: Sequence["Mark"]) -> Flags:
+        """Whether this starting case differs from the `marks` now on show: one flag a part."""
+        return np.array([not any(same.all() for same in self._same_points(marks))])
+
+    def _part(self, moved: Flags) -> "Mark":
+        return self
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
         """`variant` counts the earlier marks of this kind, to differ from by more than colour."""
@@ -141,7 +164,10 @@ class Lines(Mark):
 
 
 class Bubbles(Mark):
-    """Circles at (x, y) with areas in proportion to `size`. `largest` is a width in points."""
+    """Circles at (x, y) with areas in proportion to `size`.
+
+    `largest` is the width, in points, of the greatest size, or of `full_size` if that is given.
+    """
 
     def __init__(
         self,
@@ -151,6 +177,8 @@ class Bubbles(Mark):
         label: str = "",
         *,
         largest: float = 16,
+        full_size: float | None = None,
+        hollow: bool = False,
         color: str | None = None,
     ) -> None:
         super().__init__(x, [y, size], label, color)
@@ -159,13 +187,30 @@ class Bubbles(Mark):
             raise InputError(
                 f"Series {label!r} has a negative or infinite size. Give sizes of 0 or more."
             )
-        self._areas = one_number("largest", largest) ** 2 * size / (size.max(initial=0) or 1)
+        full = (
+            size.max(initial=0)
+            if full_size is None
+            else one_number("full_size", full_size, above=0)
+        )
+        self._areas = one_number("largest", largest) ** 2 * size / (full or 1)
+        self._hollow = hollow
+
+    def _kind(self) -> object:
+        return Bubbles, self._hollow
+
+    def _numbers(self) -> Floats:
+        return np.array([self._x, self._ys[0], self._areas])
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
+        if self._hollow:
+            return axes.scatter(
+                [], [], facecolors="none", edgecolors=color, alpha=0.1 if ghost else 1
+            )
         return axes.scatter([], [], color=color, alpha=0.1 if ghost else 0.55, linewidths=0)
 
     def _move(self, artist: Any) -> None:
-        artist.set(offsets=np.column_stack([self._x, self._ys[0]]), sizes=self._areas)
+        x, y, areas = self._numbers()[:, self._areas > 0]  # an outline would show even at size 0
+        artist.set(offsets=np.column_stack([x, y]), sizes=areas)
 
 
 class Bars(Mark):
@@ -191,6 +236,15 @@ class Bars(Mark):
         if self._horizontal:
             return np.concatenate(self._ys), sides
         return sides, self._ys[1] if log_y else np.concatenate(self._ys)
+
+    def _moved(self, marks: Sequence[Mark]) -> Flags:
+        """Each bar on its own."""
+        return np.asarray(~np.any([np.zeros(self._x.size, bool), *self._same_points(marks)], 0))
+
+    def _part(self, moved: Flags) -> Mark:
+        part = copy(self)
+        part._x, part._ys = self._x[moved], [y[moved] for y in self._ys]
+        return part
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
         if ghost:

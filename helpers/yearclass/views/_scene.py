@@ -6,6 +6,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import cycle
 from math import ceil
 from textwrap import fill
@@ -21,8 +22,18 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
 from yearclass.views._limits import Limits
+from yearclass.views._marks import Mark
 from yearclass.views._panel import Panel
-from yearclass.views._style import COLORS, DPI, RC, ROW_HEIGHT, WIDTH, tick_label
+from yearclass.views._style import (
+    COLORS,
+    DPI,
+    IN_WORDS_FROM,
+    RC,
+    ROW_HEIGHT,
+    WIDTH,
+    tick_label,
+    wrapped_label,
+)
 
 Pixels = NDArray[np.uint8]
 
@@ -37,15 +48,12 @@ def _house_style() -> Iterator[None]:
 
 
 def lay_out(
-    figure: Figure,
-    panels: Sequence[Panel],
-    limits: Sequence[Limits],
-    ghosts: Sequence[Panel] = (),
-) -> list[Artist]:
-    """Put the panels on `figure`, two to a row, and return an artist for each mark."""
+    figure: Figure, panels: Sequence[Panel], limits: Sequence[Limits]
+) -> list[tuple[Axes, list[Artist]]]:
+    """Put the panels on `figure`, two to a row, and return their axes and marks' artists."""
     columns = 1 if len(panels) == 1 else 2
     rows = max(1, ceil(len(panels) / columns))
-    artists = []
+    drawn = []
     with _house_style():
         figure.set(size_inches=(WIDTH, ROW_HEIGHT * rows), dpi=DPI, facecolor="white")
         figure.set_layout_engine("constrained", wspace=0.05, h_pad=0.08, w_pad=0.06)
@@ -53,26 +61,30 @@ def lay_out(
             across = 1 if i == len(panels) - 1 and i % 2 == 0 else 2  # an odd one fills its row
             axes = figure.add_subplot(rows, columns, (i + 1, i + 1 + columns // across - 1))
             _set_up_axes(axes, panel, limit, title_width=96 // across - 4)
-            if i < len(ghosts) and ghosts[i]._axes() == panel._axes():
-                _add_marks(axes, ghosts[i], ghost=True)
             live = _add_marks(axes, panel, ghost=False)
             _add_legend(axes, panel, live, width=100 // across)
-            artists += live
-    return artists
+            drawn.append((axes, live))
+    return drawn
 
 
 def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> None:
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
-    axes.set(xlabel=panel.x, ylabel=fill(panel.y, 32), xlim=limits[0], ylim=limits[1])
+    axes.set(xlabel=panel.x, ylabel=wrapped_label(panel.y), xlim=limits[0], ylim=limits[1])
     axes.set_title(fill(panel.title, title_width))
     sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
     for axis, (low, high), log in zip(*sides, strict=True):
-        axis.set_major_formatter(FuncFormatter(tick_label))
+        largest = max(-low, high)
+        axis.set_major_formatter(
+            FuncFormatter(partial(tick_label, largest=None if log else largest))
+        )
+        if axis is axes.xaxis and largest >= IN_WORDS_FROM:  # words need room
+            axis.set_major_locator(LogLocator(numticks=4) if log else MaxNLocator(3))
         if low > 1800 and high < 2200:  # calendar years
             axis.set_major_formatter("{x:g}")
             axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
-        if log and high / low < 500:
+        crowded = axis is axes.xaxis and largest >= IN_WORDS_FROM and high > 20 * low
+        if log and high / low < 500 and not crowded:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
     if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 30 and limits[0][0] < 1800:
@@ -116,24 +128,52 @@ def _add_legend(axes: Axes, panel: Panel, artists: list[Artist], width: int) -> 
 
 
 class Scene:
-    """Axes drawn once. Each frame paints the marks over a copy of them."""
+    """Axes drawn once. Each frame paints the marks over a copy of them and of the ghosts."""
 
     def __init__(
         self, panels: Sequence[Panel], limits: Sequence[Limits], ghosts: Sequence[Panel] = ()
     ) -> None:
         self._canvas = FigureCanvasAgg(Figure())
         with _house_style():
-            self._artists = lay_out(self._canvas.figure, panels, limits, ghosts)
-            for artist in self._artists:
+            drawn = lay_out(self._canvas.figure, panels, limits)
+            self._artists = [artist for _, artists in drawn for artist in artists]
+            self._ghosts = [
+                (i, mark, artist)
+                for i, (ghost, panel) in enumerate(zip(ghosts, panels, strict=False))
+                if ghost._axes() == panel._axes()
+                for mark, artist in zip(
+                    ghost.marks, _add_marks(drawn[i][0], ghost, ghost=True), strict=True
+                )
+            ]
+            for artist in [*self._artists, *(artist for *_, artist in self._ghosts)]:
                 artist.set_animated(True)
             self._canvas.draw()  # type: ignore[no-untyped-call]
         self._pixels: Pixels = np.asarray(self._canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-        self.background = self._pixels.copy()
+        self._bare = self._backdrop = self._pixels.copy()
+        self._backdrop_of: list[bytes] = []
+
+    @property
+    def background(self) -> Pixels:
+        """The axes and every ghost, with no data."""
+        with DRAWING:
+            return self._with_ghosts([()] * len(self._canvas.figure.axes))
+
+    def _with_ghosts(self, marks: Sequence[Sequence[Mark]]) -> Pixels:
+        """Only what has moved leaves a ghost. That seldom changes, so the last picture is kept."""
+        moved = [ghost._moved(marks[i]) for i, ghost, _ in self._ghosts]
+        if (key := [flags.tobytes() for flags in moved]) != self._backdrop_of:
+            self._pixels[:] = self._bare
+            for (_, ghost, artist), flags in zip(self._ghosts, moved, strict=True):
+                if flags.any():
+                    ghost._part(flags)._move(artist)
+                    self._canvas.figure.draw_artist(artist)
+            self._backdrop, self._backdrop_of = self._pixels.copy(), key
+        return self._backdrop
 
     def frame(self, panels: Sequence[Panel]) -> Pixels:
         marks = [mark for panel in panels for mark in panel.marks]
         with DRAWING:
-            self._pixels[:] = self.background
+            self._pixels[:] = self._with_ghosts([panel.marks for panel in panels])
             for mark, artist in zip(marks, self._artists, strict=True):
                 mark._move(artist)
                 self._canvas.figure.draw_artist(artist)

@@ -1,5 +1,7 @@
 """One look for every figure."""
 
+from math import ceil
+from textwrap import fill
 from typing import Any
 
 # Okabe and Ito's palette, which readers with a colour deficiency can tell apart.
@@ -36,6 +38,32 @@ RC: dict[Any, Any] = {
 }
 
 
-def tick_label(value: float, _position: object = None) -> str:
-    text = f"{value:,.10g}" if value == 0 or 1e-5 <= abs(value) < 1e10 else f"{value:.3g}"
+_WORDS = {1e12: "trillion", 1e9: "billion", 1e6: "million", 1e3: "thousand"}
+IN_WORDS_FROM = 1e5
+_LABEL_WIDTH = 32  # characters
+
+
+def tick_label(value: float, _position: object = None, *, largest: float | None = None) -> str:
+    """As in "2.5 million". All ticks of an axis share one word if given its `largest` value.
+
+    The word is on the tick, so it stays true whatever unit the axis's label names.
+    """
+    size = abs(value) if largest is None else largest
+    if value and IN_WORDS_FROM <= size < 1e15:
+        unit = next(unit for unit in _WORDS if size >= unit)
+        text = f"{value / unit:.10g} {_WORDS[unit]}"
+    else:
+        text = f"{value:,.10g}" if value == 0 or 1e-5 <= abs(value) < 1e15 else f"{value:.3g}"
     return "0" if text == "-0" else text.replace("-", "\N{MINUS SIGN}")
+
+
+def wrapped_label(label: str) -> str:
+    """A long label breaks before its unit, and otherwise into lines of like length."""
+    if len(label) <= _LABEL_WIDTH:
+        return label
+    lines = []
+    for part in label.replace(" (", "\n(", 1).splitlines():
+        count = ceil(len(part) / _LABEL_WIDTH)
+        even = min(len(part) // count + 6, _LABEL_WIDTH) if count > 1 else _LABEL_WIDTH
+        lines.append(fill(part, even))
+    return "\n".join(lines)
