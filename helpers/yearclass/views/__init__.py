@@ -1,5 +1,6 @@
 """Figures, tables and explorers for the lessons."""
 
+from yearclass.views._analysis import Figures
 from yearclass.views._controls import Choice, Slider
 from yearclass.views._explorer import Explorer
 from yearclass.views._heat_map import HeatMap
@@ -18,6 +19,7 @@ __all__ = [
     "Bubbles",
     "Choice",
     "Explorer",
+    "Figures",
     "HeatMap",
     "Histogram",
     "Line",

@@ -56,7 +56,8 @@ class Plot:
             for panel in self.panels
             if (count := off_scale(panel))
         ]
-        return [line for line in [*as_text(self.note).splitlines(), *remarks, *not_drawn] if line]
+        lines = as_text(self.note).splitlines()
+        return [x for x in [*lines, *(x for x in remarks if x not in lines), *not_drawn] if x]
 
     def _titles(self) -> str:
         return " | ".join(panel.title for panel in self.panels)
