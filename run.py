@@ -2,6 +2,7 @@
 
   python3 run.py [ARGS]          open the lessons in JupyterLab
   python3 run.py app [ARGS]      serve them with their code hidden, for a lecture
+  python3 run.py analyse PATH    assess a stock; add --html FILE for a page of figures
   python3 run.py export DIR      write them to DIR as HTML
   python3 run.py test [ARGS]     run the tests (pytest)
   python3 run.py report [ARGS]   say which printed numbers reproduce
@@ -31,6 +32,8 @@ WINDOWS = os.name == "nt"
 
 COMMANDS = {
     "app": [["-m", "yearclass", "app", "notebooks"]],
+    # -P, or a folder named yearclass where the user stands could shadow the package.
+    "analyse": [["-P", "-m", "yearclass", "analyse"]],
     "export": [["-m", "yearclass", "export"]],
     "test": [["-m", "pytest", "-n", "2", "--dist", "loadfile"]],
     "report": [["-m", "yearclass", "report"]],
@@ -132,7 +135,9 @@ def run_in_venv(arguments: list[str]) -> int:
         # Or a "python3" kernel that the user registered elsewhere would shadow ours.
         "JUPYTER_PREFER_ENV_PATH": "1",
     }
-    child = subprocess.Popen([venv_python(), *arguments], cwd=ROOT, env=environment)
+    (analyse,) = COMMANDS["analyse"]  # its paths start from where the user stands
+    folder = None if arguments[: len(analyse)] == analyse else ROOT
+    child = subprocess.Popen([venv_python(), *arguments], cwd=folder, env=environment)
     signal.signal(signal.SIGTERM, lambda *_: child.terminate())
     while True:
         try:

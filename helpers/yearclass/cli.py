@@ -5,11 +5,12 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from yearclass import __version__
 from yearclass._core.errors import InputError
 from yearclass._core.resources import NOTEBOOKS
-from yearclass.course import commands
+from yearclass.course import analysis, commands
 from yearclass.papers import PAPERS
 
 __all__ = ["main"]
@@ -30,6 +31,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 html=options.html,
                 csv=options.csv,
                 json=options.json,
+                overwrite=options.overwrite,
+            )
+        elif options.command == "analyse":
+            given = {name: x for name, x in vars(options).items() if x is not None}
+            analysis.run(
+                options.PATH,
+                reading={name: given[name] for name in analysis.READING if name in given},
+                choices={name: given[name] for name in analysis.CHOICES if name in given},
+                html=options.html,
+                tables=options.tables,
                 overwrite=options.overwrite,
             )
         elif options.command == "export":
@@ -111,4 +122,49 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--overwrite", action="store_true", help="replace files that yearclass did not write"
         )
+    _add_analyse(subparsers)
     return parser
+
+
+def _add_analyse(subparsers: Any) -> None:
+    summary = "run a VPA of a stock, tuned to its surveys if it has any"
+    command = subparsers.add_parser("analyse", help=summary, description=summary)
+    command.add_argument(
+        "PATH",
+        help="a folder, a Lowestoft index or a catch file; or a stock to download: "
+        + ", ".join(analysis.PUBLISHED_STOCKS),
+    )
+    add = command.add_argument_group("results (printed, unless --html is given)").add_argument
+    add("--html", metavar="FILE", type=Path, help="write one self-contained page")
+    add("--tables", metavar="FILE", type=Path, help="save the tables, as .xlsx, .csv or .dat")
+    add("--overwrite", action="store_true", help="replace files of the same name")
+
+    yes_or_no = argparse.BooleanOptionalAction
+    add = command.add_argument_group("choices").add_argument
+    add("--plus-group", action=yes_or_no, help="whether the last age holds all older fish too")
+    add(
+        "--mean-f-ages",
+        dest="mean_F_ages",
+        nargs=2,
+        type=int,
+        metavar=("YOUNGEST", "OLDEST"),
+        help="default: as the fishing pattern suggests",
+    )
+    add(
+        "--terminal-f",
+        dest="F_terminal",
+        type=float,
+        metavar="F",
+        help="the last year's mean F, per year; surveys are then not used",
+    )
+    add("--m", dest="M", metavar="M", help="natural mortality per year: a number, or a file")
+    add("--replicates", type=int, metavar="N", help="bootstrap refits (default: 500)")
+    add("--seed", type=int, metavar="N", help="of the bootstrap (default: 0)")
+
+    add = command.add_argument_group("reading").add_argument
+    add("--discards", action=yes_or_no, help="whether to add the discards to the catch")
+    add("--sheet", help="the sheet of a workbook")
+    add("--column", help="the column that holds the values")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--missing", action="append", metavar="CODE", help="a code for a missing value, such as -1")
+    add("--encoding", help="such as cp1251")
