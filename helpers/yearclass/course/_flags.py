@@ -8,7 +8,7 @@ _FLAGS = {
     r"discards=True": "--discards",
     r"discards=False": "--no-discards",
     r"""\b(decimal|encoding)=["']([^"']+)["']""": r'--\1 "\2"',
-    r"\bmissing=\[?([-\d.]+)\]?(?<!\.)": r"--missing=\1",
+    r"\bmissing=\[([^]]*)\]": r"--missing=\1",
     r"\b(discards|sheet|column|decimal|missing|encoding)=(?![\w\"'-])": r"--\1",
     r"Pass M if": "Pass --m if",
     r"Pass it to analyse as M": "Save it as a table by age, and pass that file as --m",
