@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
@@ -97,6 +98,19 @@ def test_further_arguments_and_the_exit_status_are_passed_on(installs, monkeypat
     tests, lab = started
     assert tests[:2] == ["-m", "pytest"] and tests[-2:] == ["-k", "two words"]
     assert lab == ["-m", "yearclass", "lab", "notebooks", "--port", "9000"]
+
+
+def test_analyse_runs_where_the_user_stands(project, monkeypatch):
+    folders = []
+
+    def start(command, cwd, env):
+        folders.append(cwd)
+        return SimpleNamespace(wait=lambda: 0)
+
+    monkeypatch.setattr(run, "set_up", lambda extras: None)
+    monkeypatch.setattr(run.signal, "signal", lambda *_: None)
+    monkeypatch.setattr(subprocess, "Popen", start)
+    assert run.main(["analyse", "cod"]) == run.main(["test"]) == 0 and folders == [None, project]
 
 
 def test_a_mistyped_command_installs_nothing(installs, capsys):

@@ -70,7 +70,7 @@ def an_infeasible_setting_shows_its_reason_in_place(page):
     expect(explorer.get_by_role("alert")).to_have_count(0)
 
 
-def test_upload_a_file_move_M_and_save(page, server, tmp_path):
+def test_upload_a_file_choose_M_and_save(page, server, tmp_path):
     run_all(page, server, next(path for path in lessons.NOTEBOOKS if "own_stock" in path.name))
     form, save, explorer = map(page.locator, (".yearclass-form", ".yearclass-save", EXPLORER))
     upload = form.locator(".yearclass-catch input[type=file]")
@@ -85,15 +85,21 @@ def test_upload_a_file_move_M_and_save(page, server, tmp_path):
     text = catch.rename_axis("År").to_csv(sep=";", decimal=",").encode("cp1252")
     upload.set_input_files({"name": "<b>cod.csv", "mimeType": "text/csv", "buffer": text})
     expect(form).to_contain_text("1990 to 2001")
-    expect(explorer.get_by_role("status")).to_contain_text("<b>cod.csv, with M = 0.20")
+    expect(page.get_by_role("alert").first).to_contain_text("Is age 7 a plus group")
+    expect(explorer).to_have_count(0)
+    form.get_by_label("The last age").select_option(label="is one age")
+    board = page.locator(EXPLORER, has_text="Terminal mean F")
+    expect(board.get_by_role("status")).to_contain_text("<b>cod.csv in 2001")
 
-    lab.changing_picture(explorer, lambda: explorer.get_by_role("slider").first.press("ArrowRight"))
-    expect(explorer.get_by_role("status")).to_contain_text("M = 0.22")
+    menu = board.get_by_label("Natural mortality M")
+    lab.changing_picture(board, lambda: menu.select_option(label="my list by age"))
+    expect(board.get_by_role("status")).to_contain_text("M: 0.2 to 0.3 per year")
     save.get_by_role("button", name="Save").click()
     expect(save.get_by_role("status")).to_contain_text("my_stock.xlsx, my_stock.png")
     saved = Path(server["root_dir"]) / "results" / "my_stock.xlsx"
     N, F, M = (yc.read_table(saved, sheet=name) for name in "NFM")
-    assert np.allclose(M, 0.22) and np.allclose(N * F / (F + M) * -np.expm1(-F - M), catch)
+    assert np.allclose(M, [0.3] + [0.2] * 5)
+    assert np.allclose(N * F / (F + M) * -np.expm1(-F - M), catch)
 
     save.get_by_role("button", name="Save").click()
     expect(save.get_by_role("alert")).to_contain_text("Nothing was saved")
@@ -127,7 +133,8 @@ def test_the_form_selects_adds_and_counts(page, server):
         expect(form.get_by_role("alert")).to_contain_text(wrong[-4:])
         enter(box, right)
         expect(form.get_by_role("alert")).to_have_count(0)
-    expect(page.locator(EXPLORER).get_by_role("status")).to_contain_text("fish.csv, with M")
+    form.get_by_label("The last age").select_option(label="is one age")
+    expect(page.locator(EXPLORER).get_by_role("status").first).to_contain_text("fish.csv in 2008")
 
 
 def test_it_opens_on_the_first_lesson(page, server):

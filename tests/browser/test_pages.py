@@ -1,6 +1,7 @@
 """The lecture app, the report and the exported lessons, in Chromium."""
 
 import re
+import shutil
 from http.client import HTTPConnection
 
 from playwright.sync_api import expect
@@ -53,6 +54,35 @@ def test_the_report_works_offline_and_filters_by_verdict(page, tmp_path):
     shown = page.locator("#claims tbody tr:visible").all_inner_texts()
     assert f"misprint ({len(shown)})" in page.inner_text("fieldset")
     assert all("misprint" in row for row in shown) and any("32288" in row for row in shown)
+
+
+def test_an_analysis_works_offline_and_keeps_a_users_text_as_text(page, shared, tmp_path):
+    name = "<img src=x onerror=alert(1)>"
+    folder = shutil.copytree(shared / "stocks/north-sea-cod", tmp_path / "R&D's cod")
+    survey = folder / "survey.dat"
+    survey.chmod(0o644)
+    survey.write_bytes(survey.read_bytes().replace(b"IBTS_Q1_gam", name.encode()))
+    flags = ["--plus-group", "--replicates", "20", "--html", str(tmp_path / "cod.html")]
+    assert main(["analyse", str(folder), *flags]) == 0
+    open_offline(page, tmp_path / "cod.html")
+    assert page.inner_text("h1") == "R&D's cod" and f"tuned to {name}" in page.inner_text("body")
+    assert page.locator("script, img[onerror]").count() == 0
+    warnings, result = page.locator(".warnings"), page.locator("img").first
+    assert "retrospective bias is large" in warnings.inner_text()
+    assert warnings.bounding_box()["y"] < result.bounding_box()["y"] < 600
+    drawn = " ".join(page.locator("img").evaluate_all("images => images.map(x => x.alt)"))
+    for part in (
+        "95% interval",
+        "Catch by",
+        "F at age",
+        "residuals",
+        "run by run",
+        "Yield",
+        "Jones",
+    ):
+        assert part in drawn
+    assert "Yamanaka" not in drawn and "Yamanaka: It needs" in page.inner_text("body")
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
 
 
 def test_exported_lessons_show_their_maths_and_figures_offline(page, tmp_path):

@@ -16,14 +16,12 @@ ANSWERS = {
     "04": [13393, 3.4, "3 times in 10", 3.8],
     "05": [0.18, 5, 5, 0.24],
     "06": [9000, "about 11% low", "M"],
-    "07": [2, 3, 7],
+    "07": [2.9, 45, 6],
     "08": [2.05, 0.7, 0.3, 31],
 }
 # These change nothing until another control has moved.
 NEEDS_ANOTHER_CONTROL = {
     ("vary_n", "age"),
-    ("every_method", "start_age"),
-    ("every_method", "index"),
     ("drifting_survey", "begins"),
     ("hidden_catch", "begins"),
 }

@@ -47,9 +47,8 @@ TRIES = [
     ("05", "break_height", {"survivors": 0.01}, r"\+22%"),
     ("06", "thousand_cohorts", {"noise": 1, "F": 0.15}, "centrifugal 8, VPA 17"),
     ("06", "thousand_cohorts", {"noise": 3, "F": 0.15}, "centrifugal 28, VPA 17"),
-    ("07", "every_method", {"F_terminal": 0.1}, r"SSB [67]\d\d,\d{3}"),
-    ("07", "every_method", {"F_terminal": 1.5}, r"SSB \d\d,\d{3}"),
-    ("07", "every_method", {"show": "Z on effort"}, r"M = 0\.[12]\d \(95%"),
+    ("07", "my_choices", {"F_terminal": 0.1}, r"not tuned; its mean is 0\.1 "),
+    ("07", "beside_vpa", {"paper": "Yamanaka"}, r"M as 0\.[12]\d per year \(95%"),
 ]
 
 

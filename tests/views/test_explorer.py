@@ -75,6 +75,39 @@ def test_the_starting_case_stays_as_a_ghost(explorer):
     assert 20 < blue - red < 80
 
 
+def test_only_a_bar_that_has_moved_leaves_a_ghost():
+    def bars(second):
+        return Plot(Panel("Bars", [Bars([0, 1], [5, second])], x="x", y="y", y_range=(0, 10)))
+
+    explorer = Explorer(bars, second=Slider("Second", 5, 0, 10))
+    start = shown(explorer)
+    assert np.array_equal(start, bars(5)._pixels)
+    explorer.set(second=2)
+    ghosted = np.flatnonzero((shown(explorer) != bars(2)._pixels).any(axis=(0, 2)))
+    assert ghosted.size and ghosted.min() > start.shape[1] / 2
+    explorer.reset()
+    assert np.array_equal(shown(explorer), start) and explorer._painter.scenes_built == 1
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("top", [3e-3, 40, 2e4, 3e5, 1.1e6, 2.5e9, 7e12])
+def test_ticks_are_short_and_mean_their_value(top, log):
+    line = Line([top / 30, top], [top / 30, top])
+    figure = Plot(Panel("Large", [line], x="x", y="y", log_x=log, log_y=log)).figure()
+    words = {"": 1, "thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
+    for axis in (figure.axes[0].xaxis, figure.axes[0].yaxis):
+        for value, label in zip(axis.get_ticklocs(), axis.get_ticklabels(), strict=True):
+            number, _, word = label.get_text().replace("\N{MINUS SIGN}", "-").partition(" ")
+            if 0 < value <= top:
+                assert float(number.replace(",", "")) * words[word] == pytest.approx(value)
+                assert len(number) <= 6
+
+
+def test_a_long_label_breaks_before_its_unit():
+    panel = Panel("", [], x="", y="Natural mortality n (fraction a year)")
+    assert Plot(panel).figure().axes[0].get_ylabel() == "Natural mortality n\n(fraction a year)"
+
+
 @pytest.mark.parametrize("kind", ["line", "lines", "points", "bars", "band", "map"])
 def test_a_frame_is_what_a_fresh_figure_would_show(kind):
     explorer = Explorer(lambda height: level(height, kind), height=Slider("Height", 1, 0, 10))

@@ -151,3 +151,45 @@ def test_the_discards_that_an_index_lists_can_be_added(tmp_path):
     assert form.stock.catch.loc[2001].tolist() == [70, 30] and "discards" in form._report.value
     form._discards.value = True
     assert form.stock.catch.loc[2001].tolist() == [75, 31]
+
+
+def test_the_question_of_the_last_age_shows_until_it_is_answered(form, file):
+    def assess(stock):
+        return Plot(plot(stock).panels[0], note=f"{form.plus_group}")
+
+    asking, other = form.follow(assess), form.follow(plot)
+    assert "Is age 2 a plus group" in asking._widget.children[0].value and other.current
+    form._last_age.value = False
+    assert asking.current.note == "False" and not form.stock.catch.attrs["plus_group"]
+    form.set(plus_group=True)
+    assert asking.current.note == "True" and form.stock.catch.attrs["plus_age"] == 2
+    assert not form._example.catch.attrs
+
+    form._rows["catch"].path.value = str(file)
+    assert "Is age 2 a plus group" in asking._widget.children[0].value
+    form.set(plus_group=False)
+    form._decimal.value = "."
+    assert asking.current.note == "False"
+    file.with_name("marked.csv").write_text("year,1,2+\n2001,10,20\n2002,30,40\n")
+    form.set(catch=file.with_name("marked.csv"))
+    assert asking.current.note == "None"
+
+
+def test_a_published_stock_is_fetched_only_when_chosen(stock_server, form, file):
+    figure = form.follow(plot)
+    assert stock_server.asked == []
+    form._published.value = "north-sea-cod"
+    assert form.stock.name == "North Sea cod" and form.plus_group is None
+    assert "GPL-2" in form._report.value and form._files.layout.display == "none"
+    form.set(catch=file)
+    assert figure.current.note == "100" and form._files.layout.display is None
+
+
+def test_offline_the_form_says_so_in_place_of_the_results(form):
+    figure = form.follow(plot)
+    form.set(published="north-sea-herring")
+    assert "offline" in form._report.value and "offline" in figure._widget.children[0].value
+    form.set(published="")
+    assert figure.current.note == "10"
+    with pytest.raises(yc.InputError, match="north-sea-cod"):
+        form.set(published="cod")

@@ -21,7 +21,7 @@ _SECTIONS = {
         ["Catch"],
     ),
     "Fishing mortality at age": (
-        "The last year's F is the least certain, and the oldest age's follows from a rule.",
+        "The last year's F is usually the least certain, and the oldest age's follows from a rule.",
         ["F at age"],
     ),
     "Fit to the surveys": (
@@ -48,6 +48,7 @@ _STYLE = """
 .warnings { background: #fff4e5; border: 2px solid #D55E00; border-radius: 4px; padding: 0 1em }
 .caption { font-size: 15px; margin: .3em 0 }
 th, td { text-align: left } .numbers th, .numbers td { text-align: right; white-space: nowrap }
+.files { font-size: 13px } .files table { font-size: inherit } .files td { padding: 3px 6px }
 h1, li { overflow-wrap: anywhere }
 """
 
@@ -61,6 +62,7 @@ def analysis_page(analysis: Analysis, settings: Mapping[str, Any], warnings: lis
         )
     }
     left_out = (f"{name}: {in_flags(why)}" for name, why in figures.left_out.items())
+    credit = stock.credit or "No source is recorded. Name it when you pass this page on."
     body = [
         f"<h1>{escape(stock.name)}</h1>",
         "<p>This virtual population analysis (VPA) is a first look, and no official assessment. "
@@ -85,8 +87,8 @@ def analysis_page(analysis: Analysis, settings: Mapping[str, Any], warnings: lis
     body += [
         f"<h2>Left out, and why</h2>{_list(left_out)}",
         f"<h2>Settings</h2>{_table(pd.Series(settings, dtype=object).to_frame('value'))}",
-        f"<h2>How the files were read</h2>{_table(stock.describe().drop('credit', errors='ignore'))}",
-        f"<h2>Credit</h2><p>{escape(stock.credit or 'The files do not say whose the data are.')}</p>",
+        f"<h2>How the files were read</h2>{_files(stock.describe())}",
+        f"<h2>Credit</h2><p>{escape(credit)}</p>",
         f"<p>Made with yearclass {__version__}.</p>",
     ]
     return page(f"{stock.name}: stock analysis", "\n".join(body), _STYLE)
@@ -98,6 +100,12 @@ def _figure(plot: Plot) -> str:
     lines = [line for line in plot.note.splitlines() if not line.startswith("Warning:")]
     note = "".join(f'<p class="caption">{escape(line)}</p>' for line in lines)
     return picture(data["image/png"], metadata["image/png"]["alt"]) + note
+
+
+def _files(described: pd.DataFrame) -> str:
+    rows = described.drop("credit", errors="ignore")
+    notes = (in_flags(f"{name}: {note}") for name, note in rows["notes"].items() if note)
+    return _table(rows[rows["missing"] != ""].drop(columns="notes"), "files") + _list(notes)
 
 
 def _list(items: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 import re
 
 _FLAGS = {
-    r'plus_group=(True|"accumulate")': "--plus-group",
+    r'plus_group=(True|"accumulate")( or True)?': "--plus-group",
     r"plus_group=False": "--no-plus-group",
     r"discards=True": "--discards",
     r"discards=False": "--no-discards",

@@ -85,10 +85,13 @@ def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> 
         axis.set_minor_locator(NullLocator())
         crowded = axis is axes.xaxis and largest >= IN_WORDS_FROM and high > 20 * low
         if log and high / low < 500 and not crowded:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            narrow = high / low < 5  # it might hold only one of 1, 2 and 5
+            axis.set_major_locator(MaxNLocator(4) if narrow else LogLocator(subs=(1, 2, 5)))
     whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
     if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 30 and limits[0][0] < 1800:
-        axes.xaxis.set_major_locator(MaxNLocator(16, integer=True))  # ages
+        axes.xaxis.set_major_locator(MaxNLocator(min(16, title_width // 4), integer=True))  # ages
+    if panel.y.startswith("Age (") and not panel.log_y:
+        axes.yaxis.set_major_locator(MaxNLocator(9, integer=True, min_n_ticks=1))
     for axis, names in [(axes.xaxis, panel.x_names), (axes.yaxis, panel.y_names)]:
         if len(names):
             width = 22 if axis is axes.yaxis else 16

@@ -9,7 +9,7 @@ from yearclass.methods.analyse import Analysis
 from yearclass.methods.tuned_vpa import TunedResult
 from yearclass.methods.year_classes import by_year_class
 from yearclass.views._analysis._labels import AGE, QUANTITIES, YEAR, shown
-from yearclass.views._marks import Bubbles, Line, Lines, Points
+from yearclass.views._marks import Bars, Bubbles, Line, Lines, Points
 from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
 
@@ -21,9 +21,10 @@ def catches(analysis: Analysis) -> Plot:
     plus = catch.attrs.get("plus_age") is not None
     cohorts = by_year_class(catch).iloc[:, : catch.shape[1] - plus]
     curves = Lines(cohorts.columns, cohorts.where(cohorts > 0))
-    bubbles = _bubbles(catch / catch.mean().replace(0, 1), largest=min(18, 900 / len(catch)))
+    bubbles = _bubbles(catch / catch.mean().replace(0, 1), largest=min(24, 1600 / len(catch)))
+    total = Bars(catch.index, catch.sum(axis="columns", min_count=1))
     return Plot(
-        Panel("Catch by year and age", [bubbles], x=YEAR, y=AGE),
+        Panel("Catch of all ages", [total], x=YEAR, y="Number caught (catch unit)"),
         Panel(
             "Each year class's catch",
             [curves],
@@ -31,6 +32,7 @@ def catches(analysis: Analysis) -> Plot:
             y="Catch (catch unit, log scale)",
             log_y=True,
         ),
+        Panel("Catch by year and age", [bubbles], x=YEAR, y=AGE),
         note="A bubble's area is the catch divided by the mean catch at that age. Zero and missing "
         f"catches are not drawn.{' The lines stop before the plus group.' if plus else ''}",
     )

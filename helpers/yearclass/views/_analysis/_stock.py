@@ -43,6 +43,8 @@ def history(analysis: Analysis, quick: bool) -> Plot:
         f"{analysis.stock.name or 'The stock'} in {years[-1]}: {last}.",
         " ".join(f"{key[0].upper()}{key[1:]}: {settings[key]}." for key in keys),
     ]
+    if (gaps := summary[names].isna().any(axis="columns")).any():
+        lines.append(f"Gaps in the data leave some results unknown in {as_ranges(years[gaps])}.")
     if banded:
         lines.append(f"The shading is {settings['intervals']}.")
     if not analysis.tuned and summary["hangs_on_guess"].any():
@@ -90,7 +92,7 @@ def per_recruit(analysis: Analysis) -> Plot:
         ]
         panels.append(Panel(title, [Line(curve.F, y), *marks], x="Mean F (per year)", y=label))
     values = "; ".join(
-        f"{name} does not exist for these data"
+        f"{name} is not reached at any F up to 10"
         if np.isnan(F)
         else f"{name} = {F:.2f}{' (beyond the axis)' if curve.F[-1] < F else ''}"
         for name, F in points.items()
