@@ -30,7 +30,8 @@ _FILES = {
     "tuning": "Tuning (Lowestoft)",
     "effort": "Effort by year",
 }
-_LAST_AGE = [("as the file marks it", None), ("is a plus group", True), ("is one age", False)]
+# A Dropdown shows a blank for None, so "" stands for no answer.
+_LAST_AGE = [("as the file marks it", ""), ("is a plus group", True), ("is one age", False)]
 
 
 class StockForm(Live):
@@ -61,7 +62,7 @@ class StockForm(Live):
         )
         self._discards = widgets.Dropdown(
             description="discards",
-            options=[("not chosen", None), ("add them", True), ("leave them out", False)],
+            options=[("not chosen", ""), ("add them", True), ("leave them out", False)],
             layout={"width": "220px"},
         )
         options = [self._decimal, self._missing, self._encoding, self._discards]
@@ -90,7 +91,7 @@ class StockForm(Live):
         Until there is an answer it raises the question, which `follow` shows in place of a result.
         """
         grid = catch_grid(self.stock.catch)[0]
-        answer: bool | None = self._last_age.value
+        answer = _answer(self._last_age)
         if answer is None and grid.plus_age is None:
             raise InputError(
                 f"Is age {grid.ages[-1]} a plus group, which holds all older fish too? The catch "
@@ -158,14 +159,18 @@ class StockForm(Live):
         row = self._rows["catch"]
         if (catch := (self._published.value, row.path.value, row.upload)) != self._answered_for:
             self._answered_for, waiting, self._waiting = catch, self._waiting, True
-            self._last_age.value = None
+            self._last_age.value = ""
             self._waiting = waiting
 
     def _read_and_describe(self) -> Stock:
         stock, doubts = with_warnings(self._read_files, prefix="")
-        if self._last_age.value is not None:
-            stock = _with_last_age(stock, self._last_age.value)
-        self._table = text_table(stock.describe(), " ".join([f"{stock.name}.", *doubts]))
+        if (answer := _answer(self._last_age)) is not None:
+            stock = _with_last_age(stock, answer)
+        # Notes go under the table: in a column of it, they squeeze all the others.
+        described = stock.describe()
+        notes = [f"{name}: {note}" for name, note in described.pop("notes").items() if note]
+        caption = " ".join([f"{stock.name}.", *doubts, *notes])
+        self._table = text_table(described[described["missing"] != ""], caption)
         self._report.value = self._table._repr_html_()
         return stock
 
@@ -187,7 +192,7 @@ class StockForm(Live):
                 files[name] = (read_series if name == "effort" else read_table)(
                     files[name], **options, **choices
                 )
-        return read_stock(**files, **options, discards=self._discards.value)
+        return read_stock(**files, **options, discards=_answer(self._discards))
 
     def _stored(self) -> Bundle:
         invitation = f"{FORM_TITLE} run the notebook to give it your files."
@@ -206,6 +211,10 @@ def _menu(label: str, options: list[tuple[str, Any]]) -> Any:
         style={"description_width": "150px"},
         layout={"width": "420px"},
     )
+
+
+def _answer(menu: Any) -> bool | None:
+    return None if menu.value == "" else bool(menu.value)
 
 
 def _with_last_age(stock: Stock, plus_group: bool) -> Stock:
