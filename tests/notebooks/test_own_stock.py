@@ -77,6 +77,12 @@ def test_the_ages_of_mean_F_leave_a_tuned_stock_alone():
         assert by_year(example, mean_F_ages=(youngest, 6))[["SSB", "recruits"]].equals(usual)
 
 
+def test_tretyaks_curve_is_low_and_lowest_near_maturity():
+    lesson = lessons.run("07").variables
+    M = lesson["from_tretyak"](lesson["example"])
+    assert M.max() < 0.15 and abs(M.idxmin() - lesson["t_s"]) <= 1
+
+
 def test_the_age_worked_by_hand():
     (N,) = yc.vpa([1000], 0.2, 0.5).N
     assert (round(N), round(N * 2 * 0.6)) == (2781, 3337)

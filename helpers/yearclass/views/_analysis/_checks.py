@@ -32,10 +32,15 @@ def catches(analysis: Analysis) -> Plot:
             y="Catch (catch unit, log scale)",
             log_y=True,
         ),
-        Panel("Catch by year and age", [bubbles], x=YEAR, y=AGE),
+        Panel("Catch by year and age", [bubbles], x=YEAR, y=AGE, y_range=_around(catch.columns)),
         note="A bubble's area is the catch divided by the mean catch at that age. Zero and missing "
         f"catches are not drawn.{' The lines stop before the plus group.' if plus else ''}",
     )
+
+
+def _around(ages: Any) -> tuple[float, float]:
+    """Room for the bubbles of the first age and the last."""
+    return ages[0] - 0.7, ages[-1] + 0.7
 
 
 def _bubbles(table: pd.DataFrame, label: str = "", **look: Any) -> Bubbles:
@@ -54,12 +59,9 @@ def surveys(fit: TunedResult) -> Plot:
             _bubbles(table.clip(lower=0), "survey above fit", color="blue", **look),
             _bubbles((-table).clip(lower=0), "survey below fit", color="red", hollow=True, **look),
         ]
-        ages = range(table.columns[0], table.columns[-1] + 1)
         panels += [
             _fit(f"{name}: mean over ages", mean, table.mean(axis="columns")),
-            Panel(
-                f"{name}: residuals", signs, x=YEAR, y=AGE, y_range=(ages[0] - 0.7, ages[-1] + 0.7)
-            ),
+            Panel(f"{name}: residuals", signs, x=YEAR, y=AGE, y_range=_around(table.columns)),
         ]
     return Plot(
         *panels,
