@@ -151,8 +151,13 @@ class StockForm(Live):
         self._stock: Stock | InputError = attempt(self._read_and_describe)
         if isinstance(self._stock, InputError):
             self._report.value = alert(str(self._stock))
-        for follower in self._followers:
+        report = self._report.value
+        for i, follower in enumerate(self._followers, 1):
+            self._report.value = (
+                status([f"Updating result {i} of {len(self._followers)}…"]) + report
+            )
             follower._update()
+        self._report.value = report
 
     def _forget_an_old_answer(self) -> None:
         """What is true of one stock's last age must not pass silently to the next."""

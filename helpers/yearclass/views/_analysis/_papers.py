@@ -21,7 +21,13 @@ def _rikhter(table: pd.DataFrame) -> Panel:
         Line(table.index, table["VPA"], "VPA"),
         *(Points(table.index, table[name], name) for name in ("weighted", "unweighted")),
     ]
-    return Panel("Rikhter and Peteropsh: Z from year to year", marks, x=YEAR, y="Z (per year)")
+    return Panel(
+        "Rikhter and Peteropsh: Z from year to year",
+        marks,
+        x=YEAR,
+        y="Z (per year)",
+        y_range=(-0.5, 2.5),
+    )
 
 
 def _yamanaka(table: pd.DataFrame) -> Panel:
