@@ -58,9 +58,9 @@ def test_the_figures_in_the_text_are_the_examples_and_the_median_ones():
     lesson = lessons.run("07").variables
     typical = the_same_for_many([lesson["simulated_stock"](seed) for seed in range(200)]).median()
     for found in (typical, figures_in_the_text(lesson["example"])):
-        assert [round(found[name]) for name in ("fold", "one age", "rise")] == [8, 4, 45]
-        assert found["early"] < 1.01
-    assert yc.analyse(lesson["example"], plus_group=False).warnings
+        assert [round(found[name]) for name in ("fold", "rise")] == [8, 45]
+        assert found["early"] < 1.01 and found["one age"] > 100
+    assert len(yc.analyse(lesson["example"], plus_group=False).warnings) > 2
 
 
 def test_a_higher_M_gives_more_recruits_in_every_year_along_the_whole_slider():
