@@ -129,7 +129,7 @@ def test_the_papers_methods_find_the_truth_of_a_steady_stock():
 
 
 def test_varying_effort_offers_yamanakas_M():
-    stock = replace(EXACT.stock(False), effort=100 * EFFORT)
+    stock = replace(EXACT.stock(), effort=100 * EFFORT)
     analysis = yc.analyse(stock, plus_group=True, F_terminal=0.4, mean_F_ages=(3, 5))
     assert analysis.papers["Yamanaka"].attrs["M"] == pytest.approx(0.2, abs=0.02)
 

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from PIL import Image
+from tqdm import tqdm
 
 import yearclass as yc
 from yearclass.stored import WIDGET_VIEW, before_save
@@ -206,3 +207,12 @@ def test_a_histogram_holds_every_value_and_counts_failures_in_its_total():
     outline = Histogram([0.1, 0.2, 1.5, 99.5, np.nan], 1)
     assert (outline._x.min(), outline._x.max(), outline._ys[0].max()) == (0, 100, 40)
     assert np.trapezoid(outline._ys[0], outline._x) == 80
+
+
+def test_our_progress_bar_is_not_saved_as_a_dead_widget():
+    def bar(unit):
+        return {"data": {WIDGET_VIEW: {}, "text/plain": tqdm.format_meter(1, 5, 2, unit=unit)}}
+
+    notebook = {"cells": [{"outputs": [bar("chunk"), bar("fish")]}]}
+    before_save({"type": "notebook", "content": notebook})
+    assert notebook["cells"][0]["outputs"] == [bar("fish")]

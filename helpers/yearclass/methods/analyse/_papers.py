@@ -1,5 +1,8 @@
 """The papers' methods on a whole stock, each in a table beside the VPA's answer."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -35,8 +38,8 @@ class Papers:
             effort = effort.rename_axis("year")
             self._effort, self._steady = effort.where(effort > 0), "Catches are divided by effort."
 
-    def rikhter(self) -> pd.DataFrame:
-        source, index = self._longest_index()
+    def rikhter(self, *, from_surveys: bool = True) -> pd.DataFrame:
+        source, index = self._longest_index(self._stock.fleets if from_surveys else {})
         ages = [age for age in range(self._ages[0], self._ages[1] + 1) if age + 1 in index]
         ages = [age for age in ages if age in index]
         first, second = index[ages].iloc[:-1], index[[age + 1 for age in ages]].iloc[1:]
@@ -57,9 +60,9 @@ class Papers:
         effort = self._effort
         if self._stock.effort is None or effort.nunique() < 2:
             raise InputError("It needs a series of fishing effort that varies from year to year.")
-        table = pd.DataFrame(
-            {"effort": (effort + effort.shift(-1)) / 2, "Z": self.rikhter()["weighted"]}
-        ).dropna()
+        # Catch per effort is of the whole year, so its Z spans half of each of two years.
+        Z = self.rikhter(from_surveys=False)["weighted"]
+        table = pd.DataFrame({"effort": (effort + effort.shift(-1)) / 2, "Z": Z}).dropna()
         line = z_on_effort(table["Z"], table["effort"])
         table["fitted"] = table["Z"] - line.residuals
         low, high = line.interval("M")
@@ -68,7 +71,8 @@ class Papers:
         return _noted(
             table,
             f"The line estimates M as {line.M:.2f} per year (95%: {low:.2f} to {high:.2f}). The "
-            f"VPA assumes {assumed:.2f} at these ages.",
+            f"VPA assumes {assumed:.2f} at these ages. Z is from the catch per effort, and an age "
+            "that is not fully caught makes this M too low.",
         )
 
     def jones(self) -> pd.DataFrame:
@@ -114,11 +118,11 @@ class Papers:
             f"for {his.n_infeasible} of {seen.size} year classes. {self._steady}",
         )
 
-    def _longest_index(self) -> tuple[str, pd.DataFrame]:
+    def _longest_index(self, fleets: Mapping[str, Any]) -> tuple[str, pd.DataFrame]:
         """The survey with most values at the ages reported, or else the catch."""
         wanted = [age for age in self._true_ages if self._ages[0] <= age <= self._ages[1] + 1]
         surveys = {}
-        for name, fleet in self._stock.fleets.items():
+        for name, fleet in fleets.items():
             table = getattr(fleet, "index", None) if hasattr(fleet, "timing") else fleet
             if isinstance(table, pd.DataFrame) and table.columns.isin(wanted).sum() > 1:
                 grid, values = catch_grid(table, name=name)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
 from yearclass._core.grid import TABLE, catch_grid
-from yearclass._core.stock import Stock
+from yearclass._core.stock import BIOLOGY, Stock
 from yearclass._core.values import (
     Seed,
     counting_number,
@@ -149,7 +149,9 @@ def analyse(
         settings["gaps"] = gaps
     settings["Borisov's start age"] = start_age
     settings |= {f"Mohn's rho, {name}": round(x, 3) for name, x in rho.items()}
-    settings |= {f"{name} file": file for name, file in stock.describe()["file"].items() if file}
+    for name in ("catch", *BIOLOGY, "effort"):
+        if file := getattr(getattr(stock, name), "attrs", {}).get("source"):
+            settings[f"{name} file"] = file
     settings["notes"] = " ".join(note for note in fit.notes if note not in warnings)
     settings["warnings"] = " ".join(warnings)
     for warning in warnings:
