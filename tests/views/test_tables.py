@@ -2,7 +2,7 @@ import pytest
 
 import yearclass as yc
 from yearclass import views
-from yearclass.papers import Claim
+from yearclass.papers import Claim, claims
 
 CLAIMS = [
     Claim("p", "Table 1", "N, age 1", "10", 10.2, "matches"),
@@ -32,3 +32,29 @@ def test_counts_add_up():
 def test_an_unknown_source_names_the_known_ones():
     with pytest.raises(yc.InputError, match="Choose from: Table 1, Eq. 1"):
         views.side_by_side(CLAIMS, "Table 9")
+
+
+@pytest.mark.parametrize(
+    "text, latex",
+    [
+        ("S = (1 - n) - m*(1 - n)", r"S = 1 - n - m\,\left(1 - n\right)"),
+        ("q_hat = a - (b + c1)/t_s^2", r"\hat{q} = a - \frac{b + c_{1}}{{t_{s}}^{2}}"),
+        ("x = -(a + b)*log(L_inf)", r"x = -\left(a + b\right)\,\ln\left(L_{\infty}\right)"),
+        ("x = (a/b)^2*2", r"x = {\left(\frac{a}{b}\right)}^{2} \times 2"),
+    ],
+)
+def test_an_equation_is_typeset_in_the_order_printed(text, latex):
+    claim = Claim("x", "Eq. 1", "x", text, None, "misprint", f"Should read {text}: <b> says so.")
+    html = views.claim_list([claim])._repr_html_()
+    assert html.count(f"{latex}\\)") == 2 and "&lt;b&gt;" in html
+
+
+def test_every_equation_of_the_papers_is_typeset_and_other_text_is_not():
+    equations = [claim for claim in claims() if "=" in claim.printed]
+    corrected = sum(claim.note.startswith("Should read") for claim in equations)
+    assert (
+        views.claim_list(equations)._repr_html_().count("displaystyle")
+        == len(equations) + corrected
+    )
+    other = Claim("x", "Eq. 1", "x", "x = '</td>'", None, "no data")
+    assert "&lt;/td&gt;" in views.claim_list([other])._repr_html_()

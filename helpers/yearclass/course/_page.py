@@ -1,8 +1,13 @@
 """A page of HTML that needs nothing else to show."""
 
+import re
 from html import escape
 
+from latex2mathml.converter import convert
+
 GENERATOR = '<meta name="generator" content="yearclass">'
+
+_FOR_MATHJAX = re.compile(r'<span class="mathjax_process[^>]*>\\\((.*?)\\\)</span>')
 
 _STYLE = """
 body { font: 17px/1.55 system-ui, sans-serif; color: #111; background: #fff;
@@ -14,13 +19,14 @@ pre { font-size: 14px; overflow-x: auto; padding: .6em; margin: .5em 0 }
 blockquote { border-left: 4px solid #ddd; margin-left: 0; padding-left: 1em }
 summary { cursor: pointer; color: #005a8c }
 .highlight, details pre { background: #f6f6f6 }
-.wide { overflow-x: auto }
+.wide, .mathjax_ignore { overflow-x: auto }
 .equation { display: flex; align-items: center; margin: 1em 0; overflow-x: auto }
 .equation math { flex: 1 }
 """
 
 
 def page(title: str, body: str, style: str = "") -> bytes:
+    body = _FOR_MATHJAX.sub(lambda found: convert(found[1]), body)  # MathML needs no script
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{GENERATOR}\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'

@@ -42,6 +42,7 @@ def report_page(claims: list[Claim]) -> bytes:
         "<p>Each computed number and each equation in a paper is a claim, and code decides its "
         "verdict. Our copies are machine-read from scans, so a misprint may be the scan's "
         "fault.</p>",
+        _overview(by_paper),
         f"<ul>{meanings}</ul>",
         *(_paper(paper, own) for paper, own in by_paper.items()),
         '<section id="claims"><h2>Every claim</h2>',
@@ -59,7 +60,22 @@ def report_page(claims: list[Claim]) -> bytes:
         for verdict in VERDICTS
     )
     style = "fieldset { position: sticky; top: 0; background: #fff } label { margin-right: .6em }\n"
+    style += "#overview :is(td, th) + * { text-align: right }\n"
     return page("yearclass: replication report", "\n".join(body), style + hiding)
+
+
+def _overview(by_paper: dict[str, list[Claim]]) -> str:
+    heading = "".join(f"<th>{name}</th>" for name in ("paper", "claims", *VERDICTS))
+    rows = (
+        f'<tr><td><a href="#{paper}">{paper.title()}</a></td><td>{len(own)}</td>'
+        + "".join(f"<td>{sum(c.verdict == verdict for c in own)}</td>" for verdict in VERDICTS)
+        + "</tr>"
+        for paper, own in by_paper.items()
+    )
+    return (
+        f'<div class="wide"><table id="overview"><tr>{heading}</tr>{"".join(rows)}</table></div>'
+        '<p>Each name leads to that paper. After them comes <a href="#claims">every claim</a>.</p>'
+    )
 
 
 def _paper(paper: str, claims: list[Claim]) -> str:
@@ -67,7 +83,8 @@ def _paper(paper: str, claims: list[Claim]) -> str:
     data, metadata = FIGURES[paper](claims)._repr_mimebundle_()
     errata = claim_list(claims, verdicts=["misprint", "not reproduced"])
     return (
-        f"<h2>{escape(str(module.__doc__))}</h2><p><b>Verdict.</b> {escape(module.VERDICT)}</p>"
+        f'<h2 id="{paper}">{escape(str(module.__doc__))}</h2>'
+        f"<p><b>Verdict.</b> {escape(module.VERDICT)}</p>"
         f"{verdict_counts(claims)._repr_html_()}"
         f"{picture(data['image/png'], metadata['image/png']['alt'])}"
         f"<h3>Errata, with the evidence</h3>{errata._repr_html_()}"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from yearclass._core.claims import VERDICTS, Claim, Verdict, computed_text
 from yearclass._core.values import require_known
+from yearclass.views._equations import equation_html, note_html
 
 _SIGNS: dict[Verdict, str] = {
     "matches": "✓",
@@ -25,12 +26,14 @@ _STANDS_OUT = ("misprint", "not reproduced")
 class _Cell:
     text: str
     stands_out: bool = False
+    typeset: str = ""  # too wide for a column, so shown in a row of its own beneath
 
     def html(self, style: str) -> str:
         if self.stands_out:
             style += ";background-color:#ffe0c2;color:#000"
             return f'<td style="{style}"><b>{escape(self.text)}</b></td>'
-        return f'<td style="{style}">{escape(self.text)}</td>'
+        text = "" if self.typeset else escape(self.text)
+        return f'<td style="{style}">{text}</td>'
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,12 +52,20 @@ class _Table:
         head = "".join(f'<th style="{self.style}">{escape(name)}</th>' for name in self.header)
         rows = ("".join(cell.html(self.style) for cell in row) for row in self.rows)
         tags = [f'<tr data-verdict="{x}">' for x in self.verdicts] or ["<tr>"] * len(self.rows)
-        body = "".join(f"{tag}{row}</tr>\n" for tag, row in zip(tags, rows, strict=True))
+        body = "".join(
+            f"{tag}{row}</tr>\n{self._beneath(tag, cells)}"
+            for tag, row, cells in zip(tags, rows, self.rows, strict=True)
+        )
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f'<table style="table-layout:auto"><thead><tr>{head}</tr></thead>\n'
             f"<tbody>{body}</tbody></table><p>{escape(self.caption)}</p></div>"
         )
+
+    def _beneath(self, tag: str, cells: Sequence[_Cell]) -> str:
+        lines = "".join(f'<p style="margin:.5em 0">{x.typeset}</p>' for x in cells if x.typeset)
+        style = f"{self.style};padding-left:2em;max-width:0;overflow-x:auto"
+        return lines and f'{tag}<td colspan="{len(cells)}" style="{style}">{lines}</td></tr>\n'
 
 
 def text_table(frame: pd.DataFrame, caption: str) -> _Table:
@@ -99,12 +110,16 @@ def claim_list(
     header = ["where", "what", "printed", "recomputed", "verdict", "note"][: 6 if notes else 5]
     rows = [
         [
-            *map(_Cell, (claim.source, claim.item, claim.printed, computed_text(claim))),
+            *map(_Cell, (claim.source, claim.item)),
+            _Cell(
+                claim.printed, typeset=equation_html(claim.printed) if "=" in claim.printed else ""
+            ),
+            _Cell(computed_text(claim)),
             _Cell(
                 f"{_SIGNS[claim.verdict]}\N{NO-BREAK SPACE}{claim.verdict}",
                 claim.verdict in _STANDS_OUT,
             ),
-            _Cell(claim.note),
+            _Cell(claim.note, typeset=note_html(claim.note) if "=" in claim.printed else ""),
         ][: len(header)]
         for claim in found
     ]
