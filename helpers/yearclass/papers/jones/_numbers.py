@@ -120,9 +120,19 @@ def _check_population(sheet: Worksheet, M: float, landings: float, stock: pd.Dat
             cell("deaths", age, step(mul, landed, ratio))
     for age in _COUNTED_AGES:
         cell("N", age, summed("deaths", range(age, 8)))
-    for column, ages in [("landed", _AGES), ("deaths", _COUNTED_AGES), ("N", _COUNTED_AGES)]:
+    # The natural deaths at an age are M times the mean number alive.
+    average = (stock["deaths"] - stock["landed"])[list(_COUNTED_AGES)].sum() / M
+    peak = (
+        "He calls it the average number, but it counts each age at the start of its year. "
+        f"The average over the year is {average:.0f} million."
+    )
+    for column, ages, note in [
+        ("landed", _AGES, ""),
+        ("deaths", _COUNTED_AGES, ""),
+        ("N", _COUNTED_AGES, peak),
+    ]:
         computed = stock[column][list(ages)].sum()
-        sheet.check("Table 7", f"{column}, total", computed, summed(column, ages))
+        sheet.check("Table 7", f"{column}, total", computed, summed(column, ages), note=note)
 
 
 def _check_text(sheet: Worksheet, given: dict[str, float], stock: pd.DataFrame) -> None:
