@@ -10,8 +10,9 @@ from yearclass.papers.yamanaka._numbers import check_numbers
 __all__ = ["VERDICT", "claims", "table"]
 
 VERDICT = (
-    "Much of the arithmetic does not reproduce: the flatfish columns, the standard errors and "
-    "several equations. Correcting eq. 9 supports his conclusion that M is hard to estimate."
+    "The flatfish columns of Table 1 do not reproduce, and several equations are misprinted. His "
+    "error for the flatfish agrees only if it is read as a variance. On either reading, his "
+    "conclusion that M is hard to estimate holds."
 )
 
 

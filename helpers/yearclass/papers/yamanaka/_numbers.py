@@ -5,8 +5,9 @@ from math import exp, inf, sqrt
 import numpy as np
 
 from yearclass._core.claims import Claim
+from yearclass._core.values import Floats
 from yearclass.methods.z_on_effort import z_on_effort
-from yearclass.papers._printed import listed, numeric_table, read, table_cells
+from yearclass.papers._printed import Key, listed, numeric_table, read, table_cells
 from yearclass.papers._worksheet import Correction, Span, Worksheet, step
 
 _CORRECTIONS = {
@@ -24,15 +25,31 @@ def check_numbers() -> list[Claim]:
         species, M = item.split(", q ")
         Z = Span.of(given[f"i {species}"])
         replay = step(lambda Z, M: (Z - M) / Z * (1 - exp(-Z)), Z, float(M))
-        impossible = float(first[source, item]) > (dying := 1 - exp(-Z.value))
-        note = f"It is more than the {dying:.2f} that die of all causes." if impossible else ""
-        sheet.check(source, item, replay.value, replay, note=note)
+        dying = step(lambda Z: 1 - exp(-Z), Z)
+        impossible = Span.of(first[source, item]).low > dying.high
+        note = f"It is more than the {dying.value:.2f} that die of all causes. " * impossible
+        sheet.check(source, item, replay.value, replay, note=note + _other_Z(first, species))
     _check_thought_experiment(sheet, {name: float(value) for name, value in given.items()})
     _check_precision(sheet, text, given)
+    _note_what_is_implied(sheet, text, given)
     for key in text:
         if key not in sheet:
             sheet.no_data(*key, "The series behind it is not printed.")
     return sheet.claims()
+
+
+def _other_Z(cells: dict[Key, str], species: str) -> str:
+    """Whether a misprinted total mortality could explain a flatfish's whole column."""
+    if species == "Maiwashi":
+        return ""
+    Z = np.arange(0.01, 10, 0.01)
+    for (_, item), printed in cells.items():
+        if item.startswith(species):
+            u, cell = (1 - float(item.split()[-1]) / Z) * (1 - np.exp(-Z)), Span.of(printed)
+            Z = Z[(cell.low <= u) & (u <= cell.high)]
+    if not Z.size:
+        return "No single i gives the whole column."
+    return f"An i of {Z.mean():.2f} gives the whole column, but we found it by fitting the column."
 
 
 def _check_thought_experiment(sheet: Worksheet, given: dict[str, float]) -> None:
@@ -57,44 +74,89 @@ def _check_thought_experiment(sheet: Worksheet, given: dict[str, float]) -> None
     source = "Thought experiment"
     sheet.check(source, "highest fishing mortality", share * table["F"].max())
     sheet.check(source, "lowest fishing mortality", share * table["F"].min())
-    fit = z_on_effort(-np.diff(np.log(table["c/u"])), table["F"].to_numpy()[:-1])
-    note = (
-        "By eq. 5 on his c/u, slips and all. Ours lies within his margin, and so does the true 0.5."
-    )
-    sheet.check(source, "natural survival", exp(-fit.M), note=note)
-    low, high = np.exp(np.negative(fit.interval("M")))
-    sheet.check(source, "its margin", (low - high) / 2, note="Read as half the 95% interval.")
+    efforts = table["F"].to_numpy()[:-1]
+    survival, margin = _natural_survival(table["c/u"].to_numpy(), efforts)
+    mended = table["N"].to_numpy(copy=True)
+    mended[4] = float(_CORRECTIONS["Table 2", "N, period 5"].text)
+    other = (
+        "His N column, with 4.38 corrected but 8.63 left, gives {:.3f} ± {:.3f}, which agrees. "
+        "That reading was found among 30 that were tried, so it does not decide the verdict."
+    ).format(*_natural_survival(mended, efforts))
+    note = f"By eq. 5 on his c/u as printed; ours and the true 0.5 lie within his margin. {other}"
+    sheet.check(source, "natural survival", survival, note=note)
+    note = f"Read as half the 95% interval, from his c/u as printed. {other}"
+    sheet.check(source, "its margin", margin, note=note)
+
+
+def _natural_survival(index: Floats, efforts: Floats) -> tuple[float, float]:
+    """The estimate, and half of its 95% interval."""
+    fit = z_on_effort(-np.diff(np.log(index)), efforts)
+    high, low = np.exp(np.negative(fit.interval("M")))
+    return exp(-fit.M), (high - low) / 2
 
 
 def _right_se(sigma_Z: float, rho: float, contrast: float, n: float) -> float:
     return sqrt(sigma_Z**2 * (1 - rho**2) / (n - 2) * (1 + 1 / contrast**2))
 
 
-def _check_precision(
-    sheet: Worksheet, text: dict[tuple[str, str], str], given: dict[str, str]
-) -> None:
-    def statistics(source: str, contrast: str = "C_F") -> list[Span]:
-        return [Span.of(text[source, name]) for name in ("sigma_i", "rho", contrast)]
+def _statistics(text: dict[Key, str], source: str, contrast: str = "C_F") -> list[Span]:
+    return [Span.of(text[source, name]) for name in ("sigma_i", "rho", contrast)]
 
+
+def _check_precision(sheet: Worksheet, text: dict[Key, str], given: dict[str, str]) -> None:
     for source, contrast in [("Sohachigarei", "C_F"), ("Shrimp", "s_F")]:
-        n, spans = float(given[f"n {source}"]), statistics(source, contrast)
+        n, spans = float(given[f"n {source}"]), _statistics(text, source, contrast)
         right = step(_right_se, *spans, n)
         reach = Span(
-            right.value, right.low, right.high, "The right variance, on his rounded figures,"
+            right.value, right.low, right.high, "The right standard error, on his rounded figures,"
         )
-        note = f"Eq. 9's second form gives {right.value / sqrt(n - 1):.2f}."
+        variance = Span(right.value**2, right.low**2, right.high**2)
+        printed = Span.of(text[source, "sigma_q"])
+        agrees = "agrees" if printed.meets(variance.low, variance.high) else "does not agree"
+        note = (
+            f"Eq. 9's second form gives {right.value / sqrt(n - 1):.2f}. His formulas use sigma as "
+            "a standard deviation, but his text once calls it a variance. The right variance is "
+            f"{variance.value:.2f} ({variance.low:.2f} to {variance.high:.2f}), which {agrees}."
+        )
         if contrast == "s_F":
             least = step(_right_se, *spans[:2], inf, n).value
             note += (
-                f" s_F is read as C_F; whatever C_F was, the right value is at least {least:.2f}."
+                " All this reads s_F as C_F. If it is the standard deviation of effort, C_F is "
+                f"unknown, and we can say only that the standard error is at least {least:.2f}."
             )
         sheet.check(source, "sigma_q", right.value, reach, note=note)
 
     source = "California sardine"
-    printed, years = float(text[source, "sigma_q"]), np.arange(3, 500)
-    right_by_n = np.array([step(_right_se, *statistics(source), float(n)).value for n in years])
+    years, spans = np.arange(3, 500), _statistics(text, source)
+    right_by_n = np.array([step(_right_se, *spans, float(n)).value for n in years])
     his, ours = (
-        years[np.abs(se - printed).argmin()] for se in (right_by_n / np.sqrt(years - 1), right_by_n)
+        years[np.abs(se - float(text[source, "sigma_q"])).argmin()]
+        for se in (right_by_n / np.sqrt(years - 1), right_by_n)
     )
-    note = f"n is not printed. Eq. 9's second form needs {his} years, the right variance {ours}."
+    note = (
+        "It is printed as sigma_f, which may be the standard deviation of effort. If it is the "
+        f"error of q, n is not printed: eq. 9's second form needs {his} years, and the right "
+        f"variance {ours}."
+    )
     sheet.no_data(source, "sigma_q", note)
+
+
+def _note_what_is_implied(sheet: Worksheet, text: dict[Key, str], given: dict[str, str]) -> None:
+    """Two numbers whose series are not printed, but on which his other figures bear."""
+    M = step(
+        lambda Z, sigma_Z, rho, contrast: Z - rho * sigma_Z / contrast,
+        Span.of(given["i Sohachigarei"]),
+        *_statistics(text, "Sohachigarei"),
+    )
+    note = (
+        f"The series is not printed. If its mean i is that of Table 1, eq. 7 gives {M.value:.2f} "
+        f"({M.low:.2f} to {M.high:.2f}), which does not agree. But Table 1 is for 1951 to 1954, "
+        "and the mean of these seven periods may differ."
+    )
+    sheet.no_data("Sohachigarei", "q", note)
+    rho = float(text["California sardine", "rho"])
+    note = (
+        "The series is not printed. If he set the residuals of eq. 5 against i, his rho gives "
+        f"{sqrt(1 - rho**2):.2f}. If he used the yearly changes in i, it cannot be checked."
+    )
+    sheet.no_data("Availability", "correlation of its change with total mortality", note)
