@@ -11,7 +11,7 @@ pytestmark = pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path:
 ANSWERS = {
     "00": [407, 5055, 81],
     "01": [0.87, 0.81, 0.49],
-    "02": [0.5, 1.83, "too high"],
+    "02": [0.5, 0.136, 1.84, "too high", 2000],
     "03": [0.78, 2, 331, 38],
     "04": [13393, 3.4, "3 times in 10", 3.8],
     "05": [0.18, 5, 5, 0.24],
