@@ -104,8 +104,24 @@ def _check_vpa_table(sheet: Worksheet, second: pd.DataFrame) -> None:
             solved = step(lambda C, N, M: exact_F(C / N, M), C, older, M)
             F = sheet.check("Table 3", f"F, age {age}", exact["F"][age], solved)
             replay = step(lambda N, F, M: N * np.exp(F + M), older, F, M)
-        note = "He does not show his VPA steps; the miss changes nothing." if age == 3 else ""
+        note = _second_reading(table, age) if age == 3 else ""
         sheet.check("Table 3", f"N, age {age}", exact["N"][age], replay, note=note)
+
+
+def _second_reading(table: pd.DataFrame, age: int) -> str:
+    """What Table 3's N would be if he had divided each catch by the fraction caught."""
+    allowed, missed = {}, []
+    for i in range(1, 10):
+        F, M = Span.of(f"{table['F'][i]:.4f}"), Span.of(str(table["M"][i]))  # M less its padding
+        allowed[i] = step(lambda C, F, M: C / fraction_caught(F, M), table["C"][i], F, M)
+        if not Span.of(str(table["N"][i])).meets(allowed[i].low, allowed[i].high):
+            missed.append(str(i))
+    return (
+        "He does not show his VPA steps, and that reading takes N from the next age's N. A second "
+        f"reading divides the catch by the fraction caught, and allows {allowed[age].low:.1f} to "
+        f"{allowed[age].high:.1f}, which would make this rounding. But it misses ages "
+        f"{' and '.join(missed)}, so neither reading explains the whole column."
+    )
 
 
 def _check_workings(sheet: Worksheet, first: pd.DataFrame, second: pd.DataFrame) -> None:
