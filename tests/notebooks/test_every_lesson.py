@@ -9,8 +9,8 @@ pytestmark = pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path:
 
 # As the folded solutions state them.
 ANSWERS = {
-    "00": [407, 5055, 81],
-    "01": [0.87, 0.81, 0.49],
+    "00": [407, 5055, 81, 1800],
+    "01": [0.87, 1.94, 0.81, 0.49, 0.347],
     "02": [0.5, 1.83, "too high"],
     "03": [0.78, 2, 331, 38],
     "04": [13393, 3.4, "3 times in 10", 3.8],

@@ -1,0 +1,105 @@
+"""The primer's numbers, its rules across both sliders, and its reference tables."""
+
+import io
+import re
+from math import exp
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+import lessons
+import yearclass as yc
+
+CELLS = lessons.read(lessons.ROOT / "notebooks/00_start_here.ipynb").cells
+PROSE = "\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
+
+
+@pytest.fixture(scope="module")
+def page():
+    return SimpleNamespace(**lessons.run("00").variables)
+
+
+def live_a_year(F, M):
+    """The fractions alive and caught, without the catch equation."""
+    year = solve_ivp(
+        lambda t, y: [-(F + M) * y[0], F * y[0]], (0, 1), [1, 0], rtol=1e-9, atol=1e-12
+    )
+    return year.y[:, -1]
+
+
+def test_the_worked_year(page):
+    alive, caught = live_a_year(0.5, 0.2)
+    assert page.fraction_caught(0.5, 0.2) == pytest.approx(caught)
+    assert pytest.approx(alive, rel=1e-3) == (1 - 0.7 / 365) ** 365
+    assert f"= {1000 * alive:.0f}$ fish survive. The other {1000 * (1 - alive):.0f} die" in PROSE
+    assert f"= {caught:.3f}$, which makes a catch of {1000 * caught:.0f} fish" in PROSE
+    assert f"({1000 * live_a_year(1, 0.2)[1]:.0f} fish in place of 360)" in PROSE
+
+
+def test_the_rules_hold_at_every_stop(page):
+    controls = lessons.run("00").explorers["one_year"]._controls
+    F, M = np.meshgrid(controls["F"]._stops(), controls["M"]._stops())
+    caught = page.fraction_caught(F, M)
+    assert (page.fraction_caught(2 * F, M) < 2 * caught).all()
+    assert (np.diff(caught, axis=0) < 0).all() and (np.diff(caught, axis=1) > 0).all()
+    assert (360 / caught).max() < 6000  # the top of the axis
+
+
+def test_the_year_class_is_rebuilt_as_the_page_describes(page):
+    catches = [int(x) for x in re.findall(r"\| \*\*(\d+)\*\* \|", PROSE)]
+
+    def step_back(survivors, catch):
+        F = brentq(lambda F: survivors * exp(F + 0.2) * page.fraction_caught(F, 0.2) - catch, 0, 5)
+        return survivors * exp(F + 0.2)
+
+    for guess in (0.25, 0.5, 1):
+        last = catches[2] / page.fraction_caught(guess, 0.2)
+        middle = step_back(last, catches[1])
+        expected = [step_back(middle, catches[0]), middle, last]
+        assert page.rebuilt[f"terminal F = {guess}"].tolist() == pytest.approx(expected)
+    first, middle, last = page.rebuilt.max(axis=1) / page.rebuilt.min(axis=1)
+    assert first < middle < last
+    assert f"is {last:.1f} times the lowest, but for 2001 it is only {first:.1f} times" in PROSE
+
+
+def test_the_plain_figure_shows_the_table_and_can_be_saved(page):
+    heights = [bar.get_height() for bar in page.axes.patches]
+    assert heights == page.table["N"].tolist() == pytest.approx([1000, 500, 250], rel=0.011)
+    page.figure.savefig(saved := io.BytesIO(), format="pdf")
+    assert saved.getvalue().startswith(b"%PDF")
+    assert isinstance(page.one_year(0.5, 0.2).figure(), Figure)
+
+
+def test_the_method_of_each_lesson_gives_a_data_frame():
+    stock = yc.simulate_stock([0.3, 0.5, 0.4, 0.6, 0.5, 0.4], [0.5, 1, 1, 1], 0.2)
+    results = [
+        yc.weighted_z([900, 100], [450, 25]),
+        yc.z_on_effort([0.5, 0.72, 0.9], [3, 5, 7]),
+        yc.correct_apparent_z([0.6, 0.7], 0.2, 0.5),
+        yc.centrifugal([360, 179, 89], 0.18, 1),
+        yc.TretyakCurve.from_life_history(9.7, 28.4, 9e8),
+        stock,
+        yc.vpa_matrix(stock.catch, 0.2, 0.4),
+        yc.tuned_vpa(stock.catch, 0.2, {"trawl": stock.survey}, plus_group=False),
+    ]
+    for result in results:
+        assert type(result.to_frame()) is pd.DataFrame and len(result.to_frame())
+
+
+def test_every_lesson_has_a_link_and_a_row():
+    for number, path in enumerate(lessons.NOTEBOOKS[1:], 1):
+        assert f"({path.name})" in PROSE and f"\n| {number} " in PROSE
+
+
+def test_the_glossary_has_the_terms_of_the_later_lessons():
+    terms = " ".join(re.findall(r"^\| ([^|]+) \|", PROSE.partition("## Glossary")[2], re.M))
+    needed = (
+        "availability, bias, bootstrap, catchability, coverage, index, Mohn's rho, per recruit, "
+        "plus group, reference point, residual, retrospective, RMSE, selectivity, SSB, tuning"
+    )
+    assert [term for term in needed.split(", ") if term not in terms] == []
