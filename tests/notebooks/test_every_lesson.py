@@ -9,8 +9,8 @@ pytestmark = pytest.mark.parametrize("path", lessons.NOTEBOOKS, ids=lambda path:
 
 # As the folded solutions state them.
 ANSWERS = {
-    "00": [407, 5055, 81],
-    "01": [0.87, 0.81, 0.49],
+    "00": [407, 5055, 81, 1800],
+    "01": [0.87, 1.94, 0.81, 0.49, 0.347],
     "02": [0.5, 0.136, 1.84, "too high", 2000],
     "03": [0.78, 92, 10.3, 331, 2, 38],
     "04": [13393, 3.4, "3 times in 10", 3.8],
