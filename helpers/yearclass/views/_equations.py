@@ -6,7 +6,14 @@ from html import escape
 
 _GREEK = {"gamma", "mu", "rho", "sigma"}
 _PRODUCT, _ATOM = 2, 4
-_BINDING = {ast.Add: 1, ast.Sub: 1, ast.USub: 1, ast.Mult: _PRODUCT, ast.Div: 3, ast.Pow: 3}
+_BINDING: dict[type[ast.AST], int] = {
+    ast.Add: 1,
+    ast.Sub: 1,
+    ast.USub: 1,
+    ast.Mult: _PRODUCT,
+    ast.Div: 3,
+    ast.Pow: 3,
+}
 _CORRECTION = re.compile(r"(?<=Should read )([^:=]+=[^:=]+)(?=:)")
 
 
@@ -29,7 +36,8 @@ def note_html(note: str) -> str:
 
 def _latex(node: ast.expr, at_least: int = 0) -> str:
     """In brackets, unless it binds at least that tightly."""
-    if _BINDING.get(type(getattr(node, "op", None)), _ATOM) < at_least:
+    operator = node.op if isinstance(node, ast.BinOp | ast.UnaryOp) else node
+    if _BINDING.get(type(operator), _ATOM) < at_least:
         return rf"\left({_latex(node)}\right)"
     match node:
         case ast.Constant(value=int() | float() as number):
