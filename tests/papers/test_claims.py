@@ -109,8 +109,8 @@ def test_tretyaks_cells_are_fitted_or_named(claims):
     assert Counter(c.verdict for c in cells) == {
         "fitted": 574,
         "no data": 99,
-        "misprint": 2,
-        "not reproduced": 1,
+        "misprint": 1,
+        "not reproduced": 2,
     }
     assert all(abs(c.computed - float(c.printed)) <= 0.001 for c in cells if c.verdict == "fitted")
 

@@ -42,3 +42,14 @@ def test_his_printed_trend_follows_the_recovered_maturity():
     trend, cycles = tretyak.maturity_trend(list(curves), a6=0.14537)
     assert np.sqrt(np.mean((trend + cycles - t_s) ** 2)) < 0.17
     assert np.corrcoef(cycles, t_s - trend)[0, 1] > 0.8
+
+
+def test_a_cell_is_a_misprint_only_if_its_column_mean_can_tell():
+    table, claims = tretyak.table(), {claim.item: claim for claim in tretyak.claims()}
+    gaps = (table.drop(columns="mean").mean(axis="columns") - table["mean"]).abs()
+    # Half a unit for the rounding of the mean, and half for that of the cells.
+    assert gaps.index[gaps > 0.001].tolist() == [1963]
+    assert claims["age 5, year 1963"].verdict == "misprint"
+    for item, reading in [("age 7, year 1968", "0.166"), ("age 5, year 1975", "0.186")]:
+        assert claims[item].verdict == "not reproduced"
+        assert f"misprint for {reading}" in claims[item].note

@@ -21,6 +21,11 @@ def check_cells() -> list[Claim]:
                 computed = float(curves[born].mean_at_age(age))
                 # Rounding moves a cell by half a unit, and a curve fitted to such cells as much.
                 note = f"The curve is that of year class {born}."
+                if age in curves[born].outliers and key not in corrections:
+                    note += (
+                        f" Either it is a misprint for {computed:.3f}, or he computed it otherwise:"
+                        " the mean of its column allows both."
+                    )
                 sheet.check(*key, computed, _near(computed, "The fit"), fitted=True, note=note)
             else:
                 equation = 38 if born < min(curves) else 39
@@ -50,8 +55,9 @@ def _corrections(printed: dict[Key, str]) -> dict[Key, Correction]:
             stated = Span.of(printed["Table", f"mean, year {born + age}"])
             as_printed = fmean(float(printed[_key(other, born + age)]) for other in AGES)
             as_corrected = as_printed + (float(text) - float(printed[key])) / len(AGES)
+            # He may have averaged unrounded cells, so a near miss of the mean is no evidence.
             if stated.meets(as_corrected, as_corrected) and not stated.meets(
-                as_printed, as_printed
+                as_printed - _HALF_UNIT, as_printed + _HALF_UNIT
             ):
                 evidence = "the curve gives that, and only then does the column round to its mean."
                 corrections[key] = Correction(text, evidence)

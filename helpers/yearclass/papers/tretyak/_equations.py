@@ -41,9 +41,20 @@ _CORRECTIONS = {
     ),
 }
 
+# Marks that are no symbol at all cannot be checked, so data/ holds our reading of them.
+_READINGS = {
+    ("Eq. 5", "its factor of age"): 'Our copy also has "t," for t_e.',
+    ("Eq. 12", "the exogenous part"): 'Repaired before the check: our copy has "t," for t_e.',
+    ("Eq. 15", "decline without fishing"): 'Repaired before the check: our copy has "%" for N.',
+    ("Eq. 31", "f1"): (
+        "Our copy has two minus signs before k1. We read one sign, repeated at a line break; "
+        "as a plus, the equation fails."
+    ),
+}
+
 
 def check_equations() -> list[Claim]:
-    return equation_claims("tretyak", _model(), _CORRECTIONS, {})
+    return equation_claims("tretyak", _model(), _CORRECTIONS, _READINGS)
 
 
 def _model() -> Model:

@@ -23,6 +23,8 @@ _RATIO = "times as high after 16 as before, all"
 _RATIO_FIX = Correction(
     "5.7", "his own four means give that; 5.4 is the early group's ratio alone."
 )
+_CONTRAST = "times as strong a contrast, late to early"
+_RECRUITS = "times as many recruits, early to late"
 
 _CORRECTIONS = {
     ("Results", "percent above 0.20, early"): Correction(
@@ -81,8 +83,8 @@ def _summaries(curves: TretyakCurve) -> dict[str, Any]:
         "percent higher from 3 to 16, late": 100 * (np.divide(*_groups(fished)[::-1]) - 1),
         "fall in t_e in years": np.subtract(*_groups(curves.t_e)),
         "percent longer generative phase": 100 * (np.divide(*_groups(curves.t_e - t_s)[::-1]) - 1),
-        "times as many recruits, early to late": np.divide(*_groups(curves.recruits)),
-        "times as strong a contrast, late to early": contrast[1] / contrast[0],
+        _RECRUITS: np.divide(*_groups(curves.recruits)),
+        _CONTRAST: (contrast[1] / young[1]) / (contrast[0] / young[0]),
         _RATIO: old.mean(axis=-1) / fished.mean(axis=-1),
     }
     for i, group in enumerate(("early", "late")):
@@ -95,24 +97,37 @@ def _summaries(curves: TretyakCurve) -> dict[str, Any]:
 
 def _check_summaries(sheet: Worksheet, best: TretyakCurve, spread: TretyakCurve) -> None:
     computed, drawn = _summaries(best), _summaries(spread)
-    contrast = "times as strong a contrast, late to early"
     notes = {item: _UNSEEN for item in computed if "t_e" in item or item == _RATIO}
+    early, late = _groups((best.t_e - best.t_s) / best.t_s)
     notes["percent longer generative phase"] = (
-        "He does not define it. Read as t_e - t_s, it shortens."
+        "He does not define it. Read as t_e - t_s in years, it shortens. Read as a multiple of "
+        f"t_s, it grows by {late / early - 1:.0%}, which is near his figure but not on it."
     )
-    notes["times as many recruits, early to late"] = (
-        'The fit never saw any abundance. He says "almost two times"; it is a little more.'
+    notes[_RECRUITS] = (
+        'The fit never saw any abundance. Read as "about two", his "almost two times" agrees. Read '
+        'as "just under two", it agrees only within that interval. We judge it as 2.0.'
     )
     for item, value in computed.items():
-        if item != contrast:
+        if item != _CONTRAST:
             low, high = np.quantile(drawn[item], [0.025, 0.975])
             reach = Span(value, low, high, "The rounding of the table (95% interval)")
             sheet.check(
-                "Results", item, value, reach, fitted=item not in notes, note=notes.get(item, _SEEN)
+                "Results",
+                item,
+                value,
+                reach,
+                decimals=1 if item == _RECRUITS else None,
+                fitted=item not in notes,
+                note=notes.get(item, _SEEN),
             )
     early, late = (sheet["Results", f"percent higher after t_s, {x}"] for x in ("early", "late"))
-    note = 'He says "more than 11", which is 46% over 4%; his 0.092 over 0.009 is 10.'
-    sheet.check("Results", contrast, computed[contrast], step(np.divide, late, early), note=note)
+    gaps = [computed[f"M after t_s less M before, {group}"] for group in ("late", "early")]
+    note = (
+        'He says "more than 11". That holds for the ratio of the percentages, given here (his 46% '
+        f"over 4% is 11.5). The ratio of the differences in M is only {gaps[0] / gaps[1]:.1f}."
+    )
+    replay = step(np.divide, late, early)
+    sheet.check("Results", _CONTRAST, computed[_CONTRAST], replay, fitted=True, note=note)
 
 
 def _check_ages(sheet: Worksheet, curves: TretyakCurve) -> None:
