@@ -60,9 +60,9 @@ def stepped_errors(F_full, width, M):
 @pytest.mark.parametrize(
     "name, settings, expected",
     [
-        ("count_whiting", {}, r"314 million reach age 3.* 504 million, \+0% on"),
-        ("count_whiting", {"M": 0.4}, r"\+28% on"),
-        ("count_whiting", {"landings": 616}, r"age 3 is 0\.633.*\+100% on"),
+        ("count_whiting", {}, r"314 million reach age 3.* 504 million, 1\.00 times"),
+        ("count_whiting", {"M": 0.4}, r"1\.28 times"),
+        ("count_whiting", {"landings": 616}, r"age 3 is 0\.633.*2\.00 times"),
         ("count_whiting", {"F_terminal": 5}, r"age 3 is 0\.627"),
         ("count_whiting", {"F_terminal": 0.5}, r"age 3 is 0\.626"),
         ("count_whiting", {"F_terminal": 0.05}, r"age 3 is 0\.484"),
@@ -127,6 +127,49 @@ def test_an_error_in_M_does_less_harm_than_the_same_percentage_in_the_landings()
     M = np.setdiff1d(stops("count_whiting", "M"), 0.2)
     change = his_stock(1.0, M[:, None]).total / his_stock().total - 1
     assert (abs(change) < abs(M / 0.2 - 1)).all()
+
+
+def test_a_high_M_matters_more_and_narrows_the_safe_guesses():
+    rise = his_stock(M=0.88).total / his_stock(M=0.8).total - 1
+    says(f"$M = 0.8$, a 10% rise in $M$ adds {rise:.0%}")
+    assert rise > 0.1 and (his_F(M=0.8)[2:] < 0.8).sum() >= 4
+    rise = his_stock(0.5, 0.6).total / his_stock(1.0, 0.6).total - 1
+    says(f"$M = 0.6$, lowering the guess from 1 to 0.5 adds {rise:.0%}")
+    M = stops("count_whiting", "M")[:, None]
+    assert (np.diff(his_stock(0.5, M).total / his_stock(1.0, M).total) > 0).all()
+
+
+def test_the_lost_survivors_hide_part_of_what_a_low_guess_does():
+    def mended_total(guess):
+        stock = his_stock(guess)
+        return (stock.N + stock.deaths[-1] / np.expm1(guess + 0.2)).sum()
+
+    says("would add more than half")
+    assert 1.5 < mended_total(0.05) / mended_total(1.0) < 1.6
+
+
+def test_he_keeps_the_ages_at_which_fishing_causes_most_deaths():
+    share = his_F() / (his_F() + 0.2)
+    assert share[0] < 0.4 < share[1] < 0.5 < share[2:].min()
+
+
+def test_the_market_sample_has_more_old_fish_than_his_stock_allows():
+    percent = jones.table(5)["percent"][8]
+    landed, survivors = 3.08 * percent, his_stock().deaths[-1] / np.expm1(1.2)
+    says(f"were {percent:.0f}% of the landings", f"about {landed:.0f} million of them", "ten times")
+    assert landed / survivors == pytest.approx(10, rel=0.1)
+
+
+@pytest.mark.parametrize("old_F", [0.1, 0.5, 1.5])
+def test_both_mends_give_each_N_but_not_the_fish_beyond_the_last_age(old_F):
+    F = np.minimum(0.4 * np.arange(1, 201), 1) * old_F
+    Z = F + 0.2
+    N = np.exp(Z - Z.cumsum())
+    catch = N * F / Z * -np.expm1(-Z)
+    for last in (catch[4:].sum(), catch[4] / -np.expm1(-Z[4])):
+        stock = yc.population_from_landings([*catch[:4], last], F[:5], 0.2)
+        assert_allclose(stock.N, N[:5])
+        assert N.sum() - stock.total == pytest.approx(N[5:].sum())
 
 
 def test_the_share_of_an_error_that_is_handed_on(page):
