@@ -94,6 +94,8 @@ def test_the_flatfish_figures():
     says(
         rf"\sqrt{{{error**2:.2f}}} = {error:.2f}",
         rf"0.39 \pm {stats.t.ppf(0.975, 5) * error:.1f}",
+        rf"{stats.t.ppf(0.975, 5):.2f} \times {error:.2f} = 3.1$",
+        *(f"by {0.1 * (1 - exp(-Z)) / Z:.3f} when $Z$ is {Z}" for Z in (0.56, 1.14)),
         f"$s = {scatter:.2f}$",
         f"{1 + 0.12**-2:.1f}$ years",
         f"about {round((1.96 * 0.38 / 0.1) ** 2 * (1 + 0.12**-2), -2):,.0f} years",
@@ -132,7 +134,9 @@ def test_the_thought_experiment(page):
     gears = page.table2["F"].to_numpy()
     clean = stats.linregress(gears[:-1], -np.log(0.5 - 0.001 * gears[:-1]))
     says(f"we get {exp(-clean.intercept):.3f}", ", ".join(map(str, gears[:-1])))
-    says(f"= {log(1000 / 400):.3f}$")
+    says(f"= {log(1000 / 400):.3f}$", f"error is only {exp(-clean.intercept) / 0.5 - 1:.0%}")
+    assert 0.5 < exp(-page.high) < 0.505  # the interval just misses the truth
+    assert exp(-clean.intercept) - 0.5 < (exp(-page.thought.M) - 0.5) / 2
     for index in ([1000, 400, 180, 85.6, 33.8, 14.5], [100, 40, 18, 8.63, 3.38, 1.45]):
         line = stats.linregress(gears[:-1], -np.diff(np.log(index)))
         survival = exp(-line.intercept)
@@ -160,7 +164,8 @@ def test_the_claims_and_the_appendix_give_the_same_second_readings(page):
             f"at least {error_of_M(0.53, 0.31, np.inf, 11):.2f}",
         ],
         ("California sardine", "sigma_q"): [
-            f"{2 + (error_of_M(0.65, 0.63, 0.34, 3) / 0.16) ** 2:.0f}"
+            f"{2 + (error_of_M(0.65, 0.63, 0.34, 3) / 0.16) ** 2:.0f}",
+            f"needs {2 + error_of_M(0.65, 0.63, 0.34, 3) ** 2 / 0.16:.0f}",
         ],
         ("Availability", "correlation of its change with total mortality"): [
             f"{sqrt(1 - 0.63**2):.2f}"
@@ -190,6 +195,16 @@ def test_a_drift_goes_wholly_into_M_at_every_setting(page):
     says(f"about {exp(0.3) - 1:.0%} more available")
 
 
+def test_a_drift_misleads_the_same_way_if_F_follows_availability(page):
+    effort = page.SEASON_EFFORT
+    for drift in np.delete(np.linspace(-0.4, 0.4, 41), 20):
+        within_reach = np.exp(drift * np.arange(12))
+        Z = 0.2 + 0.5 * effort * within_reach / within_reach.mean() - drift
+        line = stats.linregress(effort, Z)
+        assert 0.8 < (0.2 - line.intercept) / drift < 1.4
+        assert line.intercept_stderr > abs(drift) / 2
+
+
 def test_the_pictured_season_is_typical(page):
     available, Z = zip(*(page.season(0, 0.1, seed) for seed in range(400)), strict=True)
     fits = regress(list(Z), page.SEASON_EFFORT)
@@ -204,6 +219,9 @@ def test_the_pond_worked_by_hand(page):
     one, two = stats.linregress([100, 280, 424], U), stats.linregress([5, 15, 25], np.log(U))
     says(f"= {-one.slope:.5f}$", f"= {one.intercept:.2f}$", f"were {page.leslie.N0:,.0f} shrimp")
     says(f"= {-two.slope:.5f}$", f"= {two.intercept:.3f}$", f"gives {page.delury.N0:,.0f}")
+    plain = stats.linregress([0, 10, 20], np.log(U))
+    says(f"only {exp(plain.intercept) / -plain.slope:.0f} shrimp")
+    says(f"only {yc.delury([200, 160, 128], 10).N0:.0f} shrimp")
     assert pytest.approx(exp(two.intercept) / -two.slope) == page.delury.N0
 
 
@@ -224,17 +242,17 @@ def test_natural_deaths_shrink_the_pond_without_warning(page, method):
 
 
 def test_delurys_best_form_worked_by_hand():
-    columns = {"E": [0, 10, 40, 50], "n": [0, 1, 2, 3], "k": [0, 0.2, 0.6, 0.8]}
+    columns = {"E": [0, 10, 40, 50], "j": [0, 1, 2, 3], "k": [0, 0.2, 0.6, 0.8]}
     S = {
         a + b: 4 * np.cov(columns[a], columns[b], bias=True)[0, 1]
-        for a, b in ("EE", "nn", "En", "Ek", "nk")
+        for a, b in ("EE", "jj", "Ej", "Ek", "jk")
     }
     says(*(f"$S_{{{pair}}} = {value:g}$" for pair, value in S.items()))
-    fit = yc.z_on_effort(columns["k"], columns["E"], covariate=columns["n"])
-    below = S["EE"] * S["nn"] - S["En"] ** 2
+    fit = yc.z_on_effort(columns["k"], columns["E"], covariate=columns["j"])
+    below = S["EE"] * S["jj"] - S["Ej"] ** 2
     says(
-        f"{S['EE'] * S['nk'] - S['En'] * S['Ek']:g}/{below:g} = {fit.effect:g}$",
-        f"{S['nn'] * S['Ek'] - S['En'] * S['nk']:g}/{below:g} = {fit.q:g}$",
+        f"{S['EE'] * S['jk'] - S['Ej'] * S['Ek']:g}/{below:g} = {fit.effect:g}$",
+        f"{S['jj'] * S['Ek'] - S['Ej'] * S['jk']:g}/{below:g} = {fit.q:g}$",
     )
 
 
@@ -246,6 +264,8 @@ def test_which_form_of_delury_wins_depends_on_where_the_luck_is(page):
     assert_allclose(page.forms["mean M"], 0.05, atol=0.006)
     boast = (page.forms["spread"] / page.forms["claimed error"]).to_numpy()
     assert_allclose(boast[[1, 4]], 2, atol=0.15)
+    assert boast[5] > 1.25
+    says(f"claims an error of only {page.forms['claimed error'].iloc[5]:.2f}")
 
 
 def test_tags_echoes_and_larvae(page):
@@ -257,6 +277,8 @@ def test_tags_echoes_and_larvae(page):
     echo = page.echo.to_numpy()
     assert np.isclose(echo, 0.2).all(axis=1).tolist() == [False, False, False, True]
     says(f"{echo[2, 1]:.2f} for one fleet and {echo[2, 0]:.2f}", f"The {echo[0, 0]:.2f} in the top")
+    says(f"lowers $M$ by {log(1.1):.3f}", f"raises it by {echo[2, 0] - 0.2:.3f}")
+    assert echo[0, 0] == pytest.approx(echo[2, 0] - log(1.1))
     says(
         f"{1e6 * exp(-12):.0f} in a million",
         f"= {exp(1.2):.1f}$ times",
@@ -269,3 +291,7 @@ def test_errors_in_effort_raise_M(page):
     Z, effort = page.flatfish(30, 0.3, 0.05, replicates=4000)
     recorded = effort * np.random.default_rng(2).lognormal(0, 0.2, Z.shape)
     says(f"averages {regress(Z, recorded).M.mean():.2f}")
+
+
+def test_the_search_for_mushigareis_Z():
+    says(*(f"{(1 - 0.3 / Z) * (1 - exp(-Z)):.2f} at $Z = {Z}$" for Z in (1.5, 2)))

@@ -129,14 +129,14 @@ def _check_precision(sheet: Worksheet, text: dict[Key, str], given: dict[str, st
     source = "California sardine"
     years, spans = np.arange(3, 500), _statistics(text, source)
     right_by_n = np.array([step(_right_se, *spans, float(n)).value for n in years])
-    his, ours = (
+    his, ours, as_variance = (
         years[np.abs(se - float(text[source, "sigma_q"])).argmin()]
-        for se in (right_by_n / np.sqrt(years - 1), right_by_n)
+        for se in (right_by_n / np.sqrt(years - 1), right_by_n, right_by_n**2)
     )
     note = (
         "It is printed as sigma_f, which may be the standard deviation of effort. If it is the "
-        f"error of q, n is not printed: eq. 9's second form needs {his} years, and the right "
-        f"variance {ours}."
+        f"standard error of q, n is not printed: eq. 9's second form needs {his} years, and the "
+        f"right formula {ours}. If it is the variance of q, the right formula needs {as_variance}."
     )
     sheet.no_data(source, "sigma_q", note)
 
