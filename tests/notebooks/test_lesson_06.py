@@ -128,6 +128,7 @@ FIGURES = [
     ("best case he misses by about 4.5%", "N", "his best case", ONE, 4.5),
     ("a guess misses by about 15%", "N", "his best case", GUESS, 15),
     ("single start misses by about 13%", "N", "availability jumps", ONE, 13),
+    ("last year's stock by about 24%", "now", "standard", GUESS, 24),
     ("back to about 2%", "now", "standard", SURVEY, 2),
     ("back to about 2%", "now", "standard", "Jones", 2),
     ("miss by 7 or 8%", "now", "noise of 20%", FLEET, 7),
@@ -386,6 +387,7 @@ def test_the_intervals(page):
     assert (page.N_coverage.loc["discards"] < 50).all()
 
 
-def test_the_visible_cells_are_short():
-    code = [cell for cell in CELLS if cell.cell_type == "code"]
-    assert max(len(c.source.splitlines()) for c in code if "jupyter" not in c.metadata) <= 8
+def test_the_visible_cells_are_short_and_show_something():
+    code = [cell for cell in CELLS if cell.cell_type == "code" and "jupyter" not in cell.metadata]
+    assert max(len(cell.source.splitlines()) for cell in code) <= 8
+    assert all(cell.outputs for cell in code[1:])  # the first holds the imports
