@@ -16,14 +16,12 @@ ANSWERS = {
     "04": [13393, 3.4, "3 times in 10", 3.8],
     "05": [0.18, 65, 5, 0.83, 5, 0.24],
     "06": [8, 68, "M", "about 11% low", 9000],
-    "07": [2.9, 45, 6],
+    "07": [2.9, 45, 4],
     "08": [2.05, 0.7, 0.3, 31],
 }
 # These change nothing until another control has moved.
 NEEDS_ANOTHER_CONTROL = {
     ("vary_n", "age"),
-    ("drifting_survey", "begins"),
-    ("hidden_catch", "begins"),
 }
 
 

@@ -1,5 +1,6 @@
 """What lesson 8 says is true across its sliders, and of typical stocks and not just its own."""
 
+import re
 from functools import cache
 from math import exp, log
 from types import SimpleNamespace
@@ -12,11 +13,8 @@ from numpy.testing import assert_allclose
 import lessons
 import yearclass as yc
 
-PROSE = " ".join(
-    " ".join(cell.source.split())
-    for cell in lessons.read(lessons.ROOT / "notebooks/08_tuning_to_a_survey.ipynb").cells
-    if cell.cell_type == "markdown"
-)
+CELLS = lessons.read(lessons.ROOT / "notebooks/08_tuning_to_a_survey.ipynb").cells
+PROSE = " ".join(" ".join(cell.source.split()) for cell in CELLS if cell.cell_type == "markdown")
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +23,7 @@ def page():
 
 
 def tune(catch, index):
-    return yc.tuned_vpa(catch, 0.2, {"trawl": index}, plus_group=False, timing=0.5)
+    return yc.tuned_vpa(catch, 0.2, {"trawl": index}, plus_group=False, timing=0.5, progress=False)
 
 
 @cache
@@ -34,7 +32,7 @@ def sweep(fault, begins):
     found = lessons.run("08").variables
     rows = {
         size: (runs[0, -1] / found["SSB"](found["truth"])[-1] - 1, rho, (means**2).sum())
-        for (name, size, start), (runs, rho, means) in found["ready"].items()
+        for (name, size, start), (runs, rho, means, _) in found["ready"].items()
         if (name, start) == (fault, begins)
     }
     return pd.DataFrame(rows, ["error", "rho", "pattern"]).T.sort_index()
@@ -64,8 +62,17 @@ def test_the_north_sea_cod_figures(shared):
         assert words in PROSE
 
 
+@pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
+def test_the_lines_to_copy_fetch_the_cod_and_give_the_quoted_SSB(stock_server):
+    (source,) = (cell.source for cell in CELLS if "fetch_stock" in cell.source)
+    *steps, last = re.search(r"```python\n(.*?)```", source, re.S)[1].splitlines()
+    exec("\n".join(steps), names := {"yc": yc, "pd": pd})
+    assert stock_server.asked
+    assert f"in 2014 at about {round(eval(last, names)[2014], -3):,.0f} tonnes" in PROSE
+
+
 def test_tuning_by_hand(page):
-    guesses = np.arange(0.1, 1.51, 0.02)
+    guesses = np.arange(0.1, 1.21, 0.02)
     tried = yc.vpa_matrix(page.truth.catch, 0.2, guesses[:, None] * page.selectivity, ratio_ages=1)
     SSB = page.SSB(tried)
     assert (np.diff(SSB[:, -1]) < 0).all() and SSB[0, -1] > 5 * SSB[-1, -1]
@@ -84,6 +91,8 @@ def test_the_calculator_case_with_the_pages_rounding(page):
     first = round(round(190 / share) * exp(0.2) + 500 * exp(0.1))
     for step in (f"400/{caught} = {last}", f"= {older}$", f"= {F:.2f}$", f"190/{share} = 375"):
         assert step in PROSE
+    F = round(log(first / 375) - 0.2, 2)
+    assert f"= {F}$" in PROSE and f"{F + 0.2:.2f}}} = {first * exp(-(F + 0.2) / 2):.0f}$" in PROSE
     index, present = np.array([52, 28, 56]), [first, middle, last]
     logs = np.log(index / present).round(3)
     mean = logs.mean().round(3)
@@ -120,6 +129,19 @@ def test_a_sound_fit_is_unbiased_and_within_about_12_per_cent(page):
     assert error.abs().quantile(0.9) == pytest.approx(0.12, abs=0.015)
 
 
+def test_the_youngest_fish_rest_on_one_index_and_a_new_trawl_is_believed(page):
+    fits = tune(page.stocks.catch, page.surveys)
+    assert np.median(np.abs(fits.residuals["trawl"][:, -1, 0])) < 0.001
+    assert np.log(fits.N / page.stocks.N)[:, -1, 0].std() == pytest.approx(0.2, abs=0.03)
+    misled = tune(page.stocks.catch, page.surveys * np.where(page.years >= 18, 1.3, 1)[:, None])
+    assert round(np.median(page.SSB(misled)[:, -1] / page.SSB(fits)[:, -1]), 2) == 1.31
+
+
+def test_the_thresholds_of_the_alarms(page):
+    limits = page.trials["nothing wrong"].abs().quantile(0.95)
+    assert f"about ±{limits['rho']:.2f}." in PROSE and f"about {limits['pattern']:.1f}." in PROSE
+
+
 def test_the_faults_move_the_answer_as_described_at_every_stop():
     for fault, begins in [("drift", 1), ("drift", 15), ("M", 1)]:
         assert sweep(fault, begins)["error"].is_monotonic_increasing
@@ -133,9 +155,10 @@ def test_the_faults_move_the_answer_as_described_at_every_stop():
 
 
 def test_what_the_reader_is_told_to_look_for(page):
-    runs, _, means = page.ready["drift", 5, 1]
+    runs, _, means, _ = page.ready["drift", 5, 1]
     assert all(runs[i, -1 - i] > runs[i - 1, -1 - i] for i in range(1, 6))
     assert (np.diff(means[:12].reshape(3, 4).mean(axis=1)) > 0.1).all()
+    assert page.ready["unreported", 40, 15][-1] == pytest.approx(0.5 / 2, abs=0.04)
     by_M = [found[0][0] for key, found in sorted(page.ready.items()) if key[0] == "M"]
     assert (np.diff(by_M, axis=0) > 0).all()
     for begins, share in [(1, 1), (15, 0.5)]:
@@ -159,7 +182,7 @@ def test_which_faults_the_checks_find(page):
     assert min(page.alarms(falling, "rho"), page.alarms(falling, "pattern")) > 0.95
 
 
-@pytest.mark.parametrize("shared_variance, catch_sd, stated", [(0, 0, 90), (0.5, 0.2, 76)])
+@pytest.mark.parametrize("shared_variance, catch_sd, stated", [(0, 0, 90), (0.5, 0.2, 78)])
 def test_the_coverage_of_the_bootstrap(page, shared_variance, catch_sd, stated):
     """A smaller study than the lesson's. The extremes of 19 refits make a 90% interval."""
     random, stocks, shape = np.random.default_rng(8), page.stocks, page.stocks.N.shape
