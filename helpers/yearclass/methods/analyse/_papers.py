@@ -127,7 +127,7 @@ class Papers:
             if isinstance(table, pd.DataFrame) and table.columns.isin(wanted).sum() > 1:
                 grid, values = catch_grid(table, name=name)
                 table = grid.frame(values, None)
-                surveys[f"the survey {name}"] = table.loc[:, table.columns.isin(wanted)]
+                surveys[f"the index of {name}"] = table.loc[:, table.columns.isin(wanted)]
         if surveys:
             return max(surveys.items(), key=lambda item: item[1].count().sum())
         if len(wanted) < 2:

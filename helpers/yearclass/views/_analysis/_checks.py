@@ -65,7 +65,7 @@ def surveys(fit: TunedResult) -> Plot:
         ]
     return Plot(
         *panels,
-        note="The means are geometric, so errors at different ages partly cancel in them. A "
+        note="Each value is a geometric mean over the ages, so it hides the misses at one age. A "
         "bubble's area is the size of ln(observed / fitted), on one scale for all surveys. The "
         f"largest is {greatest:.2f}, a factor of {np.exp(greatest):.1f}.",
     )
