@@ -135,6 +135,40 @@ def test_weighting_helps_at_every_trend(page):
     assert_allclose([truth, *found.mean(axis=1)[:2]], [0.57, 0.89, 0.60], atol=0.007)
 
 
+def test_too_few_fish_undo_the_advantage_of_weighting(page):
+    found, truth = surveys(page, trend=-0.1, fish_aged=50, replicates=20_000)
+    unweighted, weighted, _ = np.sqrt(np.nanmean((found - truth) ** 2, axis=1))
+    assert unweighted < weighted < 1.2 * unweighted
+    found, truth = surveys(page, youngest=6, fish_aged=100)
+    assert (np.nanmean(found[:2], axis=1) < truth - 0.05).all()
+    says("both means are too low")
+
+
+def test_the_recipes_treat_a_zero_as_the_package_does():
+    first, second = np.array([40, 22, 9, 3, 1]), np.array([25, 10, 3, 0.6, 0])
+    with pytest.warns(UserWarning, match="zero catch"):
+        fit = yc.weighted_z(first, second)
+    assert_allclose([fit.Z_unweighted, fit.Z_weighted], three(first[:4], second[:4])[:2])
+    assert fit.Z_pooled == pytest.approx(log(first.sum() / second.sum()))
+    x, logs = np.array([0, 1, 2, 4]), np.log([70, 34, 15, 3])
+    with pytest.warns(UserWarning):
+        line = yc.catch_curve([3, 4, 5, 6, 7], [70, 34, 15, 0, 3])
+    assert pytest.approx(-(x - x.mean()) @ logs / np.sum((x - x.mean()) ** 2)) == line.Z
+    says("Keep any pair with a zero", "over the ages that remain")
+
+
+def test_the_weighted_catch_curve_is_weighted_by_the_fitted_logarithms():
+    ages, counts = np.arange(3, 8), np.array([90, 25, 20, 4, 3])
+    heights = np.polyval(np.polyfit(ages, np.log(counts), 1), ages)
+    slope = np.polyfit(ages, np.log(counts), 1, w=np.sqrt(heights))[0]
+    assert pytest.approx(-slope) == yc.catch_curve(ages, counts, weighted=True).Z
+
+
+def test_a_net_that_hides_deaths_at_age_3_lowers_all_three_estimates_for_the_hake():
+    for caught in np.linspace(0.05, 0.95, 19):
+        assert np.less(three(FIRST, SECOND), three(FIRST / [caught, 1, 1, 1, 1], SECOND)).all()
+
+
 def test_small_samples_bias_the_means_in_opposite_ways(page):
     found, _ = surveys(page, fish_aged=100, replicates=20_000)
     assert_allclose(np.nanmean(found, axis=1), [0.53, 0.68, 0.60], atol=0.012)
@@ -176,7 +210,16 @@ def test_the_standard_error_and_the_gap(page):
     _, w, p = three(FIRST, SECOND)
     se, t = np.sqrt(5 / 4 * np.sum(weights**2 * (Z - w) ** 2)), stats.t.ppf(0.95, 4)
     assert_allclose(page.intervals["weighted"], [w - t * se, w + t * se], atol=1e-3)
-    says(f"that is {se:.2f}", f"reaches {t:.2f} standard errors")
+    parts = weights * (Z - w)
+    says(
+        f"{weights[0]:.3f} \\times ({Z[0]:.3f} - {w:.3f}) = {parts[0]:.3f}",
+        "have {:.3f}, {:.3f}, {:.3f} and {:.3f}".format(*parts[1:]),
+        f"{parts @ parts:.3f}}} = {se:.2f}",
+        f"{t:.2f} \\times {se:.2f}$, or ${w:.2f} \\pm {t * se:.2f}",
+        " | ".join(f"{stats.t.ppf(0.95, k - 1):.2f}" for k in range(2, 9)),
+    )
+    parts = weights - SECOND / SECOND.sum()
+    assert page.hake.Z_pooled_se == pytest.approx(np.sqrt(5 / 4 * parts @ parts), abs=1e-3)
     says(f"variance is {weights @ (Z - w) ** 2 / 2:.2f} and the real gap is {w - p:.2f}")
 
 
