@@ -67,6 +67,16 @@ def test_the_year_class_is_rebuilt_as_the_page_describes(page):
     assert f"is {last:.1f} times the lowest, but for 2001 it is only {first:.1f} times" in PROSE
 
 
+def test_the_step_back_by_trial():
+    alive, caught = live_a_year(0.5, 0.2)
+    assert 245 < 498 * alive < 250 and 498 * alive == pytest.approx(89 / caught, abs=0.5)
+    assert f"498 fish would give a catch of {498 * caught:.0f}, and would leave nearly 250" in PROSE
+
+
+def test_the_exercises_come_before_the_reference_tables():
+    assert PROSE.index("## Exercises") < PROSE.index("## Taking") < PROSE.index("## Notation")
+
+
 def test_the_plain_figure_shows_the_table_and_can_be_saved(page):
     heights = [bar.get_height() for bar in page.axes.patches]
     assert heights == page.table["N"].tolist() == pytest.approx([1000, 500, 250], rel=0.011)
