@@ -51,19 +51,22 @@ def baranov(F, M):
 @pytest.mark.parametrize(
     "name, settings, expected",
     [
-        ("vary_n", {"factor": 1.1}, r"\+32% on"),
+        ("vary_n", {"factor": 1.1}, " 32% more than"),
         ("vary_n", {"factor": 0.5}, "exceeds what the year class can give"),
-        ("vary_n", {"age": 7, "change": 0.1}, r"89,353, \+0% on"),
-        ("vary_n", {"age": 1, "change": 0.1}, r"\+21% on"),
-        ("against_vpa", {"F_terminal": 0.03}, r"\+11% on"),
-        ("against_vpa", {"F_terminal": 3}, r"-4% on"),
-        ("against_vpa", {"factor": 1.2}, r"\+45% on"),
+        ("vary_n", {"age": 7, "change": 0.1}, r"89,353, the same as in"),
+        ("vary_n", {"age": 1, "change": 0.1}, " 21% more than"),
+        ("against_vpa", {"F_terminal": 0.03}, " 11% more than"),
+        ("vary_n", {"change": -0.03}, "exceeds what the year class can give"),
+        ("vary_n", {"change": -0.02}, "less than in Borisov's case. Over all ten ages"),
+        ("against_vpa", {"factor": 1.0}, r"1\.03 times VPA's at age 1, and 1\.39 times"),
+        ("against_vpa", {"F_terminal": 3}, " 4% less than"),
+        ("against_vpa", {"factor": 1.2}, " 45% more than"),
         ("two_splits", {"n": 0.75, "m": 0.1}, r"0\.034 of.*0\.055.*0\.750.*0\.774"),
         ("vary_start", {"error": -5}, "catch at age 8 exceeds what the year class can give"),
-        ("vary_start", {"error": -5, "rebuild": YOUNG}, "-13% on"),
-        ("vary_start", {"error": 10}, r"\+44% on"),
+        ("vary_start", {"error": -5, "rebuild": YOUNG}, " 13% less than"),
+        ("vary_start", {"error": 10}, " 44% more than"),
         ("vary_start", {"effort_ratio": 1.1}, "catch at age 7 exceeds"),
-        ("vary_start", {"effort_ratio": 1.1, "rebuild": YOUNG}, "-21% on"),
+        ("vary_start", {"effort_ratio": 1.1, "rebuild": YOUNG}, " 21% less than"),
         ("spread_of_error", {"at_4": 10, "at_10": 10}, r"\+43\.9% at age 1.*\+0\.5% at age 1"),
         ("spread_of_error", {"at_4": 5, "sign": -1}, r"-13\.1% at age 1.*fails at age 8"),
     ],
@@ -133,7 +136,12 @@ def test_his_tables(page):
     assert_allclose(VPA.N, borisov.table(3)["N"], rtol=0.012)
     says(
         f"at most {above.max():.1%} too high",
-        f"1.386 = {-log(1 - 0.775) - 1.386:.3f}",
+        f"0.775) = {-log(1 - 0.775):.3f}$",
+        f"0.75) = {M[9]:.3f}$",
+        f"rounded rates is $F = {round(-log(1 - 0.775), 3) - round(M[9], 3):.3f}$",
+        f"only {HARDER.N[9] / VPA.N[9] - 1:.0%}, because",
+        f"had an $m$ of {HARDER.m[9]:.3f}",
+        f"stood for an $m$ of {1 - exp(-0.106):.2f}",
         f"**{round(VPA.N[0], -3):,.0f} fish**",
         f"ours is {HARDER.m[9]:.3f}",
         f"terminal $F$ of {-log(1 - HARDER.m[9]):.3f} where",
@@ -210,6 +218,20 @@ def test_the_two_methods_side_by_side():
         f"adds {yc.vpa(C2, 1.2 * M, 0.106).N[0] / VPA.N[0] - 1:.0%} to VPA's",
         f"add {his - 1:.0%} to the centrifugal",
     )
+
+
+@pytest.mark.parametrize(
+    "ages, F, recovers", [(10, 0.3, True), (3, 1.5, True), (10, 0.02, False), (3, 0.3, False)]
+)
+def test_vpa_recovers_by_its_catches_and_not_by_its_number_of_ages(ages, F, recovers):
+    catches = 1000 * np.exp(-(F + 0.2) * np.arange(ages)) * baranov(F, 0.2)
+    error = abs(yc.vpa(catches, 0.2, 2 * F).N[0] / 1000 - 1)
+    assert error < 0.05 if recovers else error > 0.2
+
+
+def test_the_causes_compete_in_the_catch_equation(page):
+    rates = np.geomspace(0.01, 5, 50)
+    assert (np.diff(page.fraction_caught(rates[:, None], rates)) < 0).all()
 
 
 def test_the_curves_cross_twice_at_every_n(page):
@@ -301,6 +323,27 @@ def test_the_ideas_from_his_discussion(page):
     assert 2.5 < page.spoiled.N[0] / HIS.N[0] < 2.7
 
 
+def test_the_rounds_of_the_curved_correction():
+    divisor = 1.5
+    for _ in range(3):
+        m = 1 - 5724 / divisor / (7067 * 0.72)
+        m_k = 1 - (1 - m) ** 1.5
+        ratio = (m_k - 0.28**2 * m_k / (m_k + 0.28)) / (m - 0.28**2 * m / (m + 0.28))
+        says(f"| {divisor:.3f} | {m:.3f} | {m_k:.3f} | {ratio:.3f} |")
+        divisor = ratio
+
+
+def test_vpa_on_his_assumption_is_nearly_as_uncertain():
+    noisy = C[:4] * np.random.default_rng(1).lognormal(0, 0.05, (20_000, 4))
+    F = np.log(noisy[:, 2] / noisy[:, 3]) - M[2]
+    noisy, F = noisy[F > 0], F[F > 0]
+    usual, his = (
+        np.ptp(np.percentile(fit.N[:, 0], [5, 95]))
+        for fit in (yc.vpa(noisy, M[:4], F), yc.centrifugal(noisy, n[:4], 3))
+    )
+    assert 0.85 < usual / his < 1
+
+
 def test_the_working_of_exercises_1_and_4():
     fit = yc.centrifugal([2000, 5000, 2400], 0.2, 2)
     says(
@@ -311,7 +354,7 @@ def test_the_working_of_exercises_1_and_4():
         f"or about {log(7066 / 3816) - M[2]:.2f}",
     )
     for N in yc.pope(C[:4], M[:4], [0.1, 1]).N.round(-2):
-        says("about {:,.0f}, {:,.0f}, {:,.0f} and {:,.0f}".format(*N[::-1]))
+        says("| {:,.0f} | {:,.0f} | {:,.0f} | {:,.0f} |".format(*N[::-1]))
 
 
 def test_exercise_3_gives_the_typical_answer_of_200_seeds():

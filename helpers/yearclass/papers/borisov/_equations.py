@@ -8,7 +8,7 @@ from yearclass.papers._worksheet import Correction
 
 _CORRECTIONS = {
     ("After eq. 7", "survival rearranged"): Correction(
-        "S = (1 - n) - m*(1 - n)", "an equals sign before (1 - n)*(1 - m) is lost."
+        "S = (1 - n) - m*(1 - n)", "an equals sign before (1 − n)(1 − m) is lost."
     ),
     ("Before eq. 10", "the effort correction in words"): Correction(
         "C_cor = C_next/effort_ratio",
@@ -26,7 +26,7 @@ _CORRECTIONS = {
     ("After eq. 12", "brackets removed"): Correction(
         "N_next*m*n - N_next*m*n^2 + N_next*m^2 = "
         "C*n - C*n*m - C*n^2 + C*n^2*m + C*m - C*m^2 - C*n*m + C*m^2*n",
-        "the quadratic that follows needs a minus before C*m^2.",
+        "the quadratic that follows needs a minus before Cm².",
     ),
     ("Eq. 13", "m going back"): Correction(
         "m = (sqrt(b^2 + 4*a*C*n) - b)/(2*a)", "step 8 has the factor n under the root."
