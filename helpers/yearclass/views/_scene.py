@@ -74,9 +74,7 @@ def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> 
     sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
     for axis, (low, high), log in zip(*sides, strict=True):
         largest = max(-low, high)
-        axis.set_major_formatter(
-            FuncFormatter(partial(tick_label, largest=None if log else largest))
-        )
+        axis.set_major_formatter(FuncFormatter(partial(tick_label, largest=largest, log=log)))
         if axis is axes.xaxis and largest >= IN_WORDS_FROM:  # words need room
             axis.set_major_locator(LogLocator(numticks=4) if log else MaxNLocator(3))
         if low > 1800 and high < 2200:  # calendar years

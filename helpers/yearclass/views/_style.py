@@ -43,13 +43,17 @@ IN_WORDS_FROM = 1e5
 _LABEL_WIDTH = 32  # characters
 
 
-def tick_label(value: float, _position: object = None, *, largest: float | None = None) -> str:
-    """As in "2.5 million". All ticks of an axis share one word if given its `largest` value.
+def tick_label(
+    value: float, _position: object = None, *, largest: float = 0, log: bool = False
+) -> str:
+    """As in "2.5 million", on an axis whose `largest` value calls for it.
 
-    The word is on the tick, so it stays true whatever unit the axis's label names.
+    The ticks of a linear axis share one word. The word is on the tick, so it stays true whatever
+    unit the axis's label names.
     """
-    size = abs(value) if largest is None else largest
-    if value and IN_WORDS_FROM <= size < 1e15:
+    largest = max(largest, abs(value))
+    size = abs(value) if log else largest
+    if value and largest >= IN_WORDS_FROM and 1000 <= size < 1e15:
         unit = next(unit for unit in _WORDS if size >= unit)
         text = f"{value / unit:.10g} {_WORDS[unit]}"
     else:

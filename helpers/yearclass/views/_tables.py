@@ -49,8 +49,14 @@ class _Table:
         return "\n".join([*(" | ".join(line) for line in lines), self.caption]).strip()
 
     def _repr_html_(self) -> str:
-        head = "".join(f'<th style="{self.style}">{escape(name)}</th>' for name in self.header)
-        rows = ("".join(cell.html(self.style) for cell in row) for row in self.rows)
+        only_equations = bool(self.rows) and all(any(x.typeset for x in row) for row in self.rows)
+        shown = [
+            i
+            for i in range(len(self.header))
+            if not only_equations or any(row[i].text and not row[i].typeset for row in self.rows)
+        ]
+        head = "".join(f'<th style="{self.style}">{escape(self.header[i])}</th>' for i in shown)
+        rows = ("".join(row[i].html(self.style) for i in shown) for row in self.rows)
         tags = [f'<tr data-verdict="{x}">' for x in self.verdicts] or ["<tr>"] * len(self.rows)
         body = "".join(
             f"{tag}{row}</tr>\n{self._beneath(tag, cells)}"
@@ -58,7 +64,7 @@ class _Table:
         )
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f'<table style="table-layout:auto"><thead><tr>{head}</tr></thead>\n'
+            f'<table style="table-layout:auto{";width:100%" * only_equations}"><thead><tr>{head}</tr></thead>\n'
             f"<tbody>{body}</tbody></table><p>{escape(self.caption)}</p></div>"
         )
 
