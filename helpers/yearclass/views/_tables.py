@@ -64,7 +64,8 @@ class _Table:
         )
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f'<table style="table-layout:auto{";width:100%" * only_equations}"><thead><tr>{head}</tr></thead>\n'
+            f'<table style="table-layout:auto{";width:100%" * only_equations}">'
+            f"<thead><tr>{head}</tr></thead>\n"
             f"<tbody>{body}</tbody></table><p>{escape(self.caption)}</p></div>"
         )
 
