@@ -1,10 +1,12 @@
 """What lesson 5 says is true across its sliders and year classes, and of the real cod."""
 
 import re
+from itertools import product
 from math import exp, log
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
@@ -136,7 +138,7 @@ def test_his_own_route_worked_by_hand(page):
         ("break_height", {"survivors": 0.01}, "+22%", "by 22%"),
         ("break_height", {"survivors": 100}, "-23%", "by 23%"),
         ("advise", {"born": 1981}, "is 0.14 under his curve and 0.14", "hardly differ"),
-        ("advise", {"born": 1985, "half_caught": 8}, "0.40 under his curve and 0.21", "0.40 and"),
+        ("advise", {"born": 1985, "half_caught": 8}, "0.40 under his curve and 0.21", "0.40 under"),
     ],
 )
 def test_try_this(name, settings, shown, said):
@@ -165,6 +167,30 @@ def test_faster_growth_lowers_the_peak_until_it_comes_at_recruitment(page):
     (age, his), (_, usual) = np.array(found, float).transpose(1, 2, 0)
     assert (np.diff(usual) > 0).all() and (np.diff(his[K <= 0.064]) <= 0).all()
     assert (np.diff(his[K >= 0.064]) > 0).all() and (age[K > 0.064] < 3.2).all()
+
+
+def test_the_note_gives_the_true_peaks_even_beyond_the_picture(page):
+    for K, L_inf, b1, t0 in product((0.03, 0.052, 0.08), (170, 220, 260), (2.6, 3.4), (-2, 1)):
+        curve = curve_of(9.7, t0 - log(1 - 169 / L_inf) / K, 9e8)
+        t = np.linspace(3, curve.t_e, 20_000)
+        weight = 9 * (L_inf / 100 * (1 - np.exp(-K * (t - t0)))) ** b1
+        found = re.findall(r"age ([\d.]+) with (\d+\.\d+)", page.vary_growth(K, L_inf, b1, t0).note)
+        for (age, mass), alive in zip(
+            found, [curve.survival(t), np.exp(0.6 - 0.2 * t)], strict=True
+        ):
+            assert abs(float(age) - t[(weight * alive).argmax()]) < 0.06
+            assert abs(float(mass) - (weight * alive).max()) < 0.0051
+
+
+def test_earlier_maturity_lowers_M_in_young_and_middle_age(page):
+    early, late = (page.every.t_s[group].mean() for group in (page.early, page.late))
+    for t_e in page.every.t_e[page.late]:
+        assert (curve_of(late, t_e, 9e8)(AGES[:9]) < curve_of(early, t_e, 9e8)(AGES[:9])).all()
+
+
+def test_the_mean_of_1968_leans_to_the_curve_within_rounding(page):
+    gap = page.table.loc[1968].mean() - tretyak.table()["mean"][1968]
+    assert 0.0005 < gap < 0.001 and abs(gap - 0.002 / 13) < 0.0005
 
 
 def test_the_recovered_curves(page):
@@ -201,9 +227,28 @@ def test_what_is_said_of_his_figures(page):
     assert (early[1:] < 1).all() and (np.abs(late[:9] - 1) < 0.05).all() and late[-1] < 0.1
     for per_recruit in (his, usual):
         assert (late_over_early(per_recruit * page.every.recruits[:, None]) < 1).all()
+    big = page.every.recruits[page.late, None]
+    assert ((his - usual)[page.late] * big).sum(axis=0)[4:9].min() > 0  # ages 7 to 11
+    says(f"from {page.table.min().min():.2f} to {page.table.max().max():.2f}")
+
+
+def test_the_sums_for_one_recruit_as_the_page_gives_them(page):
+    curve, N, Y, SSB = page.curves[1950], 1, [], 0
+    K = -log(1 - 169 / 220) / curve.t_e
+    for t in range(3, 23):
+        m, s = 1 / (1 + 3 ** (curve.t_s - t)), 1 / (1 + 3 ** (5 - t))
+        w, mid_w = (9 * (2.2 * (1 - exp(-K * age))) ** 3 for age in (t, t + 0.5))
+        Z = s * 0.2 + 0.2
+        caught = N * s * 0.2 / Z * (1 - exp(-Z))
+        Y, SSB, N = [*Y, caught * mid_w], SSB + N * m * w, N * exp(-Z)
+        if t == 3:
+            says(f"is {caught:.3f} and the weight is {mid_w:.2f}", f"{Y[0]:.4f} kg, and {N:.2f}")
+    found = page.one_recruit(0.2, curve, 0.2)
+    assert_allclose([sum(Y), SSB], [found.Y, found.SSB])
 
 
 def test_the_other_estimators(page):
+    assert page.constant.max() < page.cod.mean_between(3, 16) < 0.2 + np.ptp(page.constant)
     constant, by_age = page.constant, [M for M in page.rules.M.values() if np.ndim(M)]
     assert (len(constant), len(by_age)) == (8, 4) and (np.diff(by_age) < 0).all()
     assert set(constant.index[:3]) == {"Pauly", "Jensen (growth)", "Then (growth)"}
@@ -219,14 +264,22 @@ def test_both_readings_and_the_repairs_are_those_of_the_claims(page):
     assert "allows 1.8 to 2.6" in recruits.note
     old, fished = page.every.mean_between(16, page.every.t_e + 1), page.every.mean_between(3, 16)
     says(
-        f"rises it is {contrast.computed:.1f}",
+        f"rises is {contrast.computed:.1f}",
         "itself it is 10.3",
-        f"Our {recruits.computed:.1f} is",
+        f"misses our {recruits.computed:.1f},",
         "allows 1.8 to 2.6",
         f"shrank by {-phase.computed:.0f}%",
         "grew by 17%",
         f"year classes it is {old.mean() / fished.mean():.1f}",
         f"alone it is {old[page.early].mean() / fished[page.early].mean():.1f}",
+    )
+    says(
+        f"for {sum(claim.verdict == 'no data' for claim in page.claims)} the inputs",
+        f"0.239. | {found['percent above 0.20, early'].verdict} |",
+        f"5.4. | {found['times as high after 16 as before, all'].verdict} |",
+        f"10.3. | {contrast.verdict} |",
+        f"outright. | {recruits.verdict} |",
+        f"17%. | {phase.verdict} |",
     )
     wrong = [claim.source[4:] for claim in page.repaired if claim.verdict == "misprint"]
     says(f"eqs. {', '.join(wrong[:7])} and {wrong[7]}, and the unnumbered one")
@@ -241,6 +294,7 @@ def test_the_targets_of_all_46_year_classes(page):
             page.one_recruit(0, curve, M) for M in (None, 0.2, curve.mean_between(3, 16))
         )
         ratios[born] = np.divide(*([x.F01, x.F_at_SPR(40), x.Fmax, x.SSB] for x in (his, usual)))
+        assert born not in (1950, 1985) or level.F01 > (his.F01 + usual.F01) / 2
         nearer += abs(level.F01 - his.F01) < abs(usual.F01 - his.F01)
     F01, F40, Fmax, SSB = np.transpose(list(ratios.values())) - 1
     says(
@@ -275,3 +329,19 @@ def test_the_program_on_the_page_gives_the_real_cod_figures(stock_server, shared
         f"correlation of {np.log(totals).corr().iloc[0, 1]:.2f}",
         f"is {(totals['recovered'] / totals['caught']).median():.2f} times",
     )
+    F = yc.vpa_matrix(fetched["catch"], fetched["his_M"], 0.8, plus_group=True).F
+    F = np.asarray(F)[:-1]
+    assert_allclose(F[:, -2:].T, [F[:, 8:11].mean(axis=1)] * 2)
+    assert abs(fetched["his_M"].loc[:1995, 5:10].to_numpy().mean() - 0.2) < 0.01
+    official = pd.read_csv(local["folder"] / "natmort.csv", index_col=0)["3"][1995]
+    says(f"he has {fetched['his_M'][3][1995]}, where the assessment of 2018 has {official:.2f}")
+
+    def SSB(M, ages):
+        vpa = yc.vpa_matrix(fetched["catch"], M, 0.8, plus_group=True, ratio_ages=ages)
+        return np.asarray(vpa.SSB(fetched["stock"].weight, fetched["stock"].maturity))[:47]
+
+    for ages in (2, 4, 5):
+        other = 100 * (SSB(fetched["his_M"], ages) / SSB(0.2, ages) - 1)
+        assert_allclose(*(np.quantile(x, [0, 0.5, 1]) for x in (other, change["SSB"])), atol=1)
+    with pytest.warns(yc.InputWarning, match="in 198.*does not converge"):
+        SSB(fetched["his_M"], 1)
