@@ -3,7 +3,7 @@
   python3 run.py [ARGS]          open the lessons in JupyterLab
   python3 run.py app [ARGS]      serve them with their code hidden, for a lecture
   python3 run.py analyse PATH    assess a stock; add --html FILE for a page of figures
-  python3 run.py export DIR      write them to DIR as HTML
+  python3 run.py export DIR      write them to DIR as HTML; with --live, the sliders move
   python3 run.py test [ARGS]     run the tests (pytest)
   python3 run.py report [ARGS]   say which printed numbers reproduce
   python3 run.py lint            run ruff and mypy
@@ -18,16 +18,19 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import venv
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 RECORD = VENV / "yearclass-install.json"
+OURS = VENV / "made-by-run-py"
 WINDOWS = os.name == "nt"
 
 COMMANDS = {
@@ -41,6 +44,8 @@ COMMANDS = {
     "refresh": [["tools/refresh.py"]],
     "bench": [["tests/benchmarks/main.py"]],
 }
+EXTRAS = {"test": {"test"}, "bench": {"test"}, "lint": {"lint", "live"}}
+_WHERE_IT_IS = "import jupyterlab, matplotlib, yearclass; print(yearclass.__file__)"
 
 
 class SetupError(Exception):
@@ -48,7 +53,11 @@ class SetupError(Exception):
 
 
 def venv_python() -> Path:
-    return VENV / "Scripts" / "python.exe" if WINDOWS else VENV / "bin" / "python"
+    if not WINDOWS:
+        return VENV / "bin" / "python"
+    return (
+        VENV / "python.exe" if (VENV / "conda-meta").is_dir() else VENV / "Scripts" / "python.exe"
+    )
 
 
 def fingerprint() -> str:
@@ -68,63 +77,105 @@ def read_record() -> dict[str, str]:
     """What the last install left: nothing for a .venv that the user made."""
     try:
         return dict(json.loads(RECORD.read_text(encoding="utf-8")))
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return {}
     except (ValueError, TypeError):
         return {"state": "started"}
 
 
-def write_record(**fields: str) -> None:
-    RECORD.write_text(json.dumps({"root": str(ROOT), **fields}), encoding="utf-8")
+def write_record(record: dict[str, str]) -> None:
+    RECORD.write_text(json.dumps(record), encoding="utf-8")
 
 
-def venv_runs(*arguments: str) -> bool:
+def venv_output(*arguments: str) -> str | None:
+    """None if it fails."""
     try:
-        return subprocess.run([venv_python(), *arguments], capture_output=True).returncode == 0
+        done = subprocess.run([venv_python(), *arguments], capture_output=True, text=True, cwd=ROOT)
     except OSError:
-        return False
+        return None
+    return None if done.returncode else done.stdout
 
 
-def install(extras: str) -> None:
+def succeeds(command: list[str]) -> bool:
+    # In ROOT and with relative paths, because uv splits a constraints path at its spaces.
+    return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) == 0
+
+
+def installers() -> Iterator[list[str]]:
+    """uv, which is several times as fast, and then pip. Each is fetched only if it is needed."""
     python = str(venv_python())
     if uv := shutil.which("uv"):
-        installer = [uv, "pip", "install", "--compile-bytecode", "--python", python]
-    else:
-        if not venv_runs("-m", "pip", "--version") and not venv_runs("-m", "ensurepip"):
-            raise SetupError(
-                "This Python cannot install pip. Install uv, or on Debian and Ubuntu the "
-                "package python3-venv, and run the same command again."
-            )
-        installer = [python, "-m", "pip", "install"]
-    # Relative paths, because uv splits a constraints path at its spaces.
-    if subprocess.call(
-        [*installer, "-c", "constraints.txt", "-e", f".[{extras}]"], cwd=ROOT, stdout=sys.stderr
-    ):
+        yield [uv, "pip", "install", "--python", python]
+    if venv_output("-m", "pip", "--version") is None and venv_output("-m", "ensurepip") is None:
+        if uv:
+            return
         raise SetupError(
-            "The install failed; the installer's message is above. Check the network "
-            "connection and run the same command again."
+            "This Python cannot install pip. Install uv, or on Debian and Ubuntu the package "
+            "python3-venv, and run the same command again."
         )
+    pip = [python, "-m", "pip", "install", "--retries", "2"]
+    if not uv and succeeds([*pip, "--quiet", "--only-binary", ":all:", "uv"]):
+        # uv does not read pip's settings, and the user may have to go through a mirror.
+        mirror = re.findall(r"\.index-url='(.+)'", venv_output("-m", "pip", "config", "list") or "")
+        index = ["--default-index", mirror[0]] if mirror else []
+        yield [python, "-m", "uv", "pip", "install", "--python", python, *index]
+    yield pip
 
 
-def set_up(extras: str) -> None:
+def install(extras: set[str], *, again: bool) -> bool:
+    """Whether it worked. `again` replaces packages that may be half written."""
+    project = f".[{','.join(sorted(extras))}]" if extras else "."
+    # Without a wheel an installer would start to compile SciPy. odfpy has none, and needs none.
+    wanted = ["--only-binary", ":all:", "--no-binary", "odfpy", "-e", project]
+    for installer in installers():
+        command = [*installer, *wanted, *["--force-reinstall"] * again]
+        if succeeds([*command, "-c", "constraints.txt"]):
+            return True
+        say("The tested versions could not be installed. Trying the newest ones that fit.")
+        if succeeds(command):
+            say(
+                "Installed other versions than the tested ones, which may have no wheel for this "
+                "Python or this computer. The lessons should work, but last digits may differ."
+            )
+            return True
+    return False
+
+
+def make_venv() -> None:
+    """Only a folder that this script made is ever cleared."""
+    if VENV.exists() and not (OURS.exists() or (VENV.is_dir() and not any(VENV.iterdir()))):
+        raise SetupError(
+            f"{VENV} holds no working Python 3.11 or newer. It may be your own, so it was left as "
+            "it is. Rename or delete it, and run the same command again."
+        )
+    say("Making .venv again, as its Python no longer runs." if OURS.exists() else "Making .venv.")
+    venv.create(VENV, clear=True, symlinks=not WINDOWS)
+    OURS.touch()
+
+
+def set_up(extras: set[str]) -> None:
+    if venv_output("-c", "import sys; sys.exit(sys.version_info < (3, 11))") is None:
+        make_venv()
     record = read_record()
+    installed = set(record.get("extras", "").split(",")) - {""}
     # A half-written package can look installed, and a moved .venv points at its old home.
-    sound = (
-        record.get("state") != "started"
-        and record.get("root", str(ROOT)) == str(ROOT)
-        and (VENV / "pyvenv.cfg").exists()
-        and venv_runs("-c", "import sys; sys.exit(sys.version_info < (3, 11))")
-    )
-    installed = set(record.get("extras", "").split(","))
-    if sound and record.get("fingerprint") == fingerprint() and set(extras.split(",")) <= installed:
+    interrupted, moved = record.get("state") == "started", record.get("root") != str(ROOT)
+    current = record.get("fingerprint") == fingerprint() and not moved
+    if current and extras <= installed and not interrupted:
         return
-    if not sound:
-        say("Rebuilding .venv, which is unfinished or moved." if VENV.exists() else "Making .venv.")
-        venv.create(VENV, clear=True, symlinks=not WINDOWS)
-    say("Installing yearclass and what it needs. This can take a minute or two.")
-    write_record(state="started")
-    install(extras)
-    write_record(state="done", fingerprint=fingerprint(), extras=extras)
+    say("Installing what this command needs. This can take a minute.")
+    write_record({**record, "state": "started"})
+    if install(extras | installed, again=interrupted):
+        names = ",".join(sorted(extras | installed))
+        write_record({"root": str(ROOT), "fingerprint": fingerprint(), "extras": names})
+        return
+    write_record(record)  # installers download everything before they change anything
+    if not (extras <= installed and str(ROOT) in (venv_output("-c", _WHERE_IT_IS) or "")):
+        raise SetupError(
+            "The install failed, and the installer's reasons are above. If you are offline, "
+            "connect and run the same command again. What worked before still works."
+        )
+    say("The install failed, so this goes on with the packages that were already there.")
 
 
 def run_in_venv(arguments: list[str]) -> int:
@@ -164,7 +215,7 @@ def main(arguments: list[str]) -> int:
         say(f"There is no command {command!r}. Choose from: {', '.join(COMMANDS)}.")
         return 2
     try:
-        set_up("test,lint" if command == "lint" else "test")
+        set_up({"live"} if "--live" in arguments else EXTRAS.get(command, set()))
     except (SetupError, OSError) as error:
         say(f"Set-up stopped. {error}")
         return 1

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -18,13 +19,19 @@ def project(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "ROOT", root)
     monkeypatch.setattr(run, "VENV", root / ".venv")
     monkeypatch.setattr(run, "RECORD", root / ".venv" / run.RECORD.name)
+    monkeypatch.setattr(run, "OURS", root / ".venv" / run.OURS.name)
     return root
 
 
 @pytest.fixture
 def installs(project, monkeypatch):
     calls = []
-    monkeypatch.setattr(run, "install", calls.append)
+
+    def install(extras, again):
+        calls.append(",".join(sorted(extras)) + " again" * again)
+        return True
+
+    monkeypatch.setattr(run, "install", install)
     return calls
 
 
@@ -34,60 +41,121 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new))
 
 
-def test_it_installs_again_only_when_dependencies_change(project, installs):
-    run.set_up("test")
-    (run.VENV / "mine").touch()
+def offline(monkeypatch):
+    monkeypatch.setattr(run, "install", lambda extras, again: False)
+
+
+def test_it_installs_only_what_a_command_needs_and_only_once(project, installs, monkeypatch):
+    monkeypatch.setattr(run, "run_in_venv", lambda arguments: 0)
+    for arguments in ([], ["report"], ["export", "a"], ["export", "a", "--live"], ["test"], []):
+        run.main(arguments)
     edit(project / "pyproject.toml", "line-length = 100", "line-length = 99")
-    run.set_up("test")
-    assert len(installs) == 1
+    run.main([])
+    assert installs == ["", "live", "live,test"]
+    (run.VENV / "mine").touch()
     edit(project / "pyproject.toml", '"numpy>=', '"tqdm", "numpy>=')
-    run.set_up("test")
+    run.main([])
     edit(project / "constraints.txt", "numpy==", "numpy==1")
-    run.set_up("test")
-    run.set_up("test,lint")
-    run.set_up("test")
-    assert installs == ["test", "test", "test", "test,lint"]
-    assert (run.VENV / "mine").exists()
+    run.main([])
+    assert len(installs) == 5 and (run.VENV / "mine").exists()
 
 
-def test_it_recovers_from_an_interrupted_install(project, monkeypatch, capsys):
-    def interrupted(extras):
-        (run.VENV / "half a package").touch()
+def test_a_failed_install_leaves_what_worked(project, installs, monkeypatch, capsys):
+    run.set_up(set())
+    (run.VENV / "mine").touch()
+    offline(monkeypatch)
+    assert run.main(["lint"]) == 1 and "still works" in capsys.readouterr().err
+    run.set_up(set())
+    assert (run.VENV / "mine").exists() and not capsys.readouterr().err
+
+
+def test_offline_after_an_update_it_goes_on_if_the_old_packages_work(
+    project, installs, monkeypatch
+):
+    run.set_up(set())
+    offline(monkeypatch)
+    edit(project / "constraints.txt", "numpy==", "numpy==1")
+    with pytest.raises(run.SetupError):
+        run.set_up(set())
+    monkeypatch.setattr(run, "_WHERE_IT_IS", f"print({str(project)!r})")
+    run.set_up(set())
+
+
+def test_after_an_interrupt_every_package_is_installed_again(
+    project, installs, monkeypatch, capsys
+):
+    def interrupted(extras, again):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(run, "install", interrupted)
-    assert run.main(["test"]) == 130
+    with monkeypatch.context() as patch:
+        patch.setattr(run, "install", interrupted)
+        assert run.main(["test"]) == 130
     assert "Run the same command again" in capsys.readouterr().err
-    calls = []
-    monkeypatch.setattr(run, "install", calls.append)
-    run.set_up("test")
-    assert calls == ["test"] and not (run.VENV / "half a package").exists()
+    run.set_up({"test"})
+    run.set_up({"test"})
+    assert installs == ["test again"]
 
 
 @pytest.mark.parametrize(
-    "damage",
+    "damage, kept",
     [
-        lambda: run.venv_python().unlink(),
-        lambda: run.RECORD.write_text('{"sta'),
-        lambda: edit(run.RECORD, "a folder with spaces", "its old home"),
+        (lambda: run.venv_python().unlink(), False),
+        (lambda: run.RECORD.write_text('{"sta'), True),
+        (lambda: edit(run.RECORD, "a folder with spaces", "its old home"), True),
     ],
 )
-def test_it_rebuilds_a_damaged_or_moved_environment(installs, damage):
-    run.set_up("test")
+def test_it_mends_a_damaged_or_moved_environment_of_its_own(installs, damage, kept):
+    run.set_up(set())
+    (run.VENV / "mine").touch()
     damage()
-    run.set_up("test")
-    assert len(installs) == 2 and run.venv_runs("-c", "pass")
+    run.set_up(set())
+    assert len(installs) == 2 and run.venv_output("-c", "print(1)") == "1\n"
+    assert (run.VENV / "mine").exists() == kept
 
 
-@pytest.mark.parametrize("uv, start", [("/bin/uv", ["/bin/uv", "pip"]), (None, ["-m", "pip"])])
-def test_it_uses_uv_where_present_and_reports_a_failure(project, monkeypatch, uv, start):
-    commands = []
-    monkeypatch.setattr(shutil, "which", lambda name: uv)
-    monkeypatch.setattr(run, "venv_runs", lambda *arguments: True)
-    monkeypatch.setattr(subprocess, "call", lambda command, **_: commands.append(command) or 1)
-    with pytest.raises(run.SetupError, match="run the same command again"):
-        run.install("test")
-    assert set(start) <= set(commands[0][:3]) and "constraints.txt" in commands[0]
+def test_it_never_clears_a_folder_that_it_did_not_make(installs):
+    (run.VENV / "conda-meta").mkdir(parents=True)
+    with pytest.raises(run.SetupError, match="left as it is"):
+        run.set_up(set())
+    run.venv_python().parent.mkdir()
+    run.venv_python().symlink_to(sys.executable)  # a conda environment has no pyvenv.cfg
+    run.set_up(set())
+    run.venv_python().unlink()
+    with pytest.raises(run.SetupError, match="left as it is"):
+        run.set_up(set())
+    assert installs == [""] and (run.VENV / "conda-meta").is_dir()
+
+
+@pytest.mark.parametrize(
+    "on_path, works, tried",
+    [
+        ("/bin/uv", "uv pinned", ["uv pinned"]),
+        (None, "uv pinned", ["get uv", "uv pinned"]),
+        (None, "uv newest", ["get uv", "uv pinned", "uv newest"]),
+        (None, "pip pinned", ["get uv", "uv pinned", "uv newest", "pip pinned"]),
+        ("/bin/uv", None, ["uv pinned", "uv newest", "pip pinned", "pip newest"]),
+    ],
+)
+def test_it_tries_uv_then_pip_and_the_pins_then_none(
+    project, monkeypatch, capsys, on_path, works, tried
+):
+    steps = []
+
+    def succeeds(command):
+        if command[-1] == "uv":
+            steps.append("get uv")
+            return True
+        if "uv" in command:
+            assert command[command.index("--default-index") + 1] == "file:///mirror"
+        installer = "uv" if "--python" in command else "pip"
+        steps.append(f"{installer} {'pinned' if 'constraints.txt' in command else 'newest'}")
+        return steps[-1] == works
+
+    monkeypatch.setattr(shutil, "which", lambda name: on_path)
+    monkeypatch.setattr(run, "venv_output", lambda *_: "global.index-url='file:///mirror'")
+    monkeypatch.setattr(run, "succeeds", succeeds)
+    assert run.install(set(), again=False) == bool(works) and steps == tried
+    assert ("other versions than the tested" in capsys.readouterr().err) == (works == "uv newest")
 
 
 def test_further_arguments_and_the_exit_status_are_passed_on(installs, monkeypatch):
