@@ -27,6 +27,7 @@ TRIALS = {
 ONE, ALL = "centrifugal, one start", "centrifugal, all starts"
 GUESS, POPE, EFFORT = "VPA, guessed F", "Pope, guessed F", "VPA with effort"
 FLEET, SURVEY = "VPA tuned to the fleet", "VPA tuned to the survey"
+TWO_YEARS, ALL_YEARS = "centrifugal, two years", "centrifugal, all years"
 ONE_SAMPLE, TWO_SURVEYS = ["Chapman-Robson", "catch curve"], ["weighted mean", "pooled ratio"]
 JUMPS = "availability jumps by 30%"
 LEVEL = 7 / 6  # the lesson calls two methods level within a sixth
@@ -80,6 +81,11 @@ def test_a_failure_counts_against_a_method_and_bias_uses_the_same_runs(page):
     assert table["bias"].tolist() == [0, 0] and table["typical miss"].tolist() == [50, np.inf]
 
 
+def test_the_recipe_for_an_even_number_of_runs(page):
+    table = page.marks({"it": [*range(101, 110), np.nan]}, 100)
+    assert table.loc["it", ["typical miss", "bad miss"]].tolist() == [5.5, 9]
+
+
 @pytest.mark.parametrize("trial", TRIALS)
 def test_the_short_tables_show_every_failure(page, trial):
     shown = page.typical_misses(scores(trial, OWN_SEED))
@@ -92,7 +98,7 @@ def test_the_short_tables_show_every_failure(page, trial):
     "trial, exact, approximate",
     [
         ("count_fish", [EFFORT], [ONE, ALL]),
-        ("last_year", [FLEET, SURVEY], ["Jones", "centrifugal"]),
+        ("last_year", [FLEET, SURVEY], ["Jones", TWO_YEARS, ALL_YEARS]),
         ("young_F", [FLEET], ["Jones"]),
     ],
 )
@@ -131,9 +137,13 @@ FIGURES = [
     ("last year's stock by about 24%", "now", "standard", GUESS, 24),
     ("back to about 2%", "now", "standard", SURVEY, 2),
     ("back to about 2%", "now", "standard", "Jones", 2),
-    ("miss by 7 or 8%", "now", "noise of 20%", FLEET, 7),
-    ("miss by 7 or 8%", "now", "noise of 20%", SURVEY, 7),
-    ("miss by 7 or 8%", "now", "noise of 20%", "Jones", 8),
+    ("miss by 7 to 10%", "now", "noise of 20%", FLEET, 7),
+    ("miss by 7 to 10%", "now", "noise of 20%", SURVEY, 7),
+    ("miss by 7 to 10%", "now", "noise of 20%", "Jones", 8),
+    ("miss by 7 to 10%", "now", "noise of 20%", ALL_YEARS, 10),
+    ("It misses by about 10% (section 2)", "N", "light fishing", GUESS, 10),
+    ("raises that to about 8%", "N", "late season", GUESS, 8),
+    ("20% it misses by about 20%", "now", "noise of 20%", TWO_YEARS, 20),
     ("with a guess by about 10%", "F", "standard", GUESS, 10),
     ("uses it too misses by about 1%", "F", "standard", FLEET, 1),
     ("a miss of about 2.5%", "Z", "steady stock", "Chapman-Robson", 2.5),
@@ -160,7 +170,9 @@ def test_a_stated_miss_is_the_usual_one(phrase, trial, case, method, stated):
 @every_seed
 def test_the_stated_biases(seed):
     now, F, Z, M = (mark(trial, seed, "bias") for trial in ("now", "F", "Z", "M"))
-    assert_allclose(now.loc["the fleet improves", [FLEET, "Jones"]], [35, 24], atol=1.5)
+    assert_allclose(
+        now.loc["the fleet improves", [FLEET, "Jones", ALL_YEARS]], [35, 24, 24], atol=1.5
+    )
     assert now.loc["the survey improves", SURVEY] == pytest.approx(55, abs=1.5)
     assert_allclose(F.loc["the fleet improves", [FLEET, "Jones"]], -10, atol=2.5)
     assert_allclose(Z.loc["rising effort", ONE_SAMPLE], -22, atol=1)
@@ -193,16 +205,16 @@ def test_borisovs_fourth_claim(page, seed):
 @every_seed
 def test_the_other_comparisons_in_the_text(seed):
     now, F, Z, M = (mark(trial, seed) for trial in ("now", "F", "Z", "M"))
-    assert 2.2 < now.loc["standard", "centrifugal"] / now.loc["standard", SURVEY] < 4.2
-    assert now.loc["noise of 20%", "centrifugal"] > 0.7 * now.loc["noise of 20%", GUESS]
+    assert 2.2 < now.loc["standard", TWO_YEARS] / now.loc["standard", SURVEY] < 4.2
     assert now.loc["the fleet improves", FLEET] > now.loc["the fleet improves", GUESS]
     assert now.loc["the survey improves", SURVEY] > now.loc["the survey improves", GUESS]
     assert F.loc["standard", "Jones"] < 2 and (F["Jones"] < 1.6 * F[FLEET]).all()
     lead = Z["weighted mean"] / Z["Chapman-Robson"]
     assert 1 < lead["year classes vary by 30%"] < 1.6 and lead["year classes vary by 70%"] < 1
     lead = Z["unweighted mean"] / Z["weighted mean"]
-    assert lead["steady stock"] > LEVEL and lead.idxmax() == "old fish die faster"
+    assert lead["steady stock"] > LEVEL and lead["old fish die faster"] > lead["steady stock"]
     assert (Z["pooled ratio"] / Z["weighted mean"]).between(0.8, 1.25).all()
+    assert (Z.loc["30% of ages misread"] - Z.loc["steady stock"] < 2.5).all()
     assert (Z.loc[JUMPS, TWO_SURVEYS] > 38).all()
     assert M.loc["swings of 80%, and availability rises 5% a year"].between(10, 20).all()
 
@@ -232,19 +244,61 @@ def test_for_the_last_year_tune_to_a_steady_survey(seed):
     miss = mark("now", seed).drop(["the survey improves", "noise of 20%"])
     assert (miss[GUESS] / miss[SURVEY]).between(7, 17).all()
     assert miss.loc["the fleet improves"].idxmin() == SURVEY
+    noisy = mark("now", seed).loc["noise of 20%"]
+    assert 2.5 < noisy[GUESS] / noisy[SURVEY] < 4.5
 
 
 @every_seed
 def test_a_steady_fleet_does_nearly_as_well_as_a_survey(seed):
-    miss = mark("now", seed).drop(["the survey improves", "the fleet improves"])
+    miss = mark("now", seed).drop(
+        ["the survey improves", "the fleet improves", "availability jumps"]
+    )
     assert (miss[FLEET] < 1.4 * miss[SURVEY]).all() and (miss["Jones"] < 1.8 * miss[SURVEY]).all()
+    assert (miss[ALL_YEARS] < 2 * miss[SURVEY]).all()
+    jumps = mark("now", seed).loc["availability jumps"]
+    assert jumps.drop(SURVEY).min() > 9 and jumps[TWO_YEARS] > jumps[GUESS]
 
 
 @every_seed
 def test_a_drifting_index_misleads_and_a_two_year_start_shows_it(seed):
     bias, miss = mark("now", seed, "bias"), mark("now", seed)
     assert bias.loc["the fleet improves", FLEET] > 30 < bias.loc["the survey improves", SURVEY]
-    assert miss.loc["the fleet improves", "centrifugal"] < 7
+    assert miss.loc["the fleet improves", TWO_YEARS] < miss.loc["the fleet improves", FLEET] / 3
+    assert miss.loc["light fishing", TWO_YEARS] > 12
+
+
+def test_a_drifting_survey_at_mid_year_does_about_the_fleets_harm(page):
+    data = page.simulate(50, survey_drift=0.05)
+    fit = page.tuned_to(data.survey * np.exp(-data.truth.Z / 2), 0.5, data.catch)
+    bias = 100 * np.median(page.adults(fit.N) / page.adults(data.truth.N) - 1)
+    fleet = mark("now", OWN_SEED, "bias").loc["the fleet improves", FLEET]
+    assert bias == pytest.approx(fleet, abs=7)
+
+
+def test_the_start_from_catch_per_effort_is_borisovs(page):
+    data = page.simulate(20)
+    pair = np.column_stack([data.catch[:, -2, 3:-1].sum(1), data.catch[:, -1, 4:].sum(1)])
+    his = page.yc.centrifugal(pair, 1 - exp(-0.2), 1).m[:, 0]
+    assert_allclose(1 - np.exp(-page.borisov_F(data)[:, -1]), his)
+
+
+@every_seed
+def test_effort_loses_its_lead_with_noise_or_jumps(page, seed):
+    cases = {name: page.light_fishing | {name: 0.2} for name in ("catch_sd", "availability_sd")}
+    miss = page.judge(page.count_fish, cases, seed=seed)["typical miss"].unstack()
+    assert (miss[GUESS] < 1.25 * miss[EFFORT]).all()
+
+
+@every_seed
+def test_two_surveys_lose_their_lead_with_small_samples_or_jumps(page, seed):
+    miss, both = mark("Z", seed), "rising effort, and jumps of 30%"
+    for case in ("the same, with 100 fish aged", both):
+        assert LEVEL * miss.loc[case, "Chapman-Robson"] < miss.loc[case, TWO_SURVEYS].min()
+    assert miss.loc[both].min() > 19
+    assert_allclose(mark("Z", seed, "bias").loc[both, ONE_SAMPLE], -20, atol=3)
+    small = {"": page.rising_effort | {"fish_aged": 100}}
+    miss = page.judge(page.total_mortality, small, seed=seed).loc["", "typical miss"]
+    assert miss["Chapman-Robson"] < 1.25 * miss["weighted mean"]
 
 
 @every_seed
@@ -330,6 +384,8 @@ def test_the_papers_inputs(page):
 def test_the_cost_of_a_constant_M(page):
     (early, _), (late, _) = page.costs.values()
     assert early[0] == pytest.approx(-100 / 3, abs=2) and page.cod_ages[abs(late).argmax()] > 10
+    assert [page.cod_ages[np.argmax(line._ys[0])] for line in page.curves] == [3, 15]
+    assert all((N * F <= 0).all() for N, F in page.costs.values())
 
 
 def test_a_wrong_input_does_its_harm_where_the_text_says_at_every_setting():
