@@ -43,7 +43,7 @@ def with_cells(path, *sources):
 
 
 def in_kernel():
-    yield "explorer", "step, ms", "interact, ms", "ratio", "steps that rescale", "their ratio"
+    yield "explorer", "step, ms", "interact, ms", "ratio", "steps that rescale", "ratio if it must"
     for path in lessons.NOTEBOOKS:
         notebook = with_cells(path, "report(Out)")
         NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
@@ -53,7 +53,7 @@ def in_kernel():
                 f"{path.name[:2]} `{row['name']}`",
                 *(f"{x:.0f}" for x in (1000 * step, 1000 * plain, plain / step)),
                 f"{row['rescaling_share']:.0%}",
-                f"{plain / rescaling:.1f}" if rescaling else "",
+                f"{plain / rescaling:.1f}",
             )
 
 

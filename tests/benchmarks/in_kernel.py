@@ -1,8 +1,10 @@
 """The part of the explorer benchmark that runs inside a lesson's kernel."""
 
 import json
+from dataclasses import replace
 from statistics import median
 from time import perf_counter
+from timeit import timeit
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -56,21 +58,32 @@ def measure(explorer):
                     plain.append(seconds_to_move(plain_controls[name], stop))
         explorer.reset()
         plain_controls[name].value = explorer.values[name]
+    forced = []
+    for _ in range(5):
+        forget(explorer._painter)
+        forced.append(timeit(explorer._redraw, number=1))
     return {
         "name": explorer._function.__name__,
         "step": median(steady),
         "plain": median(plain),
-        "rescaling": median(rescaling) if rescaling else None,
+        "rescaling": median(forced),
         "rescaling_share": len(rescaling) / len(steady + rescaling),
     }
+
+
+def forget(painter):
+    """So that the next step must rescale the first panel."""
+    for scene in painter._scenes.values():
+        scene._scales, scene._limits = {}, None
+        scene._homes[0] = replace(scene._homes[0], limits=None)
 
 
 def show_rivals(outputs):
     """For the browser: each explorer under interact, and as if every step had to rescale."""
     for explorer in explorers(outputs):
         forgetful = Explorer(explorer._function, **explorer._controls)
-        redraw, scenes = forgetful._redraw, forgetful._painter._scenes
-        forgetful._redraw = lambda redraw=redraw, scenes=scenes: (scenes.clear(), redraw())
+        redraw, painter = forgetful._redraw, forgetful._painter
+        forgetful._redraw = lambda redraw=redraw, painter=painter: (forget(painter), redraw())
         display(forgetful._widget.add_class("always-rescaling"))
         plain_interact(explorer)
 

@@ -216,3 +216,21 @@ def test_our_progress_bar_is_not_saved_as_a_dead_widget():
     notebook = {"cells": [{"outputs": [bar("chunk"), bar("fish")]}]}
     before_save({"type": "notebook", "content": notebook})
     assert notebook["cells"][0]["outputs"] == [bar("fish")]
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_rescaled_axes_keep_their_labels_whole_and_do_not_depend_on_the_path(log):
+    def grow(power):
+        line = Line([1, 10.0 ** (power / 2)], [1, 10.0**power])
+        return Plot(*[Panel("t", [line], x="x", y="Fish", log_x=log, log_y=log)] * 2)
+
+    direct, roundabout = (Explorer(grow, power=Slider("p", 1, 1, 12)) for _ in range(2))
+    start = shown(direct)
+    for power in [*range(12, 1, -1), 1]:
+        roundabout.set(power=power)
+        assert (shown(roundabout)[:, [0, -1], :3] == 255).all()  # no text runs off an edge
+    assert np.array_equal(shown(roundabout), start)
+    for power in (4, 9):
+        direct.set(power=power)
+        roundabout.set(power=power)
+        assert np.array_equal(shown(direct), shown(roundabout))

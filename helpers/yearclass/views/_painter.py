@@ -7,7 +7,7 @@ from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
 from yearclass.views._scene import Pixels, Scene
 
-_SCENES_KEPT = 8  # about 4 MB each
+_SCENES_KEPT = 8  # 4 MB or more each
 
 
 class Painter:
@@ -29,10 +29,10 @@ class Painter:
             for panel, home, limit in zip(plot.panels, homes, limits, strict=True)
             if limit != home
         ]
-        return self._scene(plot.panels, limits).frame(plot.panels), remarks
+        return self._scene(plot.panels, homes, limits).frame(plot.panels), remarks
 
     def without_data(self) -> Pixels:
-        return self._scene(self._ghosts, self._homes).background
+        return self._scene(self._ghosts, self._homes, self._homes).background
 
     def _home(self, i: int, panel: Panel) -> Limits:
         """The ghost's limits, if this panel still shows the same thing."""
@@ -40,12 +40,13 @@ class Painter:
             return self._homes[i]
         return home_limits(panel)
 
-    def _scene(self, panels: tuple[Panel, ...], limits: list[Limits]) -> Scene:
-        key = tuple(panel._look() for panel in panels), tuple(limits)
+    def _scene(self, panels: tuple[Panel, ...], homes: list[Limits], limits: list[Limits]) -> Scene:
+        key = tuple(panel._look() for panel in panels), tuple(homes)
         if key not in self._scenes:
-            self._scenes[key] = Scene(panels, limits, self._ghosts)
+            self._scenes[key] = Scene(panels, homes, self._ghosts)
             self.scenes_built += 1
             if len(self._scenes) > _SCENES_KEPT:
                 self._scenes.popitem(last=False)
         self._scenes.move_to_end(key)
+        self.scenes_built += self._scenes[key].rescale(panels, limits)
         return self._scenes[key]

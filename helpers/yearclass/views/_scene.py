@@ -6,6 +6,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
 from math import ceil
@@ -17,8 +18,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
-from matplotlib.transforms import offset_copy
+from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import Bbox, offset_copy
 from numpy.typing import NDArray
 
 from yearclass.views._limits import Limits
@@ -36,6 +37,8 @@ from yearclass.views._style import (
 )
 
 Pixels = NDArray[np.uint8]
+
+_SCALES_KEPT = 8  # about 1.5 MB each
 
 # JupyterLab runs widget callbacks on a thread of their own, and matplotlib's settings are global.
 DRAWING = threading.RLock()
@@ -69,11 +72,17 @@ def lay_out(
 
 def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> None:
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
-    axes.set(xlabel=panel.x, ylabel=wrapped_label(panel.y), xlim=limits[0], ylim=limits[1])
+    axes.set(xlabel=panel.x, ylabel=wrapped_label(panel.y))
     axes.set_title(fill(panel.title, title_width))
+    _set_scales(axes, panel, limits)
+
+
+def _set_scales(axes: Axes, panel: Panel, limits: Limits) -> None:
+    axes.set(xlim=limits[0], ylim=limits[1])
     sides = (axes.xaxis, axes.yaxis), limits, (panel.log_x, panel.log_y)
     for axis, (low, high), log in zip(*sides, strict=True):
         largest = max(-low, high)
+        axis.set_major_locator(LogLocator() if log else AutoLocator())
         axis.set_major_formatter(FuncFormatter(partial(tick_label, largest=largest, log=log)))
         if axis is axes.xaxis and largest >= IN_WORDS_FROM:  # words need room
             axis.set_major_locator(LogLocator(numticks=4) if log else MaxNLocator(3))
@@ -87,7 +96,9 @@ def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> 
             axis.set_major_locator(MaxNLocator(4) if narrow else LogLocator(subs=(1, 2, 5)))
     whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
     if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 30 and limits[0][0] < 1800:
-        axes.xaxis.set_major_locator(MaxNLocator(min(16, title_width // 4), integer=True))  # ages
+        spec = axes.get_subplotspec()
+        fills_row = spec is None or (spec.is_first_col() and spec.is_last_col())
+        axes.xaxis.set_major_locator(MaxNLocator(16 if fills_row else 11, integer=True))  # ages
     if panel.y.startswith("Age (") and not panel.log_y:
         axes.yaxis.set_major_locator(MaxNLocator(9, integer=True, min_n_ticks=1))
     for axis, names in [(axes.xaxis, panel.x_names), (axes.yaxis, panel.y_names)]:
@@ -128,6 +139,30 @@ def _add_legend(axes: Axes, panel: Panel, artists: list[Artist], width: int) -> 
         )
 
 
+@dataclass(frozen=True)
+class _Home:
+    """A panel as it was first laid out."""
+
+    limits: Limits
+    box: Bbox  # of the axes, in shares of the figure
+    area: Bbox  # with all its text, in pixels
+
+
+def _make_room(axes: Axes, home: _Home) -> None:
+    """Longer tick labels take their room from the axes. Narrowing those moves the labels again."""
+    for _ in range(3):
+        y, x = (
+            a.get_tightbbox(for_layout_only=True) or axes.bbox for a in (axes.yaxis, axes.xaxis)
+        )
+        left, right = max(home.area.x0 - y.x0, 0), max(x.x1 - home.area.x1, 0)
+        inwards = np.array([[left, 0], [-right, 0]]) / (WIDTH * DPI)
+        axes.set_position(Bbox(axes.get_position().get_points() + inwards))
+        if max(left, right) < 1:
+            break
+    box = axes.get_position()  # the title stays where it was, or it might run off the edge
+    axes.set_title(axes.get_title("left"), x=(home.box.x0 - box.x0) / box.width)
+
+
 class Scene:
     """Axes drawn once. Each frame paints the marks over a copy of them and of the ghosts."""
 
@@ -152,6 +187,45 @@ class Scene:
         self._pixels: Pixels = np.asarray(self._canvas.buffer_rgba())  # type: ignore[no-untyped-call]
         self._bare = self._backdrop = self._pixels.copy()
         self._backdrop_of: list[bytes] = []
+        self._canvas.figure.set_layout_engine("none")
+        self._axes, self._limits = [axes for axes, _ in drawn], tuple(limits)
+        self._first_picture = self._bare
+        self._homes = [
+            _Home(limit, axes.get_position().frozen(), axes.get_tightbbox() or axes.bbox)
+            for axes, limit in zip(self._axes, limits, strict=True)
+        ]
+        self._scales = {self._limits: (self._bare, [home.box for home in self._homes])}
+
+    def rescale(self, panels: Sequence[Panel], limits: Sequence[Limits]) -> bool:
+        """Move to other limits without laying the figure out again. Whether it had to draw."""
+        if (key := tuple(limits)) == self._limits:
+            return False
+        with _house_style():
+            if new := key not in self._scales:
+                if len(self._scales) >= _SCALES_KEPT:
+                    del self._scales[next(iter(self._scales))]
+                self._scales[key] = self._draw_at(panels, limits)
+            self._bare, boxes = self._scales[key]
+            for axes, box, (x, y) in zip(self._axes, boxes, limits, strict=True):
+                axes.set(position=box, xlim=x, ylim=y)
+        self._limits, self._backdrop, self._backdrop_of = key, self._bare, []
+        return new
+
+    def _draw_at(
+        self, panels: Sequence[Panel], limits: Sequence[Limits]
+    ) -> tuple[Pixels, list[Bbox]]:
+        """Only the panels that left their first limits are wiped and drawn again."""
+        self._pixels[:], boxes = self._first_picture, []
+        for axes, panel, limit, home in zip(self._axes, panels, limits, self._homes, strict=True):
+            axes.set_position(home.box)
+            if limit != home.limits:
+                _set_scales(axes, panel, limit)
+                _make_room(axes, home)
+                left, bottom, right, top = np.maximum(home.area.padded(2).extents, 0).astype(int)
+                self._pixels[::-1][bottom:top, left:right] = 255
+                self._canvas.figure.draw_artist(axes)
+            boxes.append(axes.get_position().frozen())
+        return self._pixels.copy(), boxes
 
     @property
     def background(self) -> Pixels:
