@@ -126,7 +126,7 @@ def install(extras: set[str], *, again: bool) -> bool:
     """Whether it worked. `again` replaces packages that may be half written."""
     project = f".[{','.join(sorted(extras))}]" if extras else "."
     # Without a wheel an installer would start to compile SciPy. odfpy has none, and needs none.
-    wanted = ["--only-binary", ":all:", "--no-binary", "odfpy", "-e", project]
+    wanted = ["--only-binary=:all:", "--no-binary=odfpy", "--no-binary=yearclass", "-e", project]
     for installer in installers():
         command = [*installer, *wanted, *["--force-reinstall"] * again]
         if succeeds([*command, "-c", "constraints.txt"]):
