@@ -30,6 +30,7 @@ dependencies:
   - openpyxl>=3.1
   - pytest>=8
   - pytest-xdist>=3.5
+  - vl-convert-python>=1.9
   - xlwt>=1.3
   - pip
   - pip:

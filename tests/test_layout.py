@@ -108,7 +108,8 @@ def test_a_breach_is_found(module, source, fault):
 
 def test_every_package_that_we_import_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    declared = {canonicalize_name(Requirement(line).name) for line in project["dependencies"]}
+    lines = project["dependencies"] + project["optional-dependencies"]["live"]
+    declared = {canonicalize_name(Requirement(line).name) for line in lines}
     imported = {parts[0] for item in SOURCES.items() for parts in imports(*item)}
     providers = packages_distributions()
     undeclared = {

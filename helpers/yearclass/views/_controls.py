@@ -95,10 +95,11 @@ class Slider:
         scale = {"value": self.value, "min": self.low, "max": self.high, "step": self.step}
         if self._whole():
             return widgets.IntSlider(**scale, **look)
-        decimals = max(
-            -int(Decimal(f"{x:.10g}").as_tuple().exponent) for x in (self.step, self.low)
-        )
-        return widgets.FloatSlider(**scale, readout_format=f".{max(decimals, 0)}f", **look)
+        return widgets.FloatSlider(**scale, readout_format=f".{self._decimals()}f", **look)
+
+    def _decimals(self) -> int:
+        exponents = (Decimal(f"{x:.10g}").as_tuple().exponent for x in (self.step, self.low))
+        return max(0, *(-int(exponent) for exponent in exponents))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from yearclass.views._plot import Bundle, Plot, picture_bundle
 from yearclass.views._scene import DRAWING
 from yearclass.views._style import DPI, WIDTH
 
-_GHOST_KEY = "Pale marks show the starting case."
+GHOST_KEY = "Pale marks show the starting case."
+NO_DATA = "Axes with no data."
 
 
 class Explorer(Live):
@@ -97,7 +98,7 @@ class Explorer(Live):
         reset = widgets.Button(description="Reset", icon="undo", layout={"width": "90px"})
         reset.on_click(lambda _: self.reset())
         self._picture = Picture()
-        key = widgets.Label(_GHOST_KEY if self._title else "")
+        key = widgets.Label(GHOST_KEY if self._title else "")
         self._widget = widgets.VBox(
             [
                 widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"}),
@@ -133,7 +134,7 @@ class Explorer(Live):
         with DRAWING:
             if isinstance(error := attempt(self._paint), InputError):
                 self._problem, self._caption = f"{NO_RESULT} {error}", []
-                self._pixels, self._alt = self._painter.without_data(), "Axes with no data."
+                self._pixels, self._alt = self._painter.without_data(), NO_DATA
             self._picture.show(self._pixels, self._alt, self._caption, self._problem)
 
     def _paint(self) -> None:

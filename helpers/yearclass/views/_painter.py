@@ -22,6 +22,11 @@ class Painter:
 
     def paint(self, plot: Plot) -> tuple[Pixels, list[str]]:
         """The picture, and a remark for each panel whose axes had to grow."""
+        homes, limits, remarks = self.fit(plot)
+        return self._scene(plot.panels, homes, limits).frame(plot.panels), remarks
+
+    def fit(self, plot: Plot) -> tuple[list[Limits], list[Limits], list[str]]:
+        """Each panel's usual limits, those that hold its data, and remarks where they differ."""
         homes = [self._home(i, panel) for i, panel in enumerate(plot.panels)]
         limits = [widened(home, panel) for home, panel in zip(homes, plot.panels, strict=True)]
         remarks = [
@@ -29,7 +34,7 @@ class Painter:
             for panel, home, limit in zip(plot.panels, homes, limits, strict=True)
             if limit != home
         ]
-        return self._scene(plot.panels, homes, limits).frame(plot.panels), remarks
+        return homes, limits, remarks
 
     def without_data(self) -> Pixels:
         return self._scene(self._ghosts, self._homes, self._homes).background

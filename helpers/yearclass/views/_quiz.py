@@ -39,19 +39,32 @@ class Question:
                 f"The answer to {self.prompt!r} must be a number, or one of its options."
             )
 
+    def _replies(self) -> dict[str, str]:
+        return {
+            "right": "✓ Right.",
+            "other": f"✗ Not that one. {self.hint}".strip(),
+            "unread": "Type one number, such as 0.25.",
+            "hundredfold": "✗ Out by a factor of 100: is it a fraction or a percentage that is "
+            "asked for?",
+            "high": f"✗ Too high. {self.hint}".strip(),
+            "low": f"✗ Too low. {self.hint}".strip(),
+        }
+
     def _feedback(self, given: object) -> str:
+        """The live site's quiz.js follows the same rules."""
+        replies = self._replies()
         if isinstance(self.answer, str):
-            return "✓ Right." if given == self.answer else f"✗ Not that one. {self.hint}".strip()
+            return replies["right" if given == self.answer else "other"]
         # "13,393" and "0,8" are both read as meant: either mark may be the decimal one.
         text = str(given).strip().removesuffix("%").strip()
         readings = [x for mark in ".," if (x := parse(text, mark)) is not None and isfinite(x)]
         if not readings:
-            return "Type one number, such as 0.25."
+            return replies["unread"]
         if any(self._is_near(x) for x in readings):
-            return "✓ Right."
+            return replies["right"]
         if any(self._is_near(readings[0] * factor) for factor in (100, 0.01)):
-            return "✗ Out by a factor of 100: is it a fraction or a percentage that is asked for?"
-        return f"✗ Too {'high' if readings[0] > self.answer else 'low'}. {self.hint}".strip()
+            return replies["hundredfold"]
+        return replies["high" if readings[0] > self.answer else "low"]
 
     def _is_near(self, value: float) -> bool:
         return abs(value - float(self.answer)) <= self.within + 1e-12

@@ -1,0 +1,27 @@
+"""Explorers and quizzes that work in a page with no Python, server or network."""
+
+from importlib.resources import files
+
+from yearclass._core.errors import InputError
+from yearclass.course._live._running import live_outputs as live_outputs
+
+_OURS = "live.css", "panel.js", "explorer.js", "quiz.js"
+
+HEAD = '<link rel="stylesheet" href="live.css">' + "".join(
+    f'<script defer src="{name}"></script>' for name in ("vega.js", *_OURS[1:])
+)
+
+
+def assets() -> dict[str, bytes]:
+    """The files that HEAD refers to, by name."""
+    try:
+        import vl_convert
+    except ImportError:
+        raise InputError(
+            "A live site draws with Vega, which is not installed. Install it with: "
+            'python -m pip install vl-convert-python (the extra "live" of yearclass).'
+        ) from None
+    # The bundle's top-level names would otherwise be global, and clash with the page's.
+    vega = f"(() => {{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+    ours = {name: files(__name__).joinpath(name).read_bytes() for name in _OURS}
+    return ours | {"vega.js": vega.encode()}

@@ -1,0 +1,46 @@
+"""Choose which settings of an explorer's controls to compute."""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from yearclass.views.plain import Setting
+
+SHORT_MENU = 8  # so few options are never thinned
+
+
+def alone(sizes: Sequence[int], start: Setting) -> list[Setting]:
+    """Every stop of each control, with the others at the start."""
+    moved = ((*start[:i], x, *start[i + 1 :]) for i, size in enumerate(sizes) for x in range(size))
+    return [start, *moved]
+
+
+def on_the_way(tries: Iterable[Setting], start: Setting) -> list[Setting]:
+    """Each try, and what a reader passes who sets its controls one by one, in any order."""
+    return [each for goal in tries for each in product(*zip(start, goal, strict=True))]
+
+
+def grid(sizes: Sequence[int], start: Setting, whole: Sequence[bool], most: int) -> list[Setting]:
+    """The finest even grid of at most `most` settings. Controls that are `whole` keep every stop.
+
+    Every control keeps its ends and its start, even if that makes more.
+    """
+    for count in range(max(sizes, default=2), 1, -1):
+        levels = [
+            range(size) if keep else _levels(size, place, count)
+            for size, place, keep in zip(sizes, start, whole, strict=True)
+        ]
+        if prod(map(len, levels)) <= most:
+            break
+    else:
+        if max(sizes) < 2:
+            return [start]
+    return list(product(*levels))
+
+
+def _levels(size: int, start: int, count: int) -> list[int]:
+    """An even stride through the start, since that tends to meet round values."""
+    stride = max(1, int(np.ceil((size - 1) / (count - 1))))
+    return sorted({0, size - 1, *range(start % stride, size, stride)})
