@@ -21,7 +21,8 @@ def assets() -> dict[str, bytes]:
             "A live site draws with Vega, which is not installed. Install it with: "
             'python -m pip install vl-convert-python (the extra "live" of yearclass).'
         ) from None
-    # The bundle's top-level names would otherwise be global, and clash with the page's.
-    vega = f"(() => {{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+    # The bundle's own `vega` is null. The function keeps its many top-level names from the page.
+    bundle = vl_convert.javascript_bundle("window.vega = vegaEmbed.vega;")
+    vega = f"(() => {{{bundle}\n}})();"
     ours = {name: files(__name__).joinpath(name).read_bytes() for name in _OURS}
     return ours | {"vega.js": vega.encode()}
