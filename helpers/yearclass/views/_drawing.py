@@ -19,13 +19,13 @@ from yearclass.views._scene import _add_marks, _house_style, _set_up_axes
 from yearclass.views._style import DPI, tick_label
 
 _PIXELS = DPI / 72  # in a point
-_SHAPES = {
-    "o": "circle",
-    "s": "square",
-    "^": "triangle-up",
-    "D": "diamond",
-    "v": "triangle-down",
-    "P": "cross",
+_SHAPES = {  # matplotlib's markers, as SVG paths
+    "o": "M1,0A1,1 0 0 1 -1,0A1,1 0 0 1 1,0Z",
+    "s": "M-1,-1H1V1H-1Z",
+    "^": "M0,-1L1,1H-1Z",
+    "D": "M0,-1.4L1.4,0L0,1.4L-1.4,0Z",
+    "v": "M0,1L1,-1H-1Z",
+    "P": "M-.33,-1H.33V-.33H1V.33H.33V1H-.33V.33H-1V-.33H-.33Z",
 }
 
 

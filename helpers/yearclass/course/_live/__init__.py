@@ -21,8 +21,8 @@ def assets() -> dict[str, bytes]:
             "A live site draws with Vega, which is not installed. Install it with: "
             'python -m pip install vl-convert-python (the extra "live" of yearclass).'
         ) from None
-    # The bundle's own `vega` is null. The function keeps its many top-level names from the page.
-    bundle = vl_convert.javascript_bundle("window.vega = vegaEmbed.vega;")
+    # The function keeps the bundle's many top-level names out of the page.
+    bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
     vega = f"(() => {{{bundle}\n}})();"
     ours = {name: files(__name__).joinpath(name).read_bytes() for name in _OURS}
     return ours | {"vega.js": vega.encode()}

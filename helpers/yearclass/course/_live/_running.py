@@ -1,5 +1,6 @@
 """Run a lesson in a kernel of its own, and collect its explorers and quizzes."""
 
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import nbformat
 from nbconvert.preprocessors import ExecutePreprocessor
 from tqdm import tqdm
+from traitlets import TraitError
 
 from yearclass._core.errors import InputError
 from yearclass.course._live._kernel import MIME
@@ -30,6 +32,9 @@ def live_outputs(path: Path) -> dict[int, str]:
     )
     runner.nb, runner.resources = notebook, {"metadata": {"path": str(path.parent)}}
     runner.reset_execution_trackers()
+    runner.km = runner.create_kernel_manager()
+    with suppress(TraitError):  # where it can be had; a kernel without it prints a warning
+        runner.km.set_trait("transport_encryption", "auto")
     found = {}
     with runner.setup_kernel():
         for i, cell in tqdm(code.items(), desc=path.stem, unit="cell", disable=None):

@@ -3,7 +3,7 @@
 document.querySelectorAll(".live-explorer").forEach(async box => {
   const find = name => box.querySelector(`.live-${name}`);
   const say = (name, text) => { if (find(name).textContent !== text) find(name).textContent = text; };
-  if (!window.vega || !window.DecompressionStream) {
+  if (!window.vegaEmbed || !window.DecompressionStream) {
     return say("problem", "This explorer needs a browser from 2023 or later, and the file vega.js beside this page.");
   }
   const packed = Uint8Array.from(atob(box.querySelector("script").textContent), c => c.charCodeAt(0));
@@ -33,7 +33,7 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
 
   async function draw() {
     const current = frame, count = current.panels.length;
-    while (panels.length < count) panels.push(new LivePanel(parts));
+    while (panels.length < count) panels.push(await new LivePanel(parts).start());
     if (figure.children.length !== count) figure.replaceChildren(...panels.slice(0, count).map(x => x.element));
     const rooms = current.panels.map((_, i) => panels[i].element.clientWidth);
     await Promise.all(current.panels.map((panel, i) => panels[i].draw(panel, rooms[i])));

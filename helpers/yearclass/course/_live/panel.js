@@ -30,7 +30,7 @@ class LivePanel {
       scales: [{name: "pixels", type: "linear", domain: [0, 1], range: [0, 1]}],
       axes: [axis("xAxis", "bottom"), axis("yAxis", "left")],
       marks: [{
-        type: "group", clip: false, marks: layers,
+        type: "group", marks: layers,
         encode: {update: {width: {signal: "width"}, height: {signal: "height"}, clip: {value: true}}},
       }],
     };
@@ -43,10 +43,14 @@ class LivePanel {
       <div class="live-legend"></div><div class="live-tip" hidden></div>`;
     [this.title, this.canvas, this.xTitle, this.legend, this.tip] = this.element.children;
     this.element.panel = this;
-    this.view = new vega.View(vega.parse(LivePanel.spec()), {renderer: "canvas", hover: false});
-    this.view.initialize(this.canvas);
     this.canvas.onpointermove = this.canvas.onpointerdown = event => this.hover(event);
     this.canvas.onpointerleave = event => { this.tip.hidden ||= event.pointerType === "mouse"; };
+  }
+
+  async start() {
+    const bare = {actions: false, defaultStyle: false, hover: false, tooltip: false};
+    this.view = (await vegaEmbed(this.canvas, LivePanel.spec(), {mode: "vega", renderer: "canvas", ...bare})).view;
+    return this;
   }
 
   static widest(labels) {
@@ -63,7 +67,10 @@ class LivePanel {
     // In steps, so that the axes seldom shift when their labels change.
     const left = this.left = 16 * Math.ceil(LivePanel.widest(y.labels) / 16 + y.title.length) + 20;
     const width = Math.max(60, room - left - 26);
-    const scale = (axis, range) => vega.scale(axis.log ? "log" : "linear")().domain(axis.domain).range(range);
+    const scale = ({log, domain}, [from, to]) => {
+      const bend = log ? Math.log : Number, [low, high] = domain.map(bend);
+      return value => from + ((to - from) * (bend(value) - low)) / (high - low);
+    };
     this.x = scale(x, [0, width]);
     this.y = scale(y, [height, 0]);
     const ticks = (axis, place) => ({at: axis.ticks.map(place), labels: axis.labels, size: 13});
@@ -163,9 +170,8 @@ class LivePanel {
       if (style.key) return [entry(style.label, ""), ...style.key.map(([text, fill]) => entry(text, block({fill})))];
       let drawing = kind === "bubbles" ? `<circle r="5" ${paint(style)}/>` : kind === "lines" ? `<path d="M-16,0H16" ${paint(style)}/>` : block(style);
       if (style.marker) {
-        const outline = vega.pathSymbols(style.marker.shape), pen = vega.path();
-        outline.draw(pen, style.marker.size);
-        drawing += `<path d="${pen}" ${paint(style.marker)}/>`;
+        const {shape, size} = style.marker;
+        drawing += `<path d="${shape}" transform="scale(${Math.sqrt(size) / 2})" vector-effect="non-scaling-stroke" ${paint(style.marker)}/>`;
       }
       return [entry(style.label, drawing, style.opacity)];
     }));
