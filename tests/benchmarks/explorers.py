@@ -71,15 +71,18 @@ def key_to_picture(page, box, pairs):
     return median(times[1:])
 
 
+def chromium():
+    if not (path := shutil.which(os.environ.get("CHROMIUM", "chromium"))):
+        raise SystemExit("This part needs Chromium: put it on PATH, or set CHROMIUM to its path.")
+    return path
+
+
 def in_browser():
     yield "explorer", "step, ms", "interact, ms", "ratio", "ratio if it must rescale"
-    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
-    if not chromium:
-        raise SystemExit("This part needs Chromium: put it on PATH, or set CHROMIUM to its path.")
     with (
         tempfile.TemporaryDirectory() as folder,
         lab.serve(Path(folder)) as server,
-        lab.browser_page(chromium) as page,
+        lab.browser_page(chromium()) as page,
     ):
         for path in lessons.NOTEBOOKS:
             names = list(lessons.run(path.name[:2]).explorers)

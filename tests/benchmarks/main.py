@@ -6,6 +6,7 @@ from pathlib import Path
 sys.path[1:1] = [str(folder) for folder in Path(__file__).resolve().parents[1:3]]
 
 import explorers  # noqa: E402
+import live_site  # noqa: E402
 import numerics  # noqa: E402
 import reading  # noqa: E402
 import tuning  # noqa: E402
@@ -19,6 +20,7 @@ PARTS = {
     "reading": reading.long_files,
     "kernel": explorers.in_kernel,
     "browser": explorers.in_browser,
+    "site": live_site.against_interact,
 }
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ class LivePanel {
     ]);
     // The scales are in pixels, so that one view serves linear and log axes alike.
     const axis = (x, orient) => ({
-      scale: "pixels", orient, values: {signal: `${x}.at`}, title: {signal: `${x}.title`},
+      scale: `${x}Pixels`, orient, values: {signal: `${x}.at`}, title: {signal: `${x}.title`},
       labelFont: this.FONT, labelFontSize: {signal: `${x}.size`}, domain: false, tickColor: "#000",
       titleFont: this.FONT, titleFontSize: 14, titleFontWeight: "normal", titlePadding: 8,
       encode: {labels: {update: {text: {signal: `${x}.labels[indexof(${x}.at, datum.value)]`}}}},
@@ -27,7 +27,8 @@ class LivePanel {
       autosize: "none", height: this.HEIGHT, background: "white",
       signals: ["xAxis", "yAxis"].map(name => ({name, value: blank})),
       data: layers.map(mark => ({name: mark.from.data})),
-      scales: [{name: "pixels", type: "linear", domain: [0, 1], range: [0, 1]}],
+      scales: [["xAxis", "width"], ["yAxis", "height"]].map(([x, signal]) => (
+        {name: `${x}Pixels`, domain: [0, {signal}], range: [0, {signal}]})),
       axes: [axis("xAxis", "bottom"), axis("yAxis", "left")],
       marks: [{
         type: "group", marks: layers,
@@ -73,14 +74,14 @@ class LivePanel {
     };
     this.x = scale(x, [0, width]);
     this.y = scale(y, [height, 0]);
-    const ticks = (axis, place) => ({at: axis.ticks.map(place), labels: axis.labels, size: 13});
+    const ticks = (axis, place) => ({at: axis.ticks.map(at => Math.round(place(at))), labels: axis.labels, size: 13});
     const across = {...ticks(x, this.x), title: ""}, up = {...ticks(y, this.y), title: y.title};
     const gap = Math.min(...across.at.slice(1).map((at, i) => at - across.at[i]));
     const crowding = (LivePanel.widest(x.labels) + 4) / gap;
     if (crowding > 1 && x.named) across.size = 13 / crowding;
     else if (crowding > 1) across.labels = x.labels.map((text, i) => (i % Math.ceil(crowding) ? "" : text));
     const rules = [
-      {stroke: "#E8E8E8", path: across.at.map(at => `M${at},0V${height}`).join("") + up.at.map(at => `M0,${at}H${width}`).join("")},
+      {stroke: "#E8E8E8", path: across.at.map(at => `M${at + 0.5},0V${height}`).join("") + up.at.map(at => `M0,${at + 0.5}H${width}`).join("")},
       {stroke: "#000", path: `M0.5,0V${height - 0.5}H${width}`},
     ].map(rule => ({...rule, strokeWidth: 1, opacity: 1}));
 
