@@ -21,14 +21,14 @@ from yearclass.course._page import page as html_page
 from yearclass.views import Choice, Explorer, HeatMap, Line, Panel, Plot, Question, Quiz, Slider
 from yearclass.views.plain import Frames
 
-# The items of Vega's scene graph, which are what it paints.
+# The items of Vega's scene graph, which are what it paints. One pale path is the grid.
 DRAWN = """box => [...box.querySelectorAll(".live-panel")].map(({panel}) => {
     const layers = panel.view.scenegraph().root.items[0].items.find(x => x.role === "scope");
     const items = name => layers.items[0].items.find(x => x.name === name).items.map(
         ({path, x, y, stroke, fill}) => ({path, x, y, stroke, fill}));
     return {size: [panel.view.width(), panel.view.height()], title: panel.title.textContent,
         paths: items("livePaths"), points: items("livePoints"),
-        ghosts: items("ghostPaths").length - 2 + items("ghostPoints").length};
+        ghosts: items("ghostPaths").length - 1 + items("ghostPoints").length};
 })"""
 PLACES = "box => [...box.querySelectorAll('input, select')].map(x => x.selectedIndex ?? +x.value)"
 

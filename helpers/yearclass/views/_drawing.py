@@ -93,7 +93,7 @@ class Drawing:
     def _axes(self, panel: Panel, limits: Limits) -> int:
         if (key := (panel._look(), limits)) not in self._known:
             with _house_style():
-                axes = Figure((4, 3)).add_subplot()
+                axes = Figure((4.8, 3.6)).add_subplot()
                 _set_up_axes(axes, panel, limits, title_width=44)
                 x = _axis(axes.xaxis, limits[0], panel.log_x, bool(panel.x_names))
                 y = _axis(axes.yaxis, limits[1], panel.log_y, bool(panel.y_names))

@@ -11,7 +11,7 @@ from yearclass.course._live._settings import SHORT_MENU, alone, grid, on_the_way
 from yearclass.views import Quiz
 from yearclass.views.plain import Frames, Setting, questions
 
-_BYTES = 1_500_000  # of an explorer's numbers, before they are compressed to about a third
+_BYTES = 1_500_000  # of an explorer's numbers, before they are compressed
 _NO_SCRIPT = "<noscript><p>This needs JavaScript, which is turned off.</p></noscript>"
 
 
@@ -44,9 +44,10 @@ def explorer_html(frames: Frames, done: Mapping[Setting, Any]) -> str:
     return (
         f'<div class="live-explorer" role="group" aria-label="Explorer" aria-busy="true">'
         f'{_NO_SCRIPT}<div class="live-controls">{controls}</div>'
+        '<p class="live-snap" role="status"></p>'
         '<div class="live-figure"><div class="live-panels" role="img"></div>'
         '<p class="live-problem" role="alert"></p></div>'
-        '<p class="live-snap" role="status"></p><p class="live-caption" role="status"></p>'
+        '<p class="live-caption" role="status"></p>'
         f'<p><button type="button">Reset</button> {escape(frames.ghost_key)}</p>'
         f'<script type="application/gzip">{packed}</script></div>'
     )

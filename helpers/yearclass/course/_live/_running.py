@@ -37,7 +37,7 @@ def live_outputs(path: Path) -> dict[int, str]:
         runner.km.set_trait("transport_encryption", "auto")
     found = {}
     with runner.setup_kernel():
-        for i, cell in tqdm(code.items(), desc=path.stem, unit="cell", disable=None):
+        for i, cell in tqdm(code.items(), desc=path.stem, unit="cell", disable=None, leave=False):
             where = f"{path.name}, cell {i + 1}"
             before = _BEFORE.format(tries=_tries(cell, where))
             _run(runner, nbformat.v4.new_code_cell(before), i, where)

@@ -27,16 +27,13 @@ def grid(sizes: Sequence[int], start: Setting, whole: Sequence[bool], most: int)
 
     Every control keeps its ends and its start, even if that makes more.
     """
-    for count in range(max(sizes, default=2), 1, -1):
+    for count in range(max([2, *sizes]), 1, -1):
         levels = [
             range(size) if keep else _levels(size, place, count)
             for size, place, keep in zip(sizes, start, whole, strict=True)
         ]
         if prod(map(len, levels)) <= most:
             break
-    else:
-        if max(sizes) < 2:
-            return [start]
     return list(product(*levels))
 
 

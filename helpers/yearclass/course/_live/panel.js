@@ -17,8 +17,9 @@ class LivePanel {
     ]);
     // The scales are in pixels, so that one view serves linear and log axes alike.
     const axis = (x, orient) => ({
-      scale: `${x}Pixels`, orient, values: {signal: `${x}.at`}, title: {signal: `${x}.title`},
-      labelFont: this.FONT, labelFontSize: {signal: `${x}.size`}, domain: false, tickColor: "#000",
+      scale: `${x}Pixels`, orient, zindex: 1, domainColor: "#000",
+      values: {signal: `${x}.at`}, title: {signal: `${x}.title`},
+      labelFont: this.FONT, labelFontSize: {signal: `${x}.size`}, tickColor: "#000",
       titleFont: this.FONT, titleFontSize: 14, titleFontWeight: "normal", titlePadding: 8,
       encode: {labels: {update: {text: {signal: `${x}.labels[indexof(${x}.at, datum.value)]`}}}},
     });
@@ -80,16 +81,14 @@ class LivePanel {
     const crowding = (LivePanel.widest(x.labels) + 4) / gap;
     if (crowding > 1 && x.named) across.size = 13 / crowding;
     else if (crowding > 1) across.labels = x.labels.map((text, i) => (i % Math.ceil(crowding) ? "" : text));
-    const rules = [
-      {stroke: "#E8E8E8", path: across.at.map(at => `M${at + 0.5},0V${height}`).join("") + up.at.map(at => `M0,${at + 0.5}H${width}`).join("")},
-      {stroke: "#000", path: `M0.5,0V${height - 0.5}H${width}`},
-    ].map(rule => ({...rule, strokeWidth: 1, opacity: 1}));
+    const rules = [...across.at.map(at => `M${at + 0.5},0V${height}`), ...up.at.map(at => `M0,${at + 0.5}H${width}`)];
+    const grid = {path: rules.join(""), stroke: "#E8E8E8", strokeWidth: 1, opacity: 1};
 
     this.marks = panel.marks.map(i => this.series(i));
     for (const [name, all] of [["ghost", panel.ghosts.map(i => this.series(i))], ["live", this.marks]]) {
       const areasFirst = [...all].sort((a, b) => (a.kind === "lines") - (b.kind === "lines"));
       const paths = areasFirst.flatMap(series => this.paths(series, name === "ghost"));
-      this.view.data(`${name}PathsData`, name === "ghost" ? [...rules, ...paths] : paths);
+      this.view.data(`${name}PathsData`, name === "ghost" ? [grid, ...paths] : paths);
       this.view.data(`${name}PointsData`, all.flatMap(series => this.points(series)));
     }
     const bottom = 10 + 15 * Math.max(1, ...x.labels.map(lines => lines.length));
