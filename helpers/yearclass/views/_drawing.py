@@ -116,7 +116,7 @@ def _axis(axis: Any, span: tuple[float, float], log: bool, named: bool) -> dict[
 
 
 def _style(artist: Any) -> dict[str, Any]:
-    if isinstance(artist, QuadMesh):
+    if hasattr(artist, "get_coordinates"):  # a heat map's mesh
         levels = artist.norm.inverse(np.linspace(0, 1, 5))
         key = [[tick_label(float(f"{x:.3g}")), to_hex(artist.to_rgba(x))] for x in levels]
         return {"key": key}
