@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9
+  - beautifulsoup4>=4.13
   - cloudpickle>=3
   - ipywidgets>=8.1
   - jupyterlab>=4.2

@@ -48,6 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 options.source,
                 options.DIR,
                 solutions=options.solutions,
+                live=options.live,
                 overwrite=options.overwrite,
             )
         else:
@@ -104,6 +105,11 @@ def _parser() -> argparse.ArgumentParser:
     summary = "write the lessons to DIR as HTML that shows offline"
     export = subparsers.add_parser("export", help=summary, description=summary)
     export.add_argument("DIR", type=Path)
+    export.add_argument(
+        "--live",
+        action="store_true",
+        help="run the lessons, so that the pages' explorers move and their quizzes check answers",
+    )
     export.add_argument(
         "--solutions",
         action=argparse.BooleanOptionalAction,

@@ -21,7 +21,7 @@ _MEANINGS = {
 }
 
 
-def report_page(claims: list[Claim]) -> bytes:
+def report_page(claims: list[Claim], navigation: str = "") -> bytes:
     by_paper = {
         paper: [c for c in claims if c.paper == paper]
         for paper in dict.fromkeys(c.paper for c in claims)
@@ -38,7 +38,7 @@ def report_page(claims: list[Claim]) -> bytes:
     others = (f"{name} {version(name)}" for name in packages)
     versions = ", ".join([f"yearclass {__version__}", *others])
     body = [
-        "<h1>Do the papers reproduce?</h1>",
+        f"{navigation}<h1>Do the papers reproduce?</h1>",
         "<p>Each computed number and each equation in a paper is a claim, and code decides its "
         "verdict. Our copies are machine-read from scans, so a misprint may be the scan's "
         "fault.</p>",

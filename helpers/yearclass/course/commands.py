@@ -1,9 +1,11 @@
 """What each command does, once `cli` has parsed its arguments."""
 
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from yearclass._core.errors import InputError
 from yearclass._core.saving import write_all
 from yearclass.course._handout import hand_out
 from yearclass.course._page import GENERATOR
@@ -39,18 +41,29 @@ def report(
         print((as_json if json else as_text)(checked), flush=True)
 
 
-def export(source: Path, folder: Path, *, solutions: bool, overwrite: bool) -> None:
-    from yearclass.course._export import lesson_pages  # here, as it loads nbconvert
+def export(
+    source: Path, folder: Path, *, solutions: bool, overwrite: bool, live: bool = False
+) -> None:
+    from yearclass.course._export import site  # here, as it loads nbconvert
 
-    pages = lesson_pages(source, solutions)
-    _write({folder / name: content for name, content in pages.items()}, overwrite)
+    files = site(source, solutions=solutions, live=live)
+    _write({folder / name: content for name, content in files.items()}, overwrite)
 
 
 def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
     """Our own earlier output may be replaced, and the user is told."""
-    existing = {path: path.read_bytes()[:200] for path in files if path.is_file()}
-    ours = all(
-        not start or any(mark in start for mark in _OUR_MARKS) for start in existing.values()
-    )
-    for path in write_all(files, overwrite or ours, "pass --overwrite"):
+    existing = [path for path in files if os.path.lexists(path)]
+    if not overwrite and (theirs := [path.name for path in existing if not _is_ours(path)]):
+        raise InputError(
+            f"Nothing was saved: {', '.join(theirs)} would be replaced. Choose another name, or "
+            "pass --overwrite."
+        )
+    for path in write_all(files, overwrite=True):
         print(f"{'Replaced' if path in existing else 'Wrote'} {path}", file=sys.stderr)
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    start = path.read_bytes()[:200]
+    return not start or any(mark in start for mark in _OUR_MARKS)

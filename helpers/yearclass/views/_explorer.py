@@ -145,9 +145,9 @@ class Explorer(Live):
     def _stored(self) -> Bundle:
         self._reopen()
         settings = "; ".join(self._controls[name]._describe(x) for name, x in self.values.items())
-        caption = [
-            self._problem,
-            *self._caption,
-            f"Run the notebook to move the controls: {settings}.",
-        ]
-        return picture_bundle(self._pixels, f"{EXPLORER_TITLE} {self._title}", caption, self._alt)
+        caption = [self._problem, *self._caption, f"Settings: {settings}."]
+        title = f"{EXPLORER_TITLE} {self._title}"
+        data, metadata = picture_bundle(self._pixels, title, caption, self._alt)
+        # Only the text speaks of running, since the picture also goes on exported pages.
+        text = data["text/plain"].replace("\nSettings:", "\nRun the notebook to move the controls:")
+        return data | {"text/plain": text}, metadata

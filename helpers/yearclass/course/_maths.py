@@ -1,0 +1,67 @@
+"""LaTeX as MathML, which a browser shows with no script and no network."""
+
+import re
+from html import escape, unescape
+from xml.etree.ElementTree import Element, tostring
+
+from latex2mathml.converter import convert_to_element
+
+from yearclass._core.errors import InputError
+
+FOR_MATHJAX = re.compile(r'<span class="mathjax_process[^>]*>\\\((.*?)\\\)</span>')
+
+_TAG = re.compile(r"\\tag\*?\{(.*?)\}")
+_UNSEEN = re.compile(r"\\label\{.*?\}|\\no(?:number|tag)\b|\\(?:begin|end)\{equation\*?\}")
+# latex2mathml lacks most of these, and would number the rows of align, which JupyterLab does not.
+_ALIGNED = re.compile(r"\\(begin|end)\{(?:(?:fl)?align|aligned|eqnarray)\*?\}")
+_CENTRED = re.compile(r"\\(begin|end)\{(?:gather|gathered|multline)\*?\}")
+_UNKNOWN = re.compile(r"\\begin\{(?!align\*|split|[dr]?cases|array|\w*matrix)(.*?)\}")
+_PARTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "msubsup": 3}
+_FITS_A_PHONE = 16  # characters
+
+
+def inline(latex: str) -> str:
+    maths = _mathml(latex, "inline")
+    is_long = len("".join(maths.itertext())) > _FITS_A_PHONE
+    return f'<span class="long">{_html(maths)}</span>' if is_long else _html(maths)
+
+
+def displayed(latex: str) -> str:
+    number = ""
+    if len(tags := _TAG.findall(latex)) == 1:
+        latex, number = _TAG.sub("", latex), f"({escape(tags[0])})"
+    maths = _mathml(_TAG.sub(r"\\qquad\\text{(\1)}", latex), "block")
+    return f'<span class="equation"><span>{_html(maths)}</span>{number}</span>'
+
+
+def _html(maths: Element) -> str:
+    return tostring(maths, encoding="unicode", method="html")
+
+
+def _mathml(latex: str, display: str) -> Element:
+    known = _CENTRED.sub(r"\\\1{matrix}", _ALIGNED.sub(r"\\\1{align*}", _UNSEEN.sub("", latex)))
+    try:
+        maths = convert_to_element(re.sub(r"&\s*=\s*&", "&=", known), display=display)
+        slip = _slip(known, maths)
+    except Exception:  # its errors share no base class
+        slip = "a bracket or an argument is missing"
+    if slip:
+        raise InputError(f'The LaTeX "{" ".join(latex.split()):.60}" cannot be typeset: {slip}.')
+    for part in maths.iter():
+        part.text = part.text and unescape(part.text)
+    return maths
+
+
+def _slip(latex: str, maths: Element) -> str:
+    """What latex2mathml lets through, and would show wrongly."""
+    if environment := _UNKNOWN.search(latex):
+        return f"the environment {environment[1]} is unknown"
+    unescaped = re.sub(r"\\.", "", latex)
+    if unescaped.count("{") != unescaped.count("}"):
+        return "its braces do not pair up"
+    for part in maths.iter():
+        if part.tag == "mi" and re.match(r"\\[a-zA-Z]", part.text or ""):
+            return f"the command {part.text} is unknown"
+        if len(part) < _PARTS.get(part.tag, 0):
+            return "an argument is missing"
+    return ""
