@@ -89,12 +89,3 @@ def test_further_arguments_go_to_the_server_and_may_replace_its_address(tmp_path
     )
     assert "--ServerApp.ip=127.0.0.1" in _servers.lab_arguments(tmp_path, [])
     assert "--ServerApp.ip=127.0.0.1" not in _servers.lab_arguments(tmp_path, ["--ip=::1"])
-
-
-@pytest.mark.parametrize("option, solutions", [([], 0), (["--solutions"], 4)])
-def test_export_with_and_without_solutions(tmp_path, option, solutions):
-    assert main(["export", str(tmp_path), *option]) == 0
-    page = (tmp_path / "04_borisov_cohort_abundance.html").read_text(encoding="utf-8")
-    assert page.count("<summary>Solution") == solutions and ("13393" in page) == bool(solutions)
-    assert "Question" not in page and 'href="05_tretyak_mortality_at_age.html"' in page
-    assert len(list(tmp_path.iterdir())) == 9

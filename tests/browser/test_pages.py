@@ -2,14 +2,23 @@
 
 import re
 import shutil
+from contextlib import redirect_stderr
 from http.client import HTTPConnection
+from io import StringIO
+from urllib.parse import unquote, urldefrag
 
+import pytest
 from playwright.sync_api import expect
 
 import lab
 from yearclass.cli import main
 
 UNSOUND_IMAGES = "images => images.filter(x => !x.naturalWidth || !x.alt).length"
+# The lessons also speak of the cells of tables, so the word alone is no fault.
+OF_NOTEBOOKS = (
+    r"(?i).{0,30}(?:notebook|jupyterlab|kernel|run all|\bform(?::| below)"
+    r"|\b(?:run\w* (?:the|this|a|all)|next|new|code) cell|cell (?:above|below)).{0,30}"
+)
 
 
 def open_offline(page, path):
@@ -85,12 +94,65 @@ def test_an_analysis_works_offline_and_keeps_a_users_text_as_text(page, shared, 
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
 
 
-def test_exported_lessons_show_their_maths_and_figures_offline(page, tmp_path):
-    assert main(["export", str(tmp_path), "--solutions"]) == 0
-    for path in sorted(tmp_path.iterdir()):
-        open_offline(page, path)
-        expect(page.locator("math").first).to_be_visible()
-        maths = " ".join(page.locator("math").all_text_contents())
-        assert not re.search(r"\\[a-z{}]|\$", maths + page.inner_text("body").replace("\\n", "")), (
-            path.name
-        )
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    with redirect_stderr(StringIO()) as said:
+        assert main(["export", str(folder), "--solutions"]) == 0
+    assert "Warning" not in said.getvalue()
+    return folder
+
+
+def test_every_exported_page_stands_alone_on_a_phone(page, site):
+    faults, ids, links = [], {}, set()
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.route(
+        lambda url: not url.startswith(f"{site.as_uri()}/"),
+        lambda route: (faults.append(route.request.url), route.abort()),
+    )
+    page.set_viewport_size({"width": 375, "height": 700})
+    for path in sorted(site.iterdir()):
+        page.goto(path.as_uri())
+        page.evaluate("document.querySelectorAll('details').forEach(x => x.open = true)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path.name
+        assert page.locator("img").evaluate_all(UNSOUND_IMAGES) == 0
+        text = page.inner_text("body")
+        assert re.findall(OF_NOTEBOOKS, text) == [], path.name
+        page.locator(".highlight").evaluate_all("code => code.forEach(x => x.remove())")
+        assert re.findall(r"\\[a-z{}]+|\$", page.inner_text("body")) == [], path.name
+        assert page.locator("math").count() or path.name == "index.html"
+        ids[path.as_uri()] = page.locator("[id]").evaluate_all("all => all.map(x => x.id)")
+        links.update(page.locator("a").evaluate_all("all => all.map(x => x.href)"))
+    assert faults == [] and len(ids) == 11 and set(ids) <= links and len(links) > 100
+    for file, section in map(urldefrag, links):
+        assert file in ids and (not section or unquote(section) in ids[file])
+
+
+def test_the_site_can_be_walked_by_keyboard(page, site):
+    def press(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((site / "index.html").as_uri())
+    press("Tab", "Enter")
+    page.wait_for_url("**/00_start_here.html")
+    press("Tab", "Tab", "Enter")
+    page.wait_for_url("**/01_rikhter_total_mortality.html")
+    press(*["Tab"] * 5, "Enter", "Tab", "Tab", "Enter")
+    expect(page.locator("h2:target")).to_be_in_viewport()
+    figure = page.locator(".figure").first
+    figure.press("ArrowRight")
+    expect(figure).not_to_have_js_property("scrollLeft", 0)
+
+
+def test_exported_lessons_keep_what_needs_no_kernel(site):
+    lessons = {path.name[:2]: path.read_text(encoding="utf-8") for path in site.glob("0*.html")}
+    assert lessons["04"].count("<summary>Solution") == 4 and "13393" in lessons["04"]
+    for lesson in lessons.values():
+        assert "<b>Questions</b></p><ol><li>" in lesson and "Quiz" not in lesson
+        assert lesson.count("Previous:") <= 1 and "in the boxes" not in lesson
+    assert lessons["07"].count("need to open this lesson in Jupyter") == 1
+    assert "fleet Trawl survey" in lessons["07"] and "StockForm" not in lessons["07"]
+    assert "cod_fit" not in lessons["08"]

@@ -82,6 +82,7 @@ class Cell(IPythonRenderer):
 
     def _markdown(self, text: str) -> str:
         html = MarkdownWithMath(renderer=self).render(self._censored(text))
+        html = re.sub(r"(</math>)(</span>)([.,;:])", r"\1\3\2", html)  # no line starts with a stop
         # A browser ends a paragraph where a folded part begins, and our parser does not.
         return re.sub(r"(?is)(<p>(?:(?!</p>).)*?)(?=<details\b)", r"\1</p>", html)
 
@@ -151,7 +152,9 @@ class Cell(IPythonRenderer):
         soup = BeautifulSoup(_exporter().from_notebook_node(notebook)[0], "html.parser")
         for image in soup.select(".output_svg img"):
             image["alt"] = about["alt"]
-        return "".join(map(str, soup.select("img, pre"))) + _STILL * text.startswith(_EXPLORER)
+        shown = "".join(map(str, soup.find_all("pre")))
+        shown += "".join(f'<div class="wide figure">{x}</div>' for x in soup.find_all("img"))
+        return shown + _STILL * text.startswith(_EXPLORER)
 
 
 def _text(output: Any) -> str:

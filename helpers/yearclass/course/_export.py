@@ -23,7 +23,11 @@ _STYLE = """
 nav { display: flex; flex-wrap: wrap; gap: 0 1.2em }
 nav a { padding: .5em 0 }
 main + nav { margin-top: 2em; border-top: 1px solid #ddd; flex-direction: column }
-main > img { display: block; margin: 1em 0 }
+.figure { margin: 1em 0 }
+.figure img { display: block; max-width: max(100%, 640px); mix-blend-mode: multiply }
+th { text-align: left }
+.dataframe { border: 0 }
+.dataframe :is(th, td) { text-align: right }
 .contents, .notice { background: #f2f7fa; padding: .6em 1em; margin: 1em 0 }
 .contents ul { list-style: none; margin: .3em 0; padding: 0 }
 .contents a { display: inline-block; padding: .2em 0 }

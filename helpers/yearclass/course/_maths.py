@@ -49,6 +49,11 @@ def _mathml(latex: str, display: str) -> Element:
         raise InputError(f'The LaTeX "{" ".join(latex.split()):.60}" cannot be typeset: {slip}.')
     for part in maths.iter():
         part.text = part.text and unescape(part.text)
+        # Browsers set "ln" against its argument, and primes too small to count.
+        if part.text in ("ln", "log", "exp"):
+            part.set("class", "function")
+        elif part.text in ("′", "″", "‴"):
+            part.set("class", "prime")
     return maths
 
 

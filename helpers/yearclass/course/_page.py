@@ -22,9 +22,16 @@ summary { cursor: pointer; color: #005a8c }
 .equation { display: flex; align-items: center; gap: 1em; margin: .7em 0 }
 .equation > span { flex: 1 }
 .equation math { width: max-content; margin: auto }
-.long { display: inline-flex; max-width: 100% }
+.long { display: inline-flex; align-items: baseline; max-width: 100% }
 .long math { flex: none }
 .long, .equation > span { overflow: auto hidden; padding: .3em 0 }
+.function { padding-right: .17em }
+.prime { font: 1.4em system-ui, sans-serif; position: relative; top: .3em }
+td[colspan] > p { max-width: calc(100vw - 5em) }
+/* A shadow marks the edge behind which there is more to scroll to. */
+.wide, .mathjax_ignore, .long, .equation > span {
+  background: linear-gradient(#fff, #fff) right / 14px 100% no-repeat local,
+              linear-gradient(to left, #0004, #0000) right 1px top / 12px 100% no-repeat }
 mtd[columnalign=left] { text-align: left; padding-left: 0 }
 mtd[columnalign=right] { text-align: right; text-align: -webkit-right; padding-right: 0 }
 @media (max-width: 600px) { body { font-size: 16px; margin-top: .5em } h1 { font-size: 1.6em } }

@@ -1,0 +1,170 @@
+"""Exporting lessons that a teacher has edited."""
+
+from base64 import b64encode
+from io import BytesIO
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from PIL import Image
+
+from yearclass.cli import main
+from yearclass.course import _export
+from yearclass.views import Explorer, Line, Panel, Plot, Slider
+
+SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
+
+
+def picture(kind):
+    Image.new("RGB", (3, 2)).save(file := BytesIO(), kind)
+    return b64encode(file.getvalue()).decode()
+
+
+def showing(data):
+    return new_code_cell("x", outputs=[new_output("display_data", data)])
+
+
+@pytest.fixture
+def export(tmp_path, monkeypatch, capsys):
+    """Export a title and these cells; give the page's content. `.said` is what was printed."""
+    monkeypatch.setattr(_export, "claims", list)  # the report's contents are tested elsewhere
+
+    def run(*cells, flags=(), name="mine", status=0):
+        cells = [new_markdown_cell(x) if isinstance(x, str) else x for x in ("# Mine", *cells)]
+        nbformat.write(new_notebook(cells=cells), tmp_path / f"{name}.ipynb")
+        assert main(["export", str(tmp_path / "site"), "--from", str(tmp_path), *flags]) == status
+        run.said = capsys.readouterr().err
+        if not status:
+            text = (tmp_path / "site" / f"{name}.html").read_text(encoding="utf-8")
+            return BeautifulSoup(text, "html.parser").main
+
+    return run
+
+
+def test_pasted_and_linked_pictures_are_built_in(export, tmp_path):
+    (tmp_path / "figures").mkdir()
+    (tmp_path / "figures" / "my map.svg").write_text(SVG)
+    pasted = new_markdown_cell(
+        '![a](attachment:a%201.png) <img src="attachment:a 1.png" width="5">',
+        attachments={"a 1.png": {"image/png": picture("png")}},
+    )
+    page = export(pasted, '![b](figures/my%20map.svg)\n\n<img src="./figures/my map.svg">')
+    png = f"data:image/png;base64,{picture('png')}"
+    svg = f"data:image/svg+xml;base64,{b64encode(SVG.encode()).decode()}"
+    assert [x["src"] for x in page("img")] == [png, png, svg, svg] and "Warning" not in export.said
+
+
+@pytest.mark.parametrize(
+    "cell, cause",
+    [
+        ("![a](attachment:lost.png)", "attachment:lost.png is not in"),
+        ("![a](lost.png)", "lost.png is not in"),
+        ("![a](https://example.invalid/a.png)", "needs a network"),
+        (r"$\frac{a}{$", "is missing"),
+        (r"$$\frac{a}$$", "an argument is missing"),
+        (r"$\left( a$", "is missing"),
+        ("$a}b$", "braces"),
+        (r"$\alhpa$", r"\alhpa is unknown"),
+        (r"\begin{allign}a\end{allign}", "allign is unknown"),
+        (showing({"text/latex": "$a_$"}), '"a_" cannot be typeset'),
+        (showing({"application/pdf": "AA=="}), "application/pdf cannot be shown"),
+        ("[data](catch.csv)", "catch.csv is not among"),
+        ("[there](#nowhere)", "names no section"),
+        ("<details><summary>Lösung</summary>1</details>", '"Lösung" is kept'),
+        ("<details><summary>Solution</summary>", "no </details>"),
+    ],
+)
+def test_a_slip_is_named_with_its_notebook_and_cell(export, cell, cause):
+    page = export(cell, "The rest.")
+    (warning,) = [line for line in export.said.splitlines() if line.startswith("Warning")]
+    assert "mine.ipynb, cell 2: " in warning and cause in warning
+    assert "The rest." in page.text and {x["href"] for x in page("a")} <= {"mine.html"}
+
+
+@pytest.mark.parametrize("fence", ["", "$$"])
+@pytest.mark.parametrize("name", ["align", "align*", "aligned", "eqnarray", "gather", "cases"])
+def test_environments_are_typeset_in_rows(export, name, fence):
+    equals = {"eqnarray": "&=&", "gather": "="}.get(name, "&=")
+    rows = rf"a {equals} b \label{{x}} \\" + f"\nc {equals} d"
+    page = export(f"So\n{fence}\\begin{{{name}}}\n{rows}\n\\end{{{name}}}{fence}")
+    assert [row.text for row in page("mtr")] == ["a=b", "c=d"]
+
+
+def test_an_equation_keeps_its_number_and_its_text(export):
+    page = export(r"\begin{equation}x \text{<b>} \tag{4a}\end{equation}")
+    assert page.select_one(".equation").text == "x<b>(4a)" and not page.b
+
+
+def test_each_kind_of_output_is_rendered(export):
+    error = new_output("error", ename="E", evalue="", traceback=["\x1b[31mKeyError\x1b[0m: <age>"])
+    page = export(
+        showing({"image/svg+xml": SVG, "text/plain": "a map"}),
+        showing({"image/jpeg": picture("jpeg"), "text/plain": "a fish"}),
+        showing({"text/markdown": "**bold** $x^2$", "text/plain": "<Markdown object>"}),
+        showing({"text/latex": r"\begin{align}a&=b\end{align}"}),
+        new_code_cell("x", outputs=[error, new_output("stream", text="1 < 2")]),
+    )
+    kinds = [(x["src"].partition(";")[0], x["alt"]) for x in page("img")]
+    assert kinds == [("data:image/svg+xml", "a map"), ("data:image/jpeg", "a fish")]
+    assert page.strong.text == "bold" and page.msup and page.mtr and "object" not in page.text
+    assert "KeyError: <age>" in page.text and "1 < 2" in page.text
+
+
+@pytest.mark.parametrize(
+    "solution",
+    [
+        "<details><summary>Solution</summary>\n\nsecret\n</details>",
+        "<details><summary><b>Solution</b></summary>\n\nsecret\n</details>",
+        '<DETAILS open class="x">\n\n<Summary id="y"> SOLUTIONS: </Summary>secret</DETAILS >',
+        "<details>\n<summary>Show the **answer** to 2</summary>\n\nsecret\n\n</details>",
+        "Well? <details><summary>Solution</summary>\n\nfirst\n\nsecret\n</details>",
+        "1. Well?\n   <details><summary>Solution</summary>\n\n   secret\n   </details>",
+        "<details><summary>Solution</summary><details><summary>Why</summary>a</details>\n\n"
+        "secret</details>",
+        "<details><summary>Hint</summary><details><summary>Solution</summary>secret</details>"
+        "</details>",
+    ],
+)
+def test_a_solution_is_left_out_or_folded_however_it_is_written(export, solution):
+    text = f"Before.\n\n{solution}\n\nAfter."
+    page = export(text, showing({"text/markdown": text}), showing({"text/html": text}))
+    assert "secret" not in str(page) and page.text.count("After.") == 3
+    page = export(text, flags=["--solutions"])
+    assert "secret" in page.details.text and "After." not in page.details.text
+
+
+def test_paragraphs_for_jupyterlab_go_with_their_code(export):
+    page = export("A.\n\nIn JupyterLab, try\nthis.\n```python\na = 1\n\nb = 2\n```\n\nB.")
+    assert page.text.split() == ["Mine", "A.", "B."]
+
+
+def test_the_stored_picture_of_an_explorer_does_not_ask_to_be_run(export):
+    def line(k):
+        return Plot(Panel("Line", [Line([0, 1], [0, k])], x="x", y="y"))
+
+    data, metadata = Explorer(line, k=Slider("Slope", 1, 0, 2))._stored()
+    page = export(new_code_cell("x", outputs=[new_output("display_data", data, metadata=metadata)]))
+    assert page.img["alt"].endswith("Settings: Slope = 1.") and "still picture" in page.text
+    assert "notebook" not in str(page)
+
+
+def test_links_reach_sections_of_other_lessons(export):
+    export("## 2. What's $M$?", name="a b")
+    page = export("[1](a%20b.ipynb#2.-What's-$M$?) [2](./a%20b.ipynb#2-whats-m) [3](#Mine)")
+    assert [x["href"] for x in page("a")] == [*["a%20b.html#2-whats-m"] * 2, "mine.html#mine"]
+    assert [x["href"] for x in page.parent("a", string="Previous")] == ["a%20b.html"]
+
+
+def test_a_lesson_called_index_keeps_its_file(export, tmp_path):
+    assert "My own." in export("My own.", name="index").text
+    assert 'href="index.html"' in (tmp_path / "site/yearclass-index.html").read_text("utf-8")
+
+
+def test_exporting_again_replaces_only_our_own_files(export, tmp_path):
+    export("First.")
+    assert "Second." in export("Second.").text
+    (theirs := tmp_path / "site" / "index.html").write_text("my home page")
+    export("Third.", status=1)
+    assert ": index.html would be replaced" in export.said and theirs.read_text() == "my home page"
+    assert "Third." in export("Third.", flags=["--overwrite"]).text
