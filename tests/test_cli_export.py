@@ -168,3 +168,20 @@ def test_exporting_again_replaces_only_our_own_files(export, tmp_path):
     export("Third.", status=1)
     assert ": index.html would be replaced" in export.said and theirs.read_text() == "my home page"
     assert "Third." in export("Third.", flags=["--overwrite"]).text
+
+
+def test_a_live_export_folds_code_obeys_the_flag_and_knows_its_own_files(export, tmp_path):
+    cells = [
+        "Check your answers in the boxes below, before you open a solution.\n\n```python\na\n```",
+        "<details><summary>Solution</summary>secret</details>",
+        new_code_cell("from yearclass.views import Question, Quiz"),
+        new_code_cell("# Quiz: it gives the answer away\nQuiz(Question('How many?', 6 * 7))"),
+    ]
+    page = export(*cells, flags=["--live"])
+    assert page.p.text == "Check your answers in the boxes below." and "secret" not in str(page)
+    assert "How many?" in page.select_one(".live-quiz").text and "6 * 7" not in page.text
+    assert len(page.select(".highlight")) == len(page.select("details:not([open]) .highlight")) == 2
+    needed = [x.get("src") or x["href"] for x in page.parent.parent.head(["script", "link"])]
+    assert needed and all((tmp_path / "site" / name).is_file() for name in needed)
+    page = export(*cells[:2], flags=["--live", "--solutions"])
+    assert "secret" in page.text and "open a solution" in page.text and "Wrote" not in export.said

@@ -47,8 +47,8 @@ class Cell(IPythonRenderer):
             )
             html = self._markdown(text)
         elif self._cell.cell_type == "code":
-            outputs = live_output or "".join(map(self._output, self._cell.outputs))
-            html = self._code() + outputs
+            stored = map(self._output, self._cell.outputs)
+            html = self._code() + (self._censored(live_output) if live_output else "".join(stored))
         else:
             html = ""
         soup = BeautifulSoup(html, "html.parser")
@@ -57,6 +57,10 @@ class Cell(IPythonRenderer):
         for table in soup.find_all("table"):
             if not table.find_parent(class_="mathjax_ignore"):
                 table.wrap(soup.new_tag("div", attrs={"class": "wide"}))
+        for code in soup.find_all(class_="highlight") if self._is_live else ():
+            if not code.find_parent("details"):
+                fold = code.wrap(soup.new_tag("details", attrs={"class": "code"}))
+                fold.insert(0, soup.new_tag("summary", string="Code"))
         for image in soup.select("img[src]:not([src^='data:'])"):
             self._embed(image)
         return soup

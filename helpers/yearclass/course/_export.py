@@ -1,8 +1,10 @@
 """The lessons as a small site: a page for each, an index and the report."""
 
+import os
 import re
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -19,6 +21,7 @@ from yearclass.course._page import GENERATOR, page
 from yearclass.course._report_page import report_page
 from yearclass.papers import claims
 
+_MOST_KERNELS = 4
 _STYLE = """
 nav { display: flex; flex-wrap: wrap; gap: 0 1.2em }
 nav a { padding: .5em 0 }
@@ -90,15 +93,17 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     if not (lessons := [_Lesson(path) for path in sorted(folder.glob("*.ipynb"))]):
         raise InputError(f"There are no notebooks in {folder}. Give the folder that holds them.")
     files, head = {}, ""
+    outputs: list[dict[int, str]] = [{} for _ in lessons]
     if live:
         from yearclass.course import _live
 
         # The mark lets a later export know these files for ours.
         files = {name: f"/*{GENERATOR}*/\n".encode() + x for name, x in _live.assets().items()}
         head = _live.HEAD
-    for lesson in lessons:
-        outputs = _live.live_outputs(lesson.path) if live else {}
-        lesson.render(outputs, live=live, solutions=solutions)
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as threads:
+            outputs = list(threads.map(_live.live_outputs, [x.path for x in lessons]))
+    for lesson, its_outputs in zip(lessons, outputs, strict=True):
+        lesson.render(its_outputs, live=live, solutions=solutions)
 
     taken = {lesson.file.lower() for lesson in lessons}
     index, report = (f"{'yearclass-' * (x in taken)}{x}" for x in ("index.html", "report.html"))
