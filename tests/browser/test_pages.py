@@ -60,7 +60,9 @@ def test_the_report_works_offline_and_filters_by_verdict(page, tmp_path):
     assert page.locator("img").count() == page.get_by_text("Verdict.", exact=True).count() == 5
     for box in page.get_by_role("checkbox").all():
         box.set_checked(box.get_attribute("value") == "misprint")
-    shown = page.locator("#claims tbody tr:visible").all_inner_texts()
+    shown = page.locator("#claims tbody tr:visible:not(:has([colspan]))").all_inner_texts()
+    beneath = page.locator("#claims tr:visible:has([colspan])")  # the typeset equations
+    assert set(beneath.evaluate_all("rows => rows.map(x => x.dataset.verdict)")) == {"misprint"}
     assert f"misprint ({len(shown)})" in page.inner_text("fieldset")
     assert all("misprint" in row for row in shown) and any("32288" in row for row in shown)
 

@@ -1,10 +1,12 @@
 """The lessons as a small site: a page for each, an index and the report."""
 
+import asyncio
 import os
 import re
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -101,7 +103,7 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
         files = {name: f"/*{GENERATOR}*/\n".encode() + x for name, x in _live.assets().items()}
         head = _live.HEAD
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as threads:
-            outputs = list(threads.map(_live.live_outputs, [x.path for x in lessons]))
+            outputs = list(threads.map(_run, [lesson.path for lesson in lessons]))
     for lesson, its_outputs in zip(lessons, outputs, strict=True):
         lesson.render(its_outputs, live=live, solutions=solutions)
 
@@ -124,6 +126,16 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     files[report] = report_page(claims(), f"<nav>{home}</nav>")
     files[index] = page("Lessons on fish mortality", _index(lessons, report, live), _STYLE)
     return files
+
+
+def _run(path: Path) -> dict[int, str]:
+    from yearclass.course._live import live_outputs
+
+    try:
+        return live_outputs(path)
+    finally:
+        with suppress(RuntimeError):  # Jupyter opens a loop for the thread, and never closes it
+            asyncio.get_event_loop().close()
 
 
 def _slug(heading: str) -> str:
