@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 
 from yearclass._core.values import Floats
 from yearclass.views._heat_map import HeatMap
+from yearclass.views._layout import _set_up_axes, add_marks, house_style
 from yearclass.views._limits import Limits
 from yearclass.views._marks import Band, Bars, Bubbles, Mark
 from yearclass.views._panel import Panel
-from yearclass.views._scene import _add_marks, _house_style, _set_up_axes
 from yearclass.views._style import DPI, tick_label
 
 _PIXELS = DPI / 72  # in a point
@@ -81,8 +81,8 @@ class Drawing:
 
     def _styles(self, panel: Panel, ghost: bool) -> list[int]:
         if (key := (ghost, *(mark._look() for mark in panel.marks))) not in self._known:
-            with _house_style():
-                artists = _add_marks(Figure().add_subplot(), panel, ghost)
+            with house_style():
+                artists = add_marks(Figure().add_subplot(), panel, ghost)
             self._known[key] = []
             for mark, artist in zip(panel.marks, artists, strict=True):
                 if isinstance(artist, QuadMesh):
@@ -92,7 +92,7 @@ class Drawing:
 
     def _axes(self, panel: Panel, limits: Limits) -> int:
         if (key := (panel._look(), limits)) not in self._known:
-            with _house_style():
+            with house_style():
                 axes = Figure((4.8, 3.6)).add_subplot()
                 _set_up_axes(axes, panel, limits, title_width=44)
                 x = _axis(axes.xaxis, limits[0], panel.log_x, bool(panel.x_names))

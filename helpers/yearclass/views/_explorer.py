@@ -9,12 +9,12 @@ import ipywidgets as widgets
 from yearclass._core.errors import InputError
 from yearclass.stored import EXPLORER_TITLE
 from yearclass.views._controls import Control
+from yearclass.views._layout import DRAWING
 from yearclass.views._live import Live, attempt, with_warnings
 from yearclass.views._messages import NO_RESULT
 from yearclass.views._painter import Painter
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot, picture_bundle
-from yearclass.views._scene import DRAWING
 from yearclass.views._style import DPI, WIDTH
 
 GHOST_KEY = "Pale marks show the starting case."

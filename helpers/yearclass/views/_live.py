@@ -8,8 +8,8 @@ import ipywidgets as widgets
 
 from yearclass._core.errors import InputError
 from yearclass.stored import WIDGET_VIEW
+from yearclass.views._layout import DRAWING
 from yearclass.views._plot import Bundle
-from yearclass.views._scene import DRAWING
 
 T = TypeVar("T")
 

@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 from yearclass._core.errors import InputError
 from yearclass._core.saving import target, write_all
 from yearclass.stored import FIGURE_TITLE
+from yearclass.views._layout import DRAWING, lay_out
 from yearclass.views._limits import Limits, home_limits, off_scale, widened
 from yearclass.views._messages import as_text
 from yearclass.views._panel import Panel
-from yearclass.views._scene import DRAWING, Pixels, Scene, lay_out, png, with_caption
+from yearclass.views._scene import Pixels, Scene, png, with_caption
 
 Bundle = tuple[dict[str, Any], dict[str, Any]]
 
