@@ -16,7 +16,7 @@ import lessons
 from yearclass import InputError
 from yearclass.course import _live
 from yearclass.course._live._markup import computed, explorer_html, quiz_html
-from yearclass.course._live._settings import grid
+from yearclass.course._live._settings import grid, pairs
 from yearclass.course._page import page as html_page
 from yearclass.views import Choice, Explorer, HeatMap, Line, Panel, Plot, Question, Quiz, Slider
 from yearclass.views.plain import Frames
@@ -224,7 +224,7 @@ def test_a_second_control_snaps_says_so_and_never_sticks(coarse):
             assert (new - level) * way > 0
             said.append(box.locator(".live-snap").text_content())
             assert (f"Slope = {slope}" in said[-1]) == (slope != 17)
-            assert (f"Level = {new}" in said[-1]) == (new != level + way)
+            assert "Level" not in said[-1]
             assert box.locator(".live-value").all_text_contents() == [str(slope), str(new)]
             assert_as_in_jupyterlab(*coarse)
             level = new
@@ -305,6 +305,13 @@ def test_a_grid_is_whole_if_that_is_cheap_and_else_keeps_ends_start_and_menus():
     first, second, menu = map(set, zip(*coarse, strict=True))
     assert 150 < len(coarse) <= 300
     assert {0, 7, 59} <= first and {0, 3, 40} <= second and len(menu) == 5
+
+
+def test_every_stop_of_a_short_control_can_be_tried_with_each_other_control():
+    found = pairs([9, 41, 60], (2, 0, 7), 11)
+    for age in range(9):
+        assert len({x[1] for x in found if x[0] == age and x[2] == 7}) == 11
+        assert len({x[2] for x in found if x[0] == age and x[1] == 0}) >= 11
 
 
 def notebook(folder, metadata):

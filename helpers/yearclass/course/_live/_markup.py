@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any
 
-from yearclass.course._live._settings import SHORT_MENU, alone, grid, on_the_way
+from yearclass.course._live._settings import FEW_STOPS, SHORT_MENU, alone, grid, on_the_way, pairs
 from yearclass.views import Quiz
 from yearclass.views.plain import Frames, Setting, questions
 
@@ -23,18 +23,17 @@ def computed(
     needed = alone(sizes, frames.start) + on_the_way(map(frames.setting, tries), frames.start)
     done = {setting: frames.frame(setting) for setting in dict.fromkeys(needed)}
     fitting = _BYTES * len(done) // max(1, sum(map(len, frames.parts)))
-    whole = [_is_short_menu(control) for control in frames.controls]
-    coarse = grid(sizes, frames.start, whole, min(combinations, fitting))
-    return done | {setting: frames.frame(setting) for setting in coarse if setting not in done}
-
-
-def _is_short_menu(control: Mapping[str, Any]) -> bool:
-    return bool(control["menu"]) and len(control["stops"]) <= SHORT_MENU
+    whole = [x["menu"] and len(x["stops"]) <= SHORT_MENU for x in frames.controls]
+    most = min(combinations, fitting)
+    coarse = grid(sizes, frames.start, whole, most) + pairs(
+        sizes, frames.start, min(most // 12, 21)
+    )
+    return done | {x: frames.frame(x) for x in dict.fromkeys(coarse) if x not in done}
 
 
 def explorer_html(frames: Frames, done: Mapping[Setting, Any]) -> str:
     data = {
-        "controls": [x | {"whole": _is_short_menu(x)} for x in frames.controls],
+        "controls": [x | {"whole": len(x["stops"]) <= FEW_STOPS} for x in frames.controls],
         "start": frames.start,
         "frames": list(done.items()),
     }

@@ -1,7 +1,7 @@
 """Choose which settings of an explorer's controls to compute."""
 
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import permutations, product
 from math import prod
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from yearclass.views.plain import Setting
 
 SHORT_MENU = 8  # so few options are never thinned
+FEW_STOPS = 10  # as of an age, where no neighbour can stand in for the one chosen
 
 
 def alone(sizes: Sequence[int], start: Setting) -> list[Setting]:
@@ -20,6 +21,18 @@ def alone(sizes: Sequence[int], start: Setting) -> list[Setting]:
 def on_the_way(tries: Iterable[Setting], start: Setting) -> list[Setting]:
     """Each try, and what a reader passes who sets its controls one by one, in any order."""
     return [each for goal in tries for each in product(*zip(start, goal, strict=True))]
+
+
+def pairs(sizes: Sequence[int], start: Setting, count: int) -> list[Setting]:
+    """Every stop of a control with few, against about `count` stops of each other control."""
+    settings: list[Setting] = []
+    for short, other in permutations(range(len(sizes)), 2):
+        if sizes[short] <= FEW_STOPS and count > 2:
+            levels = [[place] for place in start]
+            levels[short] = list(range(sizes[short]))
+            levels[other] = _levels(sizes[other], start[other], count)
+            settings += product(*levels)
+    return settings
 
 
 def grid(sizes: Sequence[int], start: Setting, whole: Sequence[bool], most: int) -> list[Setting]:

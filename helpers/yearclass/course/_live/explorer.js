@@ -74,7 +74,8 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
       const entry = nearest(i, wanted[i]);
       const asked = [...wanted];
       wanted[i] = entry[0][i];
-      show(entry, asked);
+      // A key that only skips ahead needs no notice: the reader is watching that very value.
+      show(entry, dragging || controls[i].menu ? asked : wanted);
     };
   });
   box.querySelector("button").onclick = reset;
