@@ -30,7 +30,7 @@ dependencies:
   - odfpy>=1.4
   - openpyxl>=3.1
   - pytest>=8
-  - pytest-xdist>=3.5
+  - pytest-xdist>=3.8
   - vl-convert-python>=1.9
   - xlwt>=1.3
   - pip

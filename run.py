@@ -38,7 +38,7 @@ COMMANDS = {
     # -P, or a folder named yearclass where the user stands could shadow the package.
     "analyse": [["-P", "-m", "yearclass", "analyse"]],
     "export": [["-m", "yearclass", "export"]],
-    "test": [["-m", "pytest", "-n", "2", "--dist", "loadfile"]],
+    "test": [["-m", "pytest", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]],
     "report": [["-m", "yearclass", "report"]],
     "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
     "refresh": [["tools/refresh.py"]],

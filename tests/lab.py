@@ -97,3 +97,9 @@ def changing_picture(explorer, action):
     image.evaluate("image => { image.oldSource = image.src }")
     action()
     explorer.page.wait_for_function("image => image.src !== image.oldSource", arg=image)
+
+
+def there_and_back(handle):
+    """Two keys, of which the first can move this slider."""
+    now, most = (float(handle.get_attribute(f"aria-value{name}")) for name in ("now", "max"))
+    return ["ArrowLeft", "ArrowRight"] if now == most else ["ArrowRight", "ArrowLeft"]

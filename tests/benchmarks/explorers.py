@@ -63,7 +63,7 @@ def key_to_picture(page, box, pairs):
     handle = box.get_by_role("slider").nth(2 if "Start age (years)" in box.text_content() else 0)
     box.scroll_into_view_if_needed()
     handle.focus()
-    for key in ["ArrowRight", "ArrowLeft"] * pairs:
+    for key in lab.there_and_back(handle) * pairs:
         box.evaluate(WATCH)
         page.wait_for_timeout(250)  # for the page to settle
         page.keyboard.press(key)

@@ -1,3 +1,4 @@
+from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def test_a_slider_changes_its_own_picture_and_no_other(page, server, path):
     start = pictures(page)
     for i, explorer in enumerate(explorers):
         handle = explorer.get_by_role("slider").first
-        lab.changing_picture(explorer, lambda handle=handle: handle.press("ArrowRight"))
+        lab.changing_picture(explorer, partial(handle.press, lab.there_and_back(handle)[0]))
         assert [j for j, now in enumerate(pictures(page)) if now != start[j]] == [i]
         lab.changing_picture(explorer, explorer.get_by_role("button", name="Reset").click)
         assert pictures(page) == start
