@@ -43,6 +43,15 @@ def run(prefix):
     return lesson
 
 
+def stops(prefix, explorer, control):
+    return run(prefix).explorers[explorer]._controls[control]._stops()
+
+
+def says(prose, *phrases):
+    missing = [phrase for phrase in phrases if phrase not in prose]
+    assert not missing, f"The lesson does not say {missing}"
+
+
 def _run_cell(source, variables, name):
     tree = ast.parse(source)
     last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None

@@ -1,6 +1,7 @@
 """What lesson 1 says is true across its sliders, and of typical samples and not just its own."""
 
 import re
+from functools import partial
 from math import exp, log
 from types import SimpleNamespace
 
@@ -16,19 +17,13 @@ CELLS = lessons.read(lessons.ROOT / "notebooks/01_rikhter_total_mortality.ipynb"
 PROSE = "\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
 FIRST = np.array([2.878, 1.581, 0.727, 0.247, 0.064])
 SECOND = np.exp([0.9082, -0.4095, -1.6820, -3.3242, -5.5215])
+says = partial(lessons.says, PROSE)
+stops = partial(lessons.stops, "01")
 
 
 @pytest.fixture(scope="module")
 def page():
     return SimpleNamespace(**lessons.run("01").variables)
-
-
-def says(*phrases):
-    assert [phrase for phrase in phrases if phrase not in PROSE] == []
-
-
-def stops(explorer, control):
-    return lessons.run("01").explorers[explorer]._controls[control]._stops()
 
 
 def three(first, second):

@@ -1,6 +1,7 @@
 """What lesson 2 says is true across its sliders, and of typical draws and not just its own."""
 
 import warnings
+from functools import partial
 from itertools import product
 from math import exp, log, sqrt
 from types import SimpleNamespace
@@ -18,15 +19,12 @@ PROSE = " ".join(
     for cell in lessons.read(lessons.ROOT / "notebooks/02_yamanaka_natural_mortality.ipynb").cells
     if cell.cell_type == "markdown"
 ).replace("\N{MINUS SIGN}", "-")
+says = partial(lessons.says, PROSE)
 
 
 @pytest.fixture(scope="module")
 def page():
     return SimpleNamespace(**lessons.run("02").variables)
-
-
-def says(*phrases):
-    assert not [phrase for phrase in phrases if phrase not in PROSE]
 
 
 def note_of(page, source, item):

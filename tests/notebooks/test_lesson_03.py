@@ -1,6 +1,7 @@
 """What lesson 3 says is true across its sliders, and each number in its prose is a computed one."""
 
 import re
+from functools import partial
 from itertools import product
 from math import exp, log
 from types import SimpleNamespace
@@ -20,6 +21,7 @@ PROSE = " ".join(
 ).replace("−", "-")
 APPARENT_Z = jones.table(1)["apparent_Z"].to_numpy()
 LANDED = 308 * yc.age_composition(APPARENT_Z).share
+says = partial(lessons.says, PROSE)
 
 
 @pytest.fixture(scope="module")
@@ -27,13 +29,8 @@ def page():
     return SimpleNamespace(**lessons.run("03").variables)
 
 
-def says(*passages):
-    for passage in passages:
-        assert passage in PROSE
-
-
 def stops(explorer, control):
-    return np.array(lessons.run("03").explorers[explorer]._controls[control]._stops())
+    return np.array(lessons.stops("03", explorer, control))
 
 
 def his_F(F_terminal=1.0, M=0.2):

@@ -1,6 +1,7 @@
 """What lesson 4 says is true across its sliders, and each number in its prose is a computed one."""
 
 import re
+from functools import partial
 from itertools import product
 from math import exp, log
 from types import SimpleNamespace
@@ -25,19 +26,13 @@ C2, M = borisov.table(2)["C"].to_numpy(), -np.log(1 - n)
 HIS, HARDER = yc.centrifugal(C, n, 3), yc.centrifugal(C2, n, 3, effort_ratio=1.5)
 VPA = yc.vpa(C2, M, 0.106)
 YOUNG = "start age and younger"
+says = partial(lessons.says, PROSE)
+stops = partial(lessons.stops, "04")
 
 
 @pytest.fixture(scope="module")
 def page():
     return SimpleNamespace(**lessons.run("04").variables)
-
-
-def says(*phrases):
-    assert [phrase for phrase in phrases if phrase not in PROSE] == []
-
-
-def stops(explorer, control):
-    return lessons.run("04").explorers[explorer]._controls[control]._stops()
 
 
 def wrong(age, percent):

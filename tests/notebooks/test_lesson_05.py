@@ -1,6 +1,7 @@
 """What lesson 5 says is true across its sliders and year classes, and of the real cod."""
 
 import re
+from functools import partial
 from itertools import product
 from math import exp, log
 from types import SimpleNamespace
@@ -20,6 +21,7 @@ MARKDOWN = "\n".join(cell.source for cell in NOTEBOOK.cells if cell.cell_type ==
 PROSE = " ".join(MARKDOWN.replace("−", "-").replace("**", "").split())
 AGES = np.arange(3, 16)
 curve_of = yc.TretyakCurve.from_life_history
+says = partial(lessons.says, PROSE)
 
 
 @pytest.fixture(scope="module")
@@ -27,12 +29,8 @@ def page():
     return SimpleNamespace(**lessons.run("05").variables)
 
 
-def says(*passages):
-    assert [passage for passage in passages if passage not in PROSE] == []
-
-
 def stops(explorer, control):
-    return np.array(lessons.run("05").explorers[explorer]._controls[control]._stops())
+    return np.array(lessons.stops("05", explorer, control))
 
 
 def calculator(t_s, t_e, recruits, t_r):

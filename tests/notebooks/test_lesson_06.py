@@ -1,7 +1,7 @@
 """What lesson 6 says is true with other seeds than its own, and across its sliders."""
 
 import re
-from functools import cache
+from functools import cache, partial
 from math import exp
 from types import SimpleNamespace
 
@@ -33,6 +33,7 @@ JUMPS = "availability jumps by 30%"
 LEVEL = 7 / 6  # the lesson calls two methods level within a sixth
 
 every_seed = pytest.mark.parametrize("seed", (OWN_SEED, *OTHER_SEEDS))
+stops = partial(lessons.stops, "06")
 
 
 @pytest.fixture(scope="module")
@@ -61,10 +62,6 @@ def explore(name, **settings):
     explorer = lessons.run("06").explorers[name]
     start = {key: control.value for key, control in explorer._controls.items()}
     return explorer._function(**start | settings)
-
-
-def stops(name, control):
-    return lessons.run("06").explorers[name]._controls[control]._stops()
 
 
 def percentages(plot):

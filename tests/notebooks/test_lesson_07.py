@@ -1,5 +1,6 @@
 """What lesson 7 says of its simulated example is true of it, and typical of 200 such stocks."""
 
+from functools import partial
 from math import exp, log
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ CELLS = lessons.read(lessons.ROOT / "notebooks/07_your_own_stock.ipynb").cells
 PROSE = " ".join(
     " ".join(cell.source.split()) for cell in CELLS if cell.cell_type == "markdown"
 ).replace("−", "-")
+says = partial(lessons.says, PROSE)
 
 
 @pytest.fixture(scope="module")
@@ -29,11 +31,6 @@ def many(page):
     stocks = [page.simulated_stock(seed) for seed in range(200)]
     surveys = [stock.fleets["Trawl survey"].reindex(columns=range(1, 9)) for stock in stocks]
     return np.array([stock.catch for stock in stocks]), {"trawl": np.array(surveys)}
-
-
-def says(*passages):
-    for passage in passages:
-        assert passage in PROSE
 
 
 def analyse(stock, **choices):
