@@ -1,7 +1,7 @@
-"""A program written against the release must keep working.
+"""A program written against any release must keep working.
 
-released.json describes the release's interface. Run as a script, with a release first on
-PYTHONPATH, this file writes that record.
+released/<commit>.json describes a release's interface. Run as a script, with that release first
+on PYTHONPATH and the commit as its argument, this file writes the record.
 """
 
 import argparse
@@ -9,8 +9,10 @@ import inspect
 import io
 import json
 import pkgutil
+import sys
 import warnings
 from contextlib import redirect_stdout
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -19,9 +21,10 @@ import pandas as pd
 import pytest
 
 import yearclass as yc
+from assessed import simulate
 from yearclass import cli, papers, views
 
-RECORD = Path(__file__).with_name("released.json")
+RECORDS = Path(__file__).with_name("released")
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 
@@ -51,6 +54,7 @@ def describe(name, thing):
 def public_names():
     found = (module.name for module in pkgutil.walk_packages(yc.__path__, "yearclass."))
     for module in map(import_module, ["yearclass", *(x for x in found if "._" not in x)]):
+        yield f"module {module.__name__}", None
         for name in getattr(module, "__all__", ()):
             yield from describe(f"{module.__name__}.{name}", getattr(module, name))
 
@@ -60,6 +64,7 @@ def fleet():
     return yc.read_tuning(io.BytesIO(tuning))["Survey"]
 
 
+@cache
 def examples():
     """One of each kind of object that a public function or class returns."""
     ages, catch, effort = [1, 2, 3, 4, 5], [900, 500, 260, 150, 70], [1, 2, 3, 5, 4]
@@ -71,7 +76,13 @@ def examples():
     panel = views.Panel("Title", [views.Line(ages, catch)], x="x", y="y")
     form, old = views.StockForm(yc.read_stock(table)), np.arange(3, 16)
     weight, temperature = random.uniform(1, 3, (2, 40))
+    stock = simulate().stock()
+    analysis = yc.analyse(stock, plus_group=True, replicates=10, retrospective_years=1)
     return {
+        "analyse": analysis,
+        "tuned_vpa": analysis.fit,
+        "tuned_vpa().retrospective": analysis.fit.retrospective(1),
+        "Figures": views.Figures(analysis),
         "age_composition": yc.age_composition(Z),
         "catch_curve": yc.catch_curve(ages, catch),
         "centrifugal": yc.centrifugal([100, 60, 36, 21.6], 0.2, 2),
@@ -112,11 +123,17 @@ def examples():
 
 
 def results():
-    with warnings.catch_warnings(action="ignore", category=yc.InputWarning):
-        for name, result in examples().items():
-            yield from describe(f"{name}()", result)
-            if hasattr(result, "to_frame"):
-                yield from ((f"{name}().to_frame()[{x!r}]", None) for x in result.to_frame())
+    for name, result in examples().items():
+        yield from describe(f"{name}()", result)
+        if hasattr(result, "to_frame"):
+            yield from ((f"{name}().to_frame()[{x!r}]", None) for x in result.to_frame())
+
+
+def analysis_fields():
+    analysis = examples()["analyse"]
+    yield from ((f"analysis setting {name}", None) for name in analysis.settings)
+    for name, table in analysis.tables().items():
+        yield from ((f"analysis table {name}: {column}", None) for column in table)
 
 
 def command_line(parser, command="yearclass"):
@@ -140,7 +157,9 @@ def report_fields():
 
 
 def interface():
-    return dict([*public_names(), *results(), *command_line(cli._parser()), *report_fields()])
+    with warnings.catch_warnings(action="ignore", category=yc.InputWarning):
+        found = [*public_names(), *results(), *analysis_fields()]
+    return dict([*found, *command_line(cli._parser()), *report_fields()])
 
 
 def breaks(released, today):
@@ -179,9 +198,9 @@ def broken_calls(old, new):
             yield f"{name} is newly required"
 
 
-@pytest.fixture(scope="module")
-def released():
-    return json.loads(RECORD.read_text(encoding="utf-8"))
+@pytest.fixture(scope="module", params=sorted(RECORDS.glob("*.json")), ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text(encoding="utf-8"))
 
 
 def test_the_released_interface_still_works(released):
@@ -230,4 +249,5 @@ def test_damage_to_the_package_is_found(released, monkeypatch):
 
 if __name__ == "__main__":
     entries = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in interface().items())
-    RECORD.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")
+    record = RECORDS / f"{sys.argv[1]}.json"
+    record.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")
