@@ -8,7 +8,7 @@ import pytest
 
 from yearclass import __version__, cli
 from yearclass.cli import main
-from yearclass.course import _handout, _servers
+from yearclass.publish import _handout, _servers
 
 
 def test_version_needs_no_command(capsys):

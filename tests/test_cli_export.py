@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from PIL import Image
 
 from yearclass.cli import main
-from yearclass.course import _export
+from yearclass.publish import _export
 from yearclass.views import Explorer, Line, Panel, Plot, Slider
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'

@@ -1,6 +1,7 @@
 """What each folder of the package may take from the others, read from the source."""
 
 import ast
+import subprocess
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -12,29 +13,43 @@ from packaging.utils import canonicalize_name
 
 from run import ROOT
 
+HELPER = {"_core", "equations", "methods", "papers", "views", "notebook_saving"}
 MAY_IMPORT = {
+    "equations": set(),
     "_core": set(),
-    "stored": set(),
-    "methods": {"_core"},
+    "notebook_saving": set(),
+    "methods": {"_core", "equations"},
+    "papers": {"_core", "equations", "methods"},
+    "views": {"_core", "methods", "notebook_saving"},
     "files": {"_core", "methods"},
-    "papers": {"_core", "methods"},
-    "views": {"_core", "methods", "files", "stored"},  # its forms read and save files
-    "__init__": {"_core", "methods", "files"},
-    "course": {"_core", "methods", "files", "papers", "views", "__init__"},
-    "cli": {"_core", "papers", "course", "__init__"},
+    "assessment": HELPER | {"files", "__init__"},
+    "publish": HELPER | {"files", "assessment", "__init__"},
+    "__init__": {"_core", "equations", "methods"},
+    "cli": {"_core", "papers", "files", "assessment", "publish", "__init__"},
     "__main__": {"cli"},
 }
+# The toolkits are built from these parts, which are no promise to users.
+MAY_TAKE_PRIVATE = {
+    "assessment": {"views", "files"},
+    "publish": {"views"},
+    "cli": {"assessment", "publish"},
+}
+# Each only points to where its names are now.
+RELEASED_PATHS = ("course.", "methods.analyse", "methods.tuned_vpa", "stored", "views.plain")
 PACKAGE = ROOT / "helpers" / "yearclass"
 SOURCES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path.read_text(encoding="utf-8")
     for path in sorted(PACKAGE.rglob("*.py"))
 }
+POINTERS = {name: SOURCES.pop(name) for name in list(SOURCES) if name.startswith(RELEASED_PATHS)}
 
 
 def imports(module, source):
-    """Each imported name in full, as a list of its parts."""
+    """Each name that is imported at run time, in full, as a list of its parts."""
     package = f"yearclass.{module}".rpartition(".")[0]
-    for node in ast.walk(ast.parse(source)):
+    tree = ast.parse(source)
+    tree.body = [x for x in tree.body if not ast.unparse(x).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -47,6 +62,10 @@ def is_private(name):
     return name.startswith("_") and not name.endswith("_")
 
 
+def may_take_private(folder):
+    return {folder, "_core", *MAY_TAKE_PRIVATE.get(folder, ())}
+
+
 def import_faults(sources):
     for module, source in sources.items():
         folder = module.partition(".")[0]
@@ -56,7 +75,7 @@ def import_faults(sources):
                 continue
             if other not in MAY_IMPORT[folder]:
                 yield f"{module} imports {other}, against the order"
-            elif other != "_core" and any(map(is_private, parts)):
+            elif other not in may_take_private(folder) and any(map(is_private, parts)):
                 yield f"{module} imports the private {'.'.join(parts)}"
 
 
@@ -77,7 +96,7 @@ def attribute_faults(sources):
                     used.add((module, name))
     for module, name in sorted(used):
         owners = {folder for folder, names in defined.items() if name in names}
-        if owners and not owners & {module.partition(".")[0], "_core"}:
+        if owners and not owners & may_take_private(module.partition(".")[0]):
             yield f"{module} uses {name}, which is private to {min(owners)}"
 
 
@@ -92,18 +111,46 @@ def test_no_folder_uses_a_private_attribute_of_another():
 @pytest.mark.parametrize(
     "module, source, fault",
     [
-        ("cli", "from yearclass.course import _servers", "private course._servers"),
-        ("views.new", "from ..files._numbers import parse", "private files._numbers.parse"),
-        ("course.new", "import yearclass.views._marks", "private views._marks"),
+        ("publish.new", "from yearclass.papers import _printed", "private papers._printed"),
+        ("papers.new", "from ..methods.vpa import _checked", "private methods.vpa._checked"),
+        ("views.new", "import yearclass.assessment", "against the order"),
         ("methods.new", "def f():\n    from yearclass.files import tables", "against the order"),
+        ("equations.new", "from yearclass._core.values import Floats", "against the order"),
         ("_core.new", "from yearclass import InputError", "against the order"),
-        ("course.new", "plot._pixels", "private to views"),
+        ("papers.new", "plot._pixels", "private to views"),
     ],
 )
 def test_a_breach_is_found(module, source, fault):
     sources = {"views._plot": SOURCES["views._plot"], module: source}
     (found,) = [*import_faults(sources), *attribute_faults(sources)]
     assert fault in found
+
+
+def test_a_released_path_holds_no_code_and_nothing_goes_through_it():
+    for source in POINTERS.values():
+        assert {type(x) for x in ast.parse(source).body} <= {ast.Expr, ast.ImportFrom, ast.Assign}
+    used = {".".join(parts[1:]) for item in SOURCES.items() for parts in imports(*item)}
+    assert not [name for name in used if name.startswith(RELEASED_PATHS)]
+
+
+def test_the_package_stays_within_its_size():
+    files = [path for kind in ("py", "js", "css") for path in PACKAGE.rglob(f"*.{kind}")]
+    assert sum(path.read_bytes().count(b"\n") for path in files) <= 18_500
+
+
+def test_lessons_0_to_5_load_no_toolkit():
+    code = (
+        "import sys, lessons\n"
+        "for number in range(6):\n"
+        "    lesson = lessons.run(f'0{number}')\n"
+        "    lesson.variables['quiz'].check(1, '1,5')\n"
+        "print(*sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT / "tests", capture_output=True, text=True, check=True
+    )
+    loaded = {name.split(".")[1] for name in done.stdout.split() if name.startswith("yearclass.")}
+    assert {"methods", "papers", "views"} <= loaded <= HELPER
 
 
 def test_every_package_that_we_import_is_declared():

@@ -5,10 +5,12 @@ on PYTHONPATH and the commit as its argument, this file writes the record.
 """
 
 import argparse
+import ast
 import inspect
 import io
 import json
 import pkgutil
+import subprocess
 import sys
 import warnings
 from contextlib import redirect_stdout
@@ -201,6 +203,27 @@ def broken_calls(old, new):
 @pytest.fixture(scope="module", params=sorted(RECORDS.glob("*.json")), ids=lambda path: path.stem)
 def released(request):
     return json.loads(request.param.read_text(encoding="utf-8"))
+
+
+def test_names_that_load_late_are_found_by_attribute_and_listed():
+    code = (
+        "import yearclass as yc\n"
+        "assert set(yc.__all__) <= set(dir(yc)) and not hasattr(yc, 'nothing')\n"
+        "assert yc.methods.analyse.analyse is yc.analyse\n"
+        "assert yc.methods.tuned_vpa.TunedResult is yc.TunedResult\n"
+        "assert yc.files.fetch.fetch_stock is yc.fetch_stock\n"
+        "from yearclass.views import *\n"
+        "assert StockForm is yc.views.StockForm"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("package", [yc, views], ids=lambda package: package.__name__)
+def test_an_editor_sees_each_name_where_python_finds_it(package):
+    imports = ast.walk(ast.parse(inspect.getsource(package)))
+    homes = {y.name: x.module for x in imports if isinstance(x, ast.ImportFrom) for y in x.names}
+    for name in package.__all__:
+        assert getattr(import_module(homes[name]), name) is getattr(package, name)
 
 
 def test_the_released_interface_still_works(released):

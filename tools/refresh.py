@@ -7,7 +7,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from yearclass._core.resources import NOTEBOOKS
-from yearclass.stored import keep_pictures
+from yearclass.notebook_saving import keep_pictures
 
 
 def refresh(path: Path) -> None:

@@ -4,14 +4,11 @@ Age is the last axis of every array; leading axes are replicates and broadcast. 
 instantaneous rates per year; n, m and A are annual fractions.
 """
 
+from typing import TYPE_CHECKING
+
 from yearclass._core.errors import InputError, InputWarning
+from yearclass._core.lazy import lazy_names
 from yearclass._core.version import __version__ as __version__
-from yearclass.files.fetch import fetch_stock
-from yearclass.files.lowestoft import Fleet, read_tuning
-from yearclass.files.stock import Stock, read_index, read_stock
-from yearclass.files.tables import read_series, read_table
-from yearclass.files.writers import save_results, write_table
-from yearclass.methods.analyse import Analysis, analyse
 from yearclass.methods.apparent_z import CorrectedF, correct_apparent_z
 from yearclass.methods.catch_curve import CatchCurveFit, catch_curve
 from yearclass.methods.centrifugal import CentrifugalResult, centrifugal
@@ -36,7 +33,6 @@ from yearclass.methods.sensitivity import Sensitivity
 from yearclass.methods.simulation import SimulatedStock, simulate_stock
 from yearclass.methods.study import StudyResult, run_study
 from yearclass.methods.tretyak_curve import FittedTretyakCurve, TretyakCurve
-from yearclass.methods.tuned_vpa import Retrospective, TunedResult, tuned_vpa
 from yearclass.methods.vpa import CohortResult, pope, vpa
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 from yearclass.methods.weighted_z import MeanZ, weighted_z
@@ -46,6 +42,29 @@ from yearclass.methods.z_on_effort import (
     EffortRegressionWithCovariate,
     z_on_effort,
 )
+
+# The toolkits load when they are first used. Editors see their names here.
+if TYPE_CHECKING:
+    from yearclass import assessment as assessment
+    from yearclass import files as files
+    from yearclass.assessment import Analysis, Retrospective, TunedResult, analyse, tuned_vpa
+    from yearclass.files.fetch import fetch_stock
+    from yearclass.files.lowestoft import Fleet, read_tuning
+    from yearclass.files.stock import Stock, read_index, read_stock
+    from yearclass.files.tables import read_series, read_table
+    from yearclass.files.writers import save_results, write_table
+else:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "assessment": ["Analysis", "Retrospective", "TunedResult", "analyse", "tuned_vpa"],
+            "files.fetch": ["fetch_stock"],
+            "files.lowestoft": ["Fleet", "read_tuning"],
+            "files.stock": ["Stock", "read_index", "read_stock"],
+            "files.tables": ["read_series", "read_table"],
+            "files.writers": ["save_results", "write_table"],
+        },
+    )
 
 __all__ = [
     "AgeComposition",

@@ -1,6 +1,7 @@
 """The `yearclass` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,8 +11,10 @@ from typing import Any
 from yearclass import __version__
 from yearclass._core.errors import InputError
 from yearclass._core.resources import NOTEBOOKS
-from yearclass.course import analysis, commands
+from yearclass.assessment import _command as analysis
+from yearclass.files.fetch import PUBLISHED_STOCKS
 from yearclass.papers import PAPERS
+from yearclass.publish import _commands as commands
 
 __all__ = ["main"]
 
@@ -22,6 +25,7 @@ _SERVERS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    _print_any_character()
     ours, for_server = _split(list(sys.argv[1:] if arguments is None else arguments))
     options = _parser().parse_args(ours)
     try:
@@ -60,6 +64,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"yearclass: {error}{advice}", file=sys.stderr)
         return 1
     return 0
+
+
+def _print_any_character() -> None:
+    """Windows redirects output in its code page, which lacks most signs and many names."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
@@ -138,7 +150,7 @@ def _add_analyse(subparsers: Any) -> None:
     command.add_argument(
         "PATH",
         help="a folder, a Lowestoft index or a catch file; or a stock to download: "
-        + ", ".join(analysis.PUBLISHED_STOCKS),
+        + ", ".join(PUBLISHED_STOCKS),
     )
     add = command.add_argument_group("results (printed, unless --html is given)").add_argument
     add("--html", metavar="FILE", type=Path, help="write one self-contained page")
@@ -174,3 +186,22 @@ def _add_analyse(subparsers: Any) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--missing", action="append", metavar="CODE", help="a code for a missing value, such as -1")
     add("--encoding", help="such as cp1251")
+    add(
+        "--where",
+        action=_Conditions,
+        metavar="COLUMN=VALUE",
+        help="read only the rows with that value; repeat it for more values or columns",
+    )
+    add("--sum-over", action="append", metavar="COLUMN", help="add up the catch over this column")
+    add("--count", action="store_true", default=None, help="each row of the catch is one fish")
+
+
+class _Conditions(argparse.Action):
+    """Gathers COLUMN=VALUE into what `where` takes."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, _flag: str | None = None) -> None:
+        column, equals, value = values.partition("=")
+        if not (column and equals):
+            parser.error(f"--where is {values!r}. Give a column and its value, as in river=East.")
+        namespace.where = namespace.where or {}
+        namespace.where.setdefault(column.strip(), []).append(value)

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 import lab
 import lessons
-from yearclass.course import _live
-from yearclass.course._page import page as html_page
+from yearclass.publish import _browser_explorers
+from yearclass.publish._page import page as html_page
 
 # As explorers.WATCH, but it waits until the next frame has been painted too, since a canvas puts
 # off its drawing until then.
@@ -56,7 +56,7 @@ def against_interact(notebooks=lessons.NOTEBOOKS):
         lab.serve(folder := Path(name)) as server,
         lab.browser_page(explorers.chromium()) as page,
     ):
-        for file, content in _live.assets().items():
+        for file, content in _browser_explorers.assets().items():
             (folder / file).write_bytes(content)
         for path in notebooks:
             names = list(lessons.run(path.name[:2]).explorers)
@@ -68,8 +68,10 @@ def against_interact(notebooks=lessons.NOTEBOOKS):
             boxes = page.locator(".plain-interact").all()
             plain = [explorers.key_to_picture(page, box, 3) for box in boxes]
 
-            body = "".join(_live.live_outputs(path).values())
-            (folder / "page.html").write_bytes(html_page("Benchmark", _live.HEAD + body))
+            body = "".join(_browser_explorers.live_outputs(path).values())
+            (folder / "page.html").write_bytes(
+                html_page("Benchmark", _browser_explorers.HEAD + body)
+            )
             page.goto((folder / "page.html").as_uri())
             expect(page.locator("[aria-busy=true]")).to_have_count(0)
             boxes = page.locator(".live-explorer").all()

@@ -14,12 +14,12 @@ from matplotlib.lines import Line2D
 import lab
 import lessons
 from yearclass import InputError
-from yearclass.course import _live
-from yearclass.course._live._markup import computed, explorer_html, quiz_html
-from yearclass.course._live._settings import grid, pairs
-from yearclass.course._page import page as html_page
+from yearclass.publish import _browser_explorers
+from yearclass.publish._browser_explorers._markup import computed, explorer_html, quiz_html
+from yearclass.publish._browser_explorers._settings import grid, pairs
+from yearclass.publish._page import page as html_page
 from yearclass.views import Choice, Explorer, HeatMap, Line, Panel, Plot, Question, Quiz, Slider
-from yearclass.views.plain import Frames
+from yearclass.views._explorer_data import Frames
 
 # The items of Vega's scene graph, which are what it paints. One pale path is the grid.
 DRAWN = """box => [...box.querySelectorAll(".live-panel")].map(({panel}) => {
@@ -36,7 +36,7 @@ PLACES = "box => [...box.querySelectorAll('input, select')].map(x => x.selectedI
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("live")
-    for name, content in _live.assets().items():
+    for name, content in _browser_explorers.assets().items():
         (folder / name).write_bytes(content)
     return folder
 
@@ -65,7 +65,7 @@ def show(watched_page, folder):
     page.set_viewport_size({"width": 1400, "height": 1000})
 
     def show(body):
-        (folder / "page.html").write_bytes(html_page("Test", _live.HEAD + body))
+        (folder / "page.html").write_bytes(html_page("Test", _browser_explorers.HEAD + body))
         page.goto((folder / "page.html").as_uri())
         return settled(page)
 
@@ -332,7 +332,7 @@ def level(a, b):
 
 
 def test_a_notebook_is_run_for_its_explorers_and_quizzes(show, tmp_path):
-    outputs = _live.live_outputs(notebook(tmp_path, {}))
+    outputs = _browser_explorers.live_outputs(notebook(tmp_path, {}))
     assert list(outputs) == [2, 3] and "Hello" in outputs[2]
     box = show("".join(outputs.values())).locator(".live-explorer")
     move(box, 0, 3)
@@ -342,10 +342,10 @@ def test_a_notebook_is_run_for_its_explorers_and_quizzes(show, tmp_path):
 
 def test_a_wrong_try_names_its_notebook_and_cell(tmp_path):
     with pytest.raises(InputError, match=r"mine.ipynb, cell 3 .*Control a has no stop 9"):
-        _live.live_outputs(notebook(tmp_path, {"yearclass": {"tries": [{"a": 9}]}}))
+        _browser_explorers.live_outputs(notebook(tmp_path, {"yearclass": {"tries": [{"a": 9}]}}))
 
 
 def test_without_the_extra_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "vl_convert", None)
     with pytest.raises(InputError, match="pip install vl-convert-python"):
-        _live.assets()
+        _browser_explorers.assets()

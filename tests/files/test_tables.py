@@ -145,7 +145,7 @@ def test_workbooks(tmp_path, suffix):
         ),
         ("year;1;2\n1990;1.234;5\n", "decimal=", {"decimal": ","}, 1234),
         ("year,1,2\n1990,1.230,5\n", "decimal=", {"decimal": "."}, 1.23),
-        ("year,1,2\n1990,-1,5\n", r"negative.*missing=\['-1'\]", {"missing": [-1]}, np.nan),
+        ("year,1,2\n1990,-1,5\n", r"negative.*missing=..-1", {"missing": [-1]}, np.nan),
         (
             "year,age,catch,weight\n1990,1,5,2\n1990,2,3,4\n",
             "column= one of: catch, weight",

@@ -8,7 +8,7 @@ from PIL import Image
 from tqdm import tqdm
 
 import yearclass as yc
-from yearclass.stored import WIDGET_VIEW, before_save
+from yearclass.notebook_saving import WIDGET_VIEW, before_save
 from yearclass.views import (
     Band,
     Bars,

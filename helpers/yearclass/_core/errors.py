@@ -1,9 +1,10 @@
 """What yearclass raises and warns with, and how it words lists of years."""
 
 import inspect
+import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
 import numpy as np
@@ -23,23 +24,36 @@ class InputWarning(UserWarning):
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+# Python's warning filters and matplotlib's settings are each one for the whole process.
+GLOBAL_SETTINGS = threading.RLock()
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Keep our own warnings in a list. Unlike the filters of `warnings`, this is thread-safe."""
+def collected_warnings(*, from_anyone: bool = False) -> Iterator[list[str]]:
+    """Keep our own warnings in a list, each once. Threads can do so side by side.
+
+    `from_anyone` is for running a user's function. Its own warnings are kept too, and its filters
+    apply to ours, so all go through Python's machinery, one thread at a time.
+    """
     messages: list[str] = []
-    token = _collected.set(messages)
-    try:
+    with ExitStack() as stack:
+        stack.callback(_collected.reset, _collected.set(None if from_anyone else messages))
+        if from_anyone:
+            stack.enter_context(GLOBAL_SETTINGS)
+            stack.enter_context(warnings.catch_warnings(action="always"))
+            warnings.showwarning = lambda message, *_, **__: _keep(messages, str(message))
         yield messages
-    finally:
-        _collected.reset(token)
+
+
+def _keep(messages: list[str], message: str) -> None:
+    if message not in messages:
+        messages.append(message)
 
 
 def warn(message: str) -> None:
     """Warn at the user's own line, however deep in the package the cause was found."""
     if (messages := _collected.get()) is not None:
-        messages.append(message)
+        _keep(messages, message)
         return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("yearclass."):

@@ -21,6 +21,7 @@ from yearclass._core.alignment import (
 )
 from yearclass._core.errors import InputError
 from yearclass._core.labels import OLDEST_AGE_LABEL, Labels, labels_of, read_labels
+from yearclass._core.options import argument
 from yearclass._core.values import Floats, as_floats, whole_number
 
 TABLE: Roles = ("year", "age")
@@ -52,7 +53,8 @@ class Grid:
         arrays = align(inputs, self.axes)
         if not plus_group and self.plus_age is None:
             given = {name: values for name, (values, _) in inputs.items()}
-            remark_on_plus_group(given, self.axes["age"], "If the catch's is one, set plus_group.")
+            advice = f"If the catch's is one, set {argument('plus_group')}."
+            remark_on_plus_group(given, self.axes["age"], advice)
         return [self._spread(name, arrays[name], roles) for name, (_, roles) in inputs.items()]
 
     def frame(self, values: Floats, plus_age: int | None) -> pd.DataFrame:

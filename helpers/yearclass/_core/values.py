@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yearclass._core.errors import InputError
+from yearclass._core.options import argument
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -125,8 +126,8 @@ def random_generator(seed: Seed) -> np.random.Generator:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise InputError(
-            f"seed is {seed!r:.60}. Give a whole number of 0 or more, a NumPy Generator, or None "
-            "for different numbers each time."
+            f"{argument('seed')} is {seed!r:.60}. Give a whole number of 0 or more, a NumPy "
+            "Generator, or None for different numbers each time."
         ) from None
 
 

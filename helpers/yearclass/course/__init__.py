@@ -1,1 +1,1 @@
-"""What the `yearclass` command does: hand out, serve and export the lessons, and report."""
+"""Released paths to what `yearclass.publish` and `yearclass.assessment` hold."""

@@ -1,3 +1,6 @@
 """Readers and writers for users' data. Import them from `yearclass` itself."""
 
-from yearclass.files._numbers import parse as parse  # a quiz reads numbers as the readers do
+from yearclass._core.lazy import lazy_names
+from yearclass._core.number_text import parse as parse
+
+__getattr__, __dir__ = lazy_names(__name__, {})

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 
+from yearclass._core.number_text import parse
+from yearclass._core.options import option
 from yearclass.files._grid import Row, cells_of
 from yearclass.files._headings import names_group, quoted
 from yearclass.files._labels import in_words, is_summary, text_of
-from yearclass.files._numbers import is_number, parse
+from yearclass.files._numbers import is_number
 from yearclass.files._rows import Table, adds_to
 
 
@@ -51,7 +53,7 @@ def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
     if wanted is not None:
         if wanted not in names:
             raise source.error(
-                f"it has no column {wanted!r}. Pass column= one of: {', '.join(names)}."
+                f"it has no column {wanted!r}. Pass {option('column')} one of: {', '.join(names)}."
             )
         return names[wanted]
     choices = [i for i in others if _holds_numbers(i, rows)] or others
@@ -59,12 +61,12 @@ def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
     choices = [i for i in choices if not _is_one_group(table, i, rows)] or choices
     if not choices:
         raise source.error(
-            "it has labels and no column of values. Add one, or pass count=True if each row is "
-            "one fish."
+            f"it has labels and no column of values. Add one, or pass {option('count', True)} if "
+            "each row is one fish."
         )
     if len(choices) > 1:
         raise source.error(
-            "it is not clear which column holds the values. Pass column= one of: "
+            f"it is not clear which column holds the values. Pass {option('column')} one of: "
             f"{', '.join(names)}."
         )
     return choices[0]

@@ -5,10 +5,12 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass._core.number_text import parse
+from yearclass._core.options import option
 from yearclass.files._grid import Cell, Row, cells_of
 from yearclass.files._headings import may_name_counts, names_amount, names_group, quoted
 from yearclass.files._labels import text_of
-from yearclass.files._numbers import has_words, is_missing, parse
+from yearclass.files._numbers import has_words, is_missing
 from yearclass.files._rows import Table
 
 _WIDEST_GAP_IN_AGES = 20
@@ -17,7 +19,8 @@ _WIDEST_GAP_IN_AGES = 20
 def aged_fish(table: Table, rows: list[Row]) -> list[Row]:
     if table.layout.across or "age" not in table.layout.keys:
         raise table.source.error(
-            'count=True needs one row a fish, with a column headed "age". Leave it out for a '
+            option("count", True)
+            + ' needs one row a fish, with a column headed "age". Leave it out for a '
             "table of numbers."
         )
     ages = cells_of(rows, table.layout.keys["age"])
@@ -39,7 +42,8 @@ def remark_on_count(
     warn, distinct = table.source.note_and_warn, np.unique(ages)
     gaps, older = np.diff(distinct), distinct[1:]
     if codes := older[(gaps > _WIDEST_GAP_IN_AGES) | ((older == 99) & (gaps > 1))].tolist():
-        warn(f"Age {quoted(codes)} lies far from the rest. If it means none, pass missing={codes}.")
+        way_out = option("missing", codes)
+        warn(f"Age {quoted(codes)} lies far from the rest. If it means none, pass {way_out}.")
     mixed = []
     for i in table.layout.other_columns:
         if i in named:
@@ -49,14 +53,18 @@ def remark_on_count(
         if may_name_counts(name) and _may_be_counts(name, cells, len(rows)):
             warn(
                 f"Each row was counted as one fish, whatever its {name!r}. If that holds numbers "
-                f'of fish, pass column="{name}" in place of count=; if not, name it in sum_over=.'
+                f"of fish, pass {option('column', name)} in place of {option('count')}; if not, "
+                f"name it in {option('sum_over')}."
             )
         elif len(cells) > 1 and (
             names_group(name) or (has_words(cells) and len(cells) < len(rows))
         ):
             mixed.append(f"{name} {quoted(cells)}")
     if mixed:
-        warn(f"The count pools {'; '.join(mixed)}. Choose with where=, or agree with sum_over=.")
+        warn(
+            f"The count pools {'; '.join(mixed)}. Choose with {option('where')}, or agree with "
+            f"{option('sum_over')}."
+        )
 
 
 def _may_be_counts(name: str, cells: list[Cell], rows: int) -> bool:

@@ -6,11 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from yearclass._core.errors import InputError, collected_warnings
-from yearclass._core.stock import BIOLOGY
+from yearclass._core.options import option
 from yearclass.files import lowestoft
 from yearclass.files._index import QUANTITIES, Listing, read_listing
 from yearclass.files._options import Options
 from yearclass.files._source import Source, open_source
+from yearclass.files._stock_data import BIOLOGY
 from yearclass.files.tables import _table_in
 
 _USUAL_NAMES = {
@@ -64,7 +65,7 @@ def read_folder(
         if role is None or (role in given and file.name in given_files):
             continue
         if role in given:
-            listing.leave_out(file.name, f"{role}= replaces it.", loudly=False)
+            listing.leave_out(file.name, f"{option(role)} replaces it.", loudly=False)
         elif role in ("yield", "landings") or (
             role == "discard_weight" and "discards" not in {*roles.values(), *listing.files}
         ):
@@ -73,7 +74,9 @@ def read_folder(
         elif other := listing.files.get(role):
             listing.leave_out(file.name, f"Its name says {role}, but the index lists {other}.")
         elif len(rivals) > 1:
-            way = f", or pass one as {role}=" if role in (*BIOLOGY, "tuning", "effort") else ""
+            way = (
+                f", or pass one as {option(role)}" if role in (*BIOLOGY, "tuning", "effort") else ""
+            )
             raise whole.error(f"{_names(rivals)} could each be the {role}. Keep one there{way}.")
         elif role != "tuning":
             table = _table_in(open_source(file), options if role == "catch" else beside)

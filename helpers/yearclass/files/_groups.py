@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yearclass._core.errors import as_ranges
+from yearclass._core.options import option
 from yearclass.files._grid import Row, cells_of
 from yearclass.files._headings import names_amount, names_group, quoted
 from yearclass.files._labels import text_of
@@ -45,18 +46,23 @@ def _codes(rows: list[Row], column: int) -> tuple[NDArray[np.intp], NDArray[Any]
     return merged[positions], np.asarray(keys)
 
 
-def find_column(table: Table, name: str, option: str) -> int:
+def find_column(table: Table, name: str, keyword: str) -> int:
     layout = table.layout
     columns = layout.columns_named(name)
     if len(columns) != 1:
         choices = quoted(layout.header[i] for i in layout.other_columns)
         raise table.source.error(
             f"it has {len(columns) or 'no'} columns named {name!r}. "
-            + (f"Give {option}= one of: {choices}." if choices else f"Leave {option}= out.")
+            + (
+                f"Give {option(keyword)} one of: {choices}."
+                if choices
+                else f"Leave {option(keyword)} out."
+            )
         )
-    if option == "sum_over" and columns[0] not in layout.other_columns:
+    if keyword == "sum_over" and columns[0] not in layout.other_columns:
         raise table.source.error(
-            f"{name!r} labels the table itself. Leave it out of sum_over=, and add up the result."
+            f"{name!r} labels the table itself. Leave it out of {option('sum_over')}, and add up "
+            "the result."
         )
     return columns[0]
 
@@ -76,7 +82,9 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
             continue
         if not wanted or wanted - set(keys):
             absent = quoted(str(x) for x in values if _key(x) not in keys) or "nothing"
-            raise source.error(f"no row left has {name} = {absent}. Give where= one of: {held}.")
+            raise source.error(
+                f"no row left has {name} = {absent}. Give {option('where')} one of: {held}."
+            )
         spellings = {_letters(key) for key in wanted if not is_number(key)} - {""}
         if alike := [key for key in keys if key not in wanted and _letters(key) in spellings]:
             source.note_and_warn(
@@ -111,7 +119,7 @@ def without_totals(
                 totals = quoted(cells_of(_kept(rows, twice), column))
                 table.source.note_and_warn(
                     f"Rows with {name} = {totals} were left out of the sum. If they are no totals, "
-                    "list them in where= with the rest."
+                    f"list them in {option('where')} with the rest."
                 )
                 rows, codes, whole = _kept(rows, ~twice), codes[~twice], whole[~twice]
                 labels = {kind: x[~twice] for kind, x in labels.items()}
@@ -150,8 +158,8 @@ def check_for_totals(
         if (totals := enough & (misfit <= _ROUNDING * size)).any():
             message = (
                 f"Rows with {name} = {quoted(cells_of(_kept(rows, totals[codes]), column))} equal "
-                "the sum of the others, so adding them may count the catch twice. List in where= "
-                f"the values of {name} to add."
+                "the sum of the others, so adding them may count the catch twice. List in "
+                f"{option('where')} the values of {name} to add."
             )
             if len(keys) > 2 and number[totals].max() > 3 and not _chosen(table, column):
                 raise table.source.error(message)
@@ -176,10 +184,10 @@ def refuse_repeats(table: Table, rows: list[Row], labels: Labels, summed: list[i
     if still and not layout.across and "age" in labels and not table.options.beside_catch:
         if unused := [layout.header[i] for i in layout.other_columns if i not in summed]:
             advice.append(
-                f"If one of {quoted(unused)} holds numbers of fish, name it in column=, and any "
-                "that divides them in sum_over=."
+                f"If one of {quoted(unused)} holds numbers of fish, name it in {option('column')}, "
+                f"and any that divides them in {option('sum_over')}."
             )
-        advice.append("If each row is one fish, pass count=True.")
+        advice.append(f"If each row is one fish, pass {option('count', True)}.")
     raise table.source.error(
         f"the value for {what} is repeated, in {sheet.place(rows[first])} and "
         f"{sheet.place(rows[second])}. {' '.join(advice)}"
@@ -207,12 +215,12 @@ def _splitting_columns(
 
 def _advice(table: Table, rows: list[Row], column: int) -> str:
     name, cells = text_of(table.layout.header[column]), cells_of(rows, column)
-    choice = f'where={{"{name}": "{text_of(cells[0]):.40}"}}'
+    choice = option("where", {name: text_of(cells[0])[:40]})
     way = (
         f"choose one with read_table(..., {choice}) and pass that table, since only the catch is "
         "summed"
         if table.options.beside_catch
-        else f'pass {choice} to choose one, or sum_over="{name}" to add them'
+        else f"pass {choice} to choose one, or {option('sum_over', name)} to add them"
     )
     return f"Column {name!r} holds {quoted(cells)}: {way}."
 
@@ -224,5 +232,6 @@ def remark_on_the_rest(table: Table, rows: list[Row], used: Collection[int]) -> 
             cells = list(dict.fromkeys(cells_of(rows, i)))
             if len(set(map(_key, cells))) > 1 and has_words(cells):
                 table.source.note_and_warn(
-                    f"The table mixes rows of {name} {quoted(cells)}; where= chooses among them."
+                    f"The table mixes rows of {name} {quoted(cells)}; {option('where')} chooses "
+                    "among them."
                 )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from yearclass._core.labels import names_ages, names_years
+from yearclass._core.options import option
 from yearclass.files._grid import Cell
 from yearclass.files._labels import DATE, age_of, plain_label, text_of, without_plus
 from yearclass.files._source import Source
@@ -99,17 +100,17 @@ def check_ages(source: Source, labels: list[Cell], heading: Cell = "") -> None:
     if wrong := [cell for cell in [heading, *labels] if denies_age(cell)]:
         raise source.error(
             f"{quoted(wrong)} cannot be read as ages in years. Give a table by age, or pass "
-            "column= to read one column as a series."
+            f"{option('column')} to read one column as a series."
         )
     if odd := [cell for cell in labels if not _is_plain_age(cell)]:
         source.note_and_warn(
             f"{quoted(odd)} were read as ages, from {min(age_of(x) or 0 for x in odd)}, though "
-            "they do not say so. If they are, write bare numbers; if not, pass column=."
+            f"they do not say so. If they are, write bare numbers; if not, pass {option('column')}."
         )
     elif not (_NO_HEADING.fullmatch(text_of(heading)) or says_age(heading) or says_year(heading)):
         source.note_and_warn(
             f"Column {quoted([heading])} was read as ages, though it does not say so. If it is, "
-            'head it "age"; if not, name it in where= or sum_over=.'
+            f'head it "age"; if not, name it in {option("where")} or {option("sum_over")}.'
         )
 
 

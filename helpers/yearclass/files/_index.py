@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from yearclass._core.errors import InputError, as_ranges, warn
+from yearclass._core.options import option
 from yearclass.files import lowestoft
 from yearclass.files._options import Options
 from yearclass.files._source import Readable, Source, open_source
@@ -67,7 +68,9 @@ class Listing:
             if (file := self.files[quantity]) in given or file in self.unused:
                 continue
             if file in self._doubts:
-                self.leave_out(file, f"{self._doubts[file]} To use it, pass it as weight=, say.")
+                self.leave_out(
+                    file, f"{self._doubts[file]} To use it, pass it as {option('weight')}, say."
+                )
             elif quantity.endswith("yield"):
                 self.leave_out(file, "It holds a yield, which no method needs.", loudly=False)
             else:
@@ -81,7 +84,10 @@ def read_listing(path: Readable, index: Source, options: Options) -> Listing:
             "an index only lists other files. Give its path, or give those files one by one."
         )
     if options.regroups:
-        raise index.error("an index has no columns. Leave out where=, sum_over= and count=.")
+        raise index.error(
+            f"an index has no columns. Leave out {option('where')}, {option('sum_over')} and "
+            f"{option('count')}."
+        )
     entries = [line.strip() for line in index.lines(options.encoding)[2:] if line.strip("* \t")]
     if len(entries) > _MOST_FILES:
         raise index.error(f"it lists more than {_MOST_FILES} files, the limit. Keep one stock's.")
@@ -119,19 +125,20 @@ def catch_and_its_weight(listing: Listing, discards: bool | None) -> tuple[pd.Da
         return listing.take("total_catch"), listing.take("total_catch_weight")
     if (catch := listing.take("catch")) is None:
         raise index.error(
-            "it lists the whole catch and no landings (code 2). Leave discards= out."
+            f"it lists the whole catch and no landings (code 2). Leave {option('discards')} out."
             if "total_catch" in found
             else "it lists no catch in numbers (code 2 or 25). Give that file itself."
         )
     if discards:
         if "discards" not in found:
-            raise index.error("it lists no discards (code 22). Leave discards= out.")
+            raise index.error(f"it lists no discards (code 22). Leave {option('discards')} out.")
         return _with_discards(listing, catch)
     if "discards" in found:
         listing.leave_out(
             listing.files["discards"],
-            "It holds discards, which were not added to the catch. Pass discards=True to add them, "
-            "or discards=False if they are in it already or not wanted.",
+            "It holds discards, which were not added to the catch. Pass "
+            f"{option('discards', True)} to add them, or {option('discards', False)} if they are "
+            "in it already or not wanted.",
             loudly=discards is None,
         )
     if found.keys() & {"discards", "total_catch"}:
@@ -160,7 +167,7 @@ def _with_discards(listing: Listing, landed: pd.DataFrame) -> tuple[pd.DataFrame
         listing.leave_out(
             listing.files["catch_weight"],
             "It holds the weights of landed fish, and the index gives none for discards. Pass "
-            "catch_weight= those of the whole catch.",
+            f"{option('catch_weight')} those of the whole catch.",
         )
         return catch, None
     first, second = (listing.take(name) for name in ("catch_weight", "discard_weight"))

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from math import isfinite, nan
 
+from yearclass._core.number_text import parse
+from yearclass._core.options import option
 from yearclass.files._grid import Cell
 from yearclass.files._labels import text_of
 from yearclass.files._source import Source
@@ -29,29 +31,6 @@ MISSING = {
     "–",
     "—",
 }
-_SPACES = " '’\u00a0\u202f\u2009"
-
-
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9][0-9]{{0,2}}(?P<mark>[{thousands}{_SPACES}])[0-9]{{3}}(?:(?P=mark)[0-9]{{3}})*"
-    )
-    digits = rf"(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
-    return re.compile(rf"[-+\u2212]?{digits}(?:[eE][-+]?[0-9]+)?")
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-
-
-def parse(cell: Cell, decimal: str) -> float | None:
-    if not isinstance(cell, str):
-        return cell
-    if cell.isascii() and cell.replace(decimal, "", 1).isdigit():  # the usual case, quickly
-        return float(cell.replace(decimal, "."))
-    if not (found := _PATTERNS[decimal].fullmatch(cell)):
-        return None
-    plain = cell.replace(found["mark"], "") if found["mark"] else cell
-    return float(plain.replace(decimal, ".").replace("\u2212", "-"))
 
 
 def is_number(cell: Cell) -> bool:
@@ -99,7 +78,8 @@ def decimal_mark(source: Source, cells: Sequence[Cell], place: Place, delimiter:
     text, i = doubtful[0]
     raise source.error(
         f"{place(i)} has {text!r}, which could be {parse(text, '.'):g} or {parse(text, ','):g}, "
-        'and no other cell settles it. Pass decimal="." or decimal="," for the decimal mark.'
+        f"and no other cell settles it. Pass {option('decimal', '.')} or {option('decimal', ',')} "
+        "for the decimal mark."
     )
 
 
@@ -116,7 +96,7 @@ def to_values(
             fault = "negative" if value is not None and value < 0 else "not a number"
             raise source.error(
                 f"{place(i)} has {text_of(cell)!r:.40}, which is {fault}. Correct it, or pass "
-                f"missing=[{text_of(cell)!r:.40}] if it stands for a missing value."
+                f"{option('missing', [text_of(cell)[:40]])} if it stands for a missing value."
             )
         values.append(value)
     if not {"-", "–", "—"}.isdisjoint(cells):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from yearclass._core.errors import InputError
+from yearclass._core.options import option
 
 
 @dataclass
@@ -34,7 +35,10 @@ class Options:
         if not isinstance(self.count, bool | np.bool_):
             raise InputError(f"count is {self.count!r:.60}. Choose True or False.")
         if self.count and self.column is not None:
-            raise InputError("count=True counts rows and reads no values. Leave column= out.")
+            raise InputError(
+                f"{option('count', True)} counts rows and reads no values. Leave "
+                f"{option('column')} out."
+            )
         self.missing = [str(code) for code in _listed(self.missing) if code is not None]
         self.where = {str(name): _listed(x) for name, x in (self.where or {}).items()}
         self.sum_over = [str(name) for name in _listed(self.sum_over) if name not in (None, "")]

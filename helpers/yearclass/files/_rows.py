@@ -4,11 +4,13 @@ import re
 from dataclasses import dataclass
 from math import isclose
 
+from yearclass._core.number_text import parse
+from yearclass._core.options import option
 from yearclass.files._grid import Cell, Row, Sheet, cells_of
 from yearclass.files._headings import quoted
 from yearclass.files._labels import in_words, is_summary, text_of
 from yearclass.files._layouts import Layout
-from yearclass.files._numbers import is_missing, is_number, parse
+from yearclass.files._numbers import is_missing, is_number
 from yearclass.files._options import Options
 from yearclass.files._source import Source
 
@@ -100,7 +102,7 @@ def _is_data(table: Table, row: Row, above: list[Row], between: list[Row]) -> bo
             unaged = table.options.count and kind == "age"
             raise source.error(
                 f"{sheet.place(row, i)} has {quoted([row[i]])} where the {kind} should be. Correct "
-                f"it, or {'name it in missing=' if unaged else 'delete that row'}."
+                f"it, or {'name it in ' + option('missing') if unaged else 'delete that row'}."
             )
         source.note_and_warn(
             f"{quoted([row[i]])} in {sheet.place(row)} is no {kind}, and was left out."

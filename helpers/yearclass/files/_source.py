@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from yearclass._core.errors import InputError, warn
+from yearclass._core.options import option
 
 Readable = str | os.PathLike[str] | BinaryIO
 
@@ -72,11 +73,12 @@ class Source:
         except (UnicodeError, LookupError):
             if known:
                 raise self.error(
-                    f'it cannot be read as {known}. Pass its encoding, such as encoding="cp1251".'
+                    f"it cannot be read as {known}. Pass its encoding, such as "
+                    f"{option('encoding', 'cp1251')}."
                 ) from None
         # Digits are the same in every Windows code page, so a wrong guess can only garble words.
         self.notes.append(
-            "It is not UTF-8, so it was read as Windows-1252; encoding= changes that."
+            f"It is not UTF-8, so it was read as Windows-1252; {option('encoding')} changes that."
         )
         return self.content.decode("cp1252", errors="replace")
 

@@ -9,6 +9,7 @@ from xml.parsers import expat
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from yearclass._core.errors import InputError
+from yearclass._core.options import option
 from yearclass.files._grid import Cell, Row, Sheet, tidy
 from yearclass.files._numbers import is_number
 from yearclass.files._source import MOST_CELLS, Source
@@ -30,10 +31,12 @@ def read_sheets(source: Source, wanted: str | None) -> list[Sheet]:
         hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
         if wanted is None and hidden:
             names = [name for name in names if name not in hidden]
-            source.notes.append(f"Hidden sheets are read only if sheet= names one: {hidden}.")
+            source.notes.append(
+                f"Hidden sheets are read only if {option('sheet')} names one: {hidden}."
+            )
         if wanted is not None and wanted not in names:
             raise source.error(
-                f"it has no sheet {wanted!r}. Pass sheet= one of: {', '.join(names)}."
+                f"it has no sheet {wanted!r}. Pass {option('sheet')} one of: {', '.join(names)}."
             )
         return [_read(source, book, name) for name in names if wanted in (None, name)]
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -8,7 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from yearclass._core.errors import InputError
-from yearclass._core.stock import Stock
+from yearclass._core.options import option
+from yearclass.files._stock_data import Stock
 from yearclass.files.stock import read_stock
 
 __all__ = ["PUBLISHED_STOCKS", "fetch_stock"]
@@ -131,7 +132,10 @@ def _checked_file(published: _Published, file: str, cache: Path) -> str:
         return str(pooch.retrieve(url, published.sha256[file], file, cache, downloader=downloader))
     except OSError as error:
         if not hasattr(error, "response"):  # which every error of the network has
-            cause = f"{cache} cannot be written to. Name another folder in cache=."
+            cause = (
+                f"{cache} cannot be written to. Name another folder in {option('cache')}, or in "
+                "the environment variable YEARCLASS_CACHE."
+            )
         elif error.response is None:
             cause = f"{address} did not answer, so you may be offline. Connect and try again."
         else:

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.labels import OLDEST_AGE_LABEL
-from yearclass.files._numbers import Place, is_missing, is_number, parse, to_values
+from yearclass._core.number_text import parse
+from yearclass._core.options import option
+from yearclass.files._numbers import Place, is_missing, is_number, to_values
 from yearclass.files._source import MOST_CELLS, Readable, Source, open_source
 
 __all__ = ["Fleet", "read_tuning"]
@@ -250,7 +252,7 @@ def _table(
         if decimal == "." and "," in word and not (intercatch and "." in word):
             raise source.error(
                 f"{place(i)} has {word!r:.40}. Remove thousands separators, or "
-                'pass decimal="," for decimal commas.'
+                f"pass {option('decimal', ',')} for decimal commas."
             )
     values = np.reshape(to_values(source, words, place, decimal, ["-1", *missing]), (height, width))
     table = pd.DataFrame(np.broadcast_to(values, (years.size, ages.size)).copy(), years, ages)

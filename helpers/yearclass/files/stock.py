@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.errors import InputError, warn
-from yearclass._core.stock import BIOLOGY, Stock
+from yearclass._core.options import option
 from yearclass.files import lowestoft
 from yearclass.files._folder import read_folder
 from yearclass.files._index import Listing, catch_and_its_weight, read_listing, varies_by_both
 from yearclass.files._options import Options
 from yearclass.files._source import open_source
+from yearclass.files._stock_data import BIOLOGY, Stock
 from yearclass.files.tables import _as_series, _table_in
 
 __all__ = ["Stock", "read_index", "read_stock"]
@@ -123,12 +124,15 @@ def read_stock(
     elif source and lowestoft._kind_of(source, chosen.encoding) == "index":
         catch, parts = _from_listing(read_listing(catch, source, chosen), parts, discards)
     elif discards:
-        raise InputError("discards=True adds those that an index lists. Give the index as catch.")
+        raise InputError(
+            f"{option('discards', True)} adds those that an index lists. Give the index as catch."
+        )
     elif source:
         catch = _table_in(source, chosen)
     elif chosen.regroups:
         raise InputError(
-            "The catch is a table already. Give where=, sum_over= and count= to read_table."
+            f"The catch is a table already. Give {option('where')}, {option('sum_over')} and "
+            f"{option('count')} to read_table."
         )
     if not varies_by_both(catch := _table_or_series(catch)):
         raise InputError(
@@ -171,7 +175,9 @@ def _from_listing(
     if "catch_weight" in given:
         for name in ("catch_weight", "total_catch_weight"):
             if listing.take(name) is not None:
-                listing.leave_out(listing.files[name], "catch_weight= replaces it.", loudly=False)
+                listing.leave_out(
+                    listing.files[name], f"{option('catch_weight')} replaces it.", loudly=False
+                )
     catch, catch_weight = catch_and_its_weight(listing, discards)
     parts = {"catch_weight": _table_or_series(catch_weight), **given}
     parts |= {name: _table_or_series(listing.take(name)) for name in BIOLOGY if name not in parts}
@@ -183,7 +189,7 @@ def _from_listing(
         warn(
             f"{listing.index.name}: it lists no stock weights (code 4). "
             f"{catch_weight.attrs['source']} holds catch weights, and was not used in their place. "
-            "To use it so, pass it as weight=."
+            f"To use it so, pass it as {option('weight')}."
         )
     listing.close(_file_names(given))
     return catch, parts | {"unused": listing.unused}

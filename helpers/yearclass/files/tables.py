@@ -7,6 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from yearclass._core.errors import InputError
+from yearclass._core.options import option
 from yearclass.files import lowestoft
 from yearclass.files._assembly import assemble
 from yearclass.files._grid import Sheet, ways_to_split
@@ -129,11 +130,15 @@ def _table_in(source: Source, options: Options) -> pd.DataFrame:
         found = [pair for pair in found if pair[1].across or len(pair[1].keys) == 2] or found
         if len(found) > 1:
             listed = ", ".join(each.description for each, _ in found)
-            raise source.error(f"there are tables in {listed}. Pass sheet= the name of one.")
+            raise source.error(
+                f"there are tables in {listed}. Pass {option('sheet')} the name of one."
+            )
         pair = found[0] if found else None
     else:
         if options.sheet is not None:
-            raise source.error("it is a text file, and has no sheets. Leave sheet= out.")
+            raise source.error(
+                f"it is a text file, and has no sheets. Leave {option('sheet')} out."
+            )
         lines = source.lines(options.encoding)
         _refuse_model_files(source, lines)
         if kind := lowestoft._kind(lines):
@@ -141,7 +146,8 @@ def _table_in(source: Source, options: Options) -> pd.DataFrame:
                 raise source.error(f"this is a Lowestoft {kind} file. Read it with read_{kind}.")
             if options.regroups:
                 raise source.error(
-                    "a Lowestoft file has no named columns. Leave out where=, sum_over= and count=."
+                    f"a Lowestoft file has no named columns. Leave out {option('where')}, "
+                    f"{option('sum_over')} and {option('count')}."
                 )
             table = lowestoft._table(source, lines, options.decimal or ".", options.missing)
             return _described(source, *table, None)
@@ -162,8 +168,8 @@ def _layouts(sheets: Iterable[Sheet], options: Options) -> Iterator[tuple[Sheet,
 def _what_is_needed(options: Options) -> str:
     if options.column is not None:
         return (
-            f"no table with a column {options.column!r} beside its years was found. Leave column= "
-            "out."
+            f"no table with a column {options.column!r} beside its years was found. Leave "
+            f"{option('column')} out."
         )
     return (
         "no table was found. It needs four-digit years down one side and ages across the top, or "

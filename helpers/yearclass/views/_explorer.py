@@ -6,16 +6,15 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass._core.errors import InputError
-from yearclass.stored import EXPLORER_TITLE
+from yearclass._core.errors import GLOBAL_SETTINGS, InputError, collected_warnings
+from yearclass.notebook_saving import EXPLORER_TITLE
 from yearclass.views._controls import Control
-from yearclass.views._layout import DRAWING
-from yearclass.views._live import Live, attempt, with_warnings
-from yearclass.views._messages import NO_RESULT
+from yearclass.views._messages import NO_RESULT, as_warnings
 from yearclass.views._painter import Painter
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot, picture_bundle
 from yearclass.views._style import DPI, WIDTH
+from yearclass.views._widget_base import Live, attempt
 
 GHOST_KEY = "Pale marks show the starting case."
 NO_DATA = "Axes with no data."
@@ -125,13 +124,14 @@ class Explorer(Live):
         return self._painters[key]
 
     def _call(self, values: dict[str, Any]) -> tuple[Plot, list[str]]:
-        plot, warned = with_warnings(lambda: self._function(**values))
+        with collected_warnings(from_anyone=True) as doubts:
+            plot = self._function(**values)
         if not isinstance(plot, Plot):
             raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")
-        return plot, warned
+        return plot, as_warnings(doubts)
 
     def _redraw(self) -> None:
-        with DRAWING:
+        with GLOBAL_SETTINGS:
             if isinstance(error := attempt(self._paint), InputError):
                 self._problem, self._caption = f"{NO_RESULT} {error}", []
                 self._pixels, self._alt = self._painter.without_data(), NO_DATA

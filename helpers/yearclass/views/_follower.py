@@ -5,13 +5,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass._core.errors import InputError
-from yearclass.stored import FORM_TITLE
+from yearclass._core.errors import InputError, collected_warnings
+from yearclass.notebook_saving import FORM_TITLE
 from yearclass.views._explorer import Explorer
-from yearclass.views._live import Live, attempt, close, result_of, with_warnings
-from yearclass.views._messages import NO_RESULT, alert, status
+from yearclass.views._messages import NO_RESULT, alert, as_warnings, status
 from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot
+from yearclass.views._widget_base import Live, attempt, close, result_of
 
 
 class Follower(Live):
@@ -33,7 +33,9 @@ class Follower(Live):
             close(widget)
 
     def _show(self) -> Plot | Explorer:
-        shown, warned = with_warnings(self._make)
+        with collected_warnings(from_anyone=True) as messages:
+            shown = self._make()
+        warned = as_warnings(messages)
         if isinstance(shown, Explorer):
             shown._reopen()
             doubts = [widgets.HTML(status(warned))] if warned else []

@@ -1,6 +1,5 @@
 """Lay panels out on a matplotlib figure, with their scales, marks and legends."""
 
-import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
+from yearclass._core.errors import GLOBAL_SETTINGS
 from yearclass.views._limits import Limits
 from yearclass.views._panel import Panel
 from yearclass.views._style import (
@@ -31,12 +31,11 @@ from yearclass.views._style import (
 )
 
 # JupyterLab runs widget callbacks on a thread of their own, and matplotlib's settings are global.
-DRAWING = threading.RLock()
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    with DRAWING, matplotlib.style.context(["default", RC]):
+    with GLOBAL_SETTINGS, matplotlib.style.context(["default", RC]):
         yield
 
 

@@ -14,6 +14,10 @@ def as_text(label: object) -> str:
     return "" if label is None else str(label)
 
 
+def as_warnings(messages: Iterable[str]) -> list[str]:
+    return [f"Warning: {message}" for message in messages]
+
+
 def alert(problem: str) -> str:
     return _block([problem], BOX_STYLE, "alert")
 

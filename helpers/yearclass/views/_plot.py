@@ -9,10 +9,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from yearclass._core.errors import InputError
+from yearclass._core.errors import GLOBAL_SETTINGS, InputError
 from yearclass._core.saving import target, write_all
-from yearclass.stored import FIGURE_TITLE
-from yearclass.views._layout import DRAWING, lay_out
+from yearclass.notebook_saving import FIGURE_TITLE
+from yearclass.views._layout import lay_out
 from yearclass.views._limits import Limits, home_limits, off_scale, widened
 from yearclass.views._messages import as_text
 from yearclass.views._panel import Panel
@@ -42,7 +42,7 @@ class Plot:
 
     def _file(self, path: str | os.PathLike[str]) -> dict[Path, bytes]:
         file, content = target(path, ".png", ".svg"), io.BytesIO()
-        with DRAWING:
+        with GLOBAL_SETTINGS:
             self.figure().savefig(content, format=file.suffix[1:].lower(), dpi=200)
         return {file: content.getvalue()}
 

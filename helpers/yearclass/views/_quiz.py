@@ -7,12 +7,12 @@ from math import isfinite
 import ipywidgets as widgets
 
 from yearclass._core.errors import InputError
+from yearclass._core.number_text import parse
 from yearclass._core.values import one_number
-from yearclass.files import parse
-from yearclass.stored import FORM_TITLE
-from yearclass.views._live import Live
+from yearclass.notebook_saving import FORM_TITLE
 from yearclass.views._messages import status
 from yearclass.views._plot import Bundle
+from yearclass.views._widget_base import Live
 
 
 @dataclass(frozen=True, repr=False)

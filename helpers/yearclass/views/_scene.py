@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from yearclass.views._layout import DRAWING, add_marks, house_style, lay_out, set_scales
+from yearclass._core.errors import GLOBAL_SETTINGS
+from yearclass.views._layout import add_marks, house_style, lay_out, set_scales
 from yearclass.views._limits import Limits
 from yearclass.views._marks import Mark
 from yearclass.views._panel import Panel
@@ -118,7 +119,7 @@ class Scene:
     @property
     def background(self) -> Pixels:
         """The axes and every ghost, with no data."""
-        with DRAWING:
+        with GLOBAL_SETTINGS:
             return self._with_ghosts([()] * len(self._canvas.figure.axes))
 
     def _with_ghosts(self, marks: Sequence[Sequence[Mark]]) -> Pixels:
@@ -135,7 +136,7 @@ class Scene:
 
     def frame(self, panels: Sequence[Panel]) -> Pixels:
         marks = [mark for panel in panels for mark in panel.marks]
-        with DRAWING:
+        with GLOBAL_SETTINGS:
             self._pixels[:] = self._with_ghosts([panel.marks for panel in panels])
             for mark, artist in zip(marks, self._artists, strict=True):
                 mark._move(artist)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from yearclass._core.claims import VERDICTS, Claim, Verdict, computed_text
 from yearclass._core.values import require_known
-from yearclass.views._equations import equation_html, note_html
+from yearclass.views._typesetting import equation_html, note_html
 
 _SIGNS: dict[Verdict, str] = {
     "matches": "✓",

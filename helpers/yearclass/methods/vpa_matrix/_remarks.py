@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from yearclass._core.errors import as_ranges
 from yearclass._core.grid import Grid
+from yearclass._core.options import argument, option
 from yearclass._core.values import Flags, Floats
 
 _FEWEST_PADDED_YEARS = 3
@@ -66,7 +67,7 @@ def catch_warnings(
         yield (
             f"Nothing was caught in {years_with(closed)}. Year classes that reached the oldest age "
             "then must start at a younger age, from a guessed F, so N in and before those years "
-            "may be far out. If you know F at the old ages, give F_oldest_age."
+            f"may be far out. If you know F at the old ages, give {argument('F_oldest_age')}."
         )
     if not (plus_group or grid.plus_age):
         return
@@ -94,7 +95,7 @@ def fit_warnings(
     way_out = (
         "Check that M is not too high, and that the oldest ages are caught as readily as the rest."
         if plus_group
-        else 'If the last age holds all older fish too, pass plus_group="accumulate".'
+        else f"If the last age holds all older fish too, pass {option('plus_group', 'accumulate')}."
     )
     with np.errstate(all="ignore"):  # zeros and gaps
         if not plus_group and grid.plus_age is None and _last_age_is_swollen(C):

@@ -12,6 +12,7 @@ from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasibl
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.inputs import Inputs
+from yearclass._core.options import option
 from yearclass._core.values import Flags, Floats, common_shape, counting_number, one_number
 from yearclass.methods.vpa_matrix._oldest_F import Ratio, accumulating_F
 from yearclass.methods.vpa_matrix._remarks import catch_warnings, fit_warnings, what_was_done
@@ -164,7 +165,7 @@ def vpa_matrix(
     notes += tuple(doubts)
     if not plus_group and grid.plus_age is not None:
         notes += (f"Age {grid.plus_age} is marked as a plus group, but treated as one age.",)
-        warn(f'{notes[-1]} Pass plus_group="accumulate" or True.')
+        warn(f"{notes[-1]} Pass {option('plus_group', 'accumulate')}.")
     C, M = (np.broadcast_to(x, N.shape) for x in (C, M))
     return MatrixResult(N, F, C, M, notes, grid, bool(plus_group), **marks)
 

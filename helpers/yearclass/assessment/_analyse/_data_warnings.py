@@ -1,0 +1,60 @@
+"""Zeros and gaps in a stock's data that are large enough to change its results."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from yearclass._core.errors import as_ranges
+from yearclass._core.grid import TABLE, catch_grid
+from yearclass.files._stock_data import Stock
+from yearclass.methods.vpa_matrix import MatrixResult
+
+_COMMON_SHARE = 0.01
+
+
+def data_warnings(
+    stock: Stock, fit: MatrixResult, summary: pd.DataFrame, ages: tuple[int, int], plus_group: bool
+) -> Iterator[str]:
+    C, N = (fit.table(name).loc[summary.index] for name in "CN")
+    counted = N.notna().all(axis="columns")
+    for name in ("biomass", "SSB"):
+        if name in summary and (lacking := summary[name].isna() & counted).any():
+            yield (
+                f"There is no {name} in {as_ranges(summary.index[lacking])}, because the biology "
+                "has gaps there. Check that its tables cover the years and ages of the catch."
+            )
+    if not counted.iloc[-1] and summary.iloc[-1].isna().any():
+        yield f"Some results for the last year are unknown, for lack of catch. {gaps_in(summary)}"
+
+    shares = C.div(C.sum(axis="columns"), axis="index")
+    matters = (shares.median() > _COMMON_SHARE) & plus_group & (C.columns == C.columns[-1])
+    matters |= (fit.ages >= ages[0]) & (fit.ages <= ages[1])
+    if (zeros := (shares == 0) & matters).any(axis=None):
+        yield (
+            f"The catch is 0 {_place(zeros)}, though that age is usually common. Mean F counts a "
+            "zero as no fishing, and a plus group as no fish. If it was only not sampled, put in "
+            "an estimate."
+        )
+    if stock.weight is not None:
+        grid = catch_grid(fit.table("C"))[0]
+        weight = grid.frame(grid.lay_out(True, weight=(stock.weight, TABLE))[0], None)
+        usual = N * weight.where(weight > 0).mean()
+        lost = usual.where(weight.loc[summary.index] == 0, 0)
+        material = lost.sum(axis="columns") > 5 * _COMMON_SHARE * usual.sum(axis="columns")
+        if material.any():
+            yield (
+                f"The stock weight is 0 {_place(lost[material] > 0)}, so those fish add nothing to "
+                "biomass or SSB. If they were not weighed, put in a usual weight."
+            )
+
+
+def gaps_in(summary: pd.DataFrame) -> str:
+    holes = {name: summary.index[summary[name].isna()] for name in summary}
+    listed = [f"{name} in {as_ranges(years)}" for name, years in holes.items() if len(years)]
+    return f"The data give no {'; no '.join(listed)}." if listed else ""
+
+
+def _place(cells: pd.DataFrame) -> str:
+    years, ages = np.nonzero(cells.to_numpy())
+    return f"at age {as_ranges(cells.columns[ages])} in {as_ranges(cells.index[years])}"

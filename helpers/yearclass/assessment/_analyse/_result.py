@@ -1,0 +1,214 @@
+"""The result of `analyse`. What takes time to compute is done when it is first asked for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.options import argument
+from yearclass._core.results import Result
+from yearclass._core.values import Floats
+from yearclass.assessment._analyse._choices import fished_F
+from yearclass.assessment._analyse._papers import Papers
+from yearclass.assessment._tuned_vpa import TunedResult
+from yearclass.files._stock_data import Stock
+from yearclass.methods.per_recruit import PerRecruitResult, per_recruit
+from yearclass.methods.vpa_matrix import MatrixResult
+
+_RECENT_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """What is reported by year, for any VPA of the stock."""
+
+    stock: Stock
+    ages: tuple[int, int]
+
+    def __call__(self, fit: MatrixResult) -> dict[str, Floats]:
+        stock = self.stock
+        found = {"recruits": fit.recruits, "mean_F": fit.mean_F(*self.ages)}
+        if stock.weight is not None:
+            found["biomass"] = fit.biomass(stock.weight)
+            if stock.maturity is not None:
+                found["SSB"] = fit.SSB(stock.weight, stock.maturity, **self.before_spawning)
+        return found
+
+    @property
+    def before_spawning(self) -> dict[str, Any]:
+        names = ("F_before_spawning", "M_before_spawning")
+        return {name: x for name in names if (x := getattr(self.stock, name)) is not None}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Result):
+    """A stock's results, with the settings and the warnings that they rest on.
+
+    Attributes
+    ----------
+    stock : Stock
+    fit : TunedResult or MatrixResult
+        The VPA, with N and F by year and age.
+    summary : pandas.DataFrame
+        By year: `recruits` in the unit of the catch, `mean_F` per year and, if the data allow,
+        `biomass` and `SSB` in the unit of the catch times that of weight. If the VPA is not tuned,
+        `hangs_on_guess` marks the years in which the range in `intervals` passes 10%.
+    settings : mapping
+        Every choice, with who or what made it.
+    warnings : tuple of str
+    mean_F_ages : tuple of int
+    retrospective : mapping
+        For each quantity, a table by year with a column for each run. It is empty if not tuned.
+    mohn_rho : mapping
+        For each quantity, the mean share by which past runs overstated their last year.
+    """
+
+    stock: Stock
+    fit: MatrixResult
+    summary: pd.DataFrame
+    settings: Mapping[str, Any]
+    warnings: tuple[str, ...]
+    retrospective: Mapping[str, pd.DataFrame]
+    mohn_rho: Mapping[str, float]
+    _quantities: Quantities
+    _plus_group: bool
+    _start_age: int
+    _spread: Callable[[], pd.DataFrame]
+
+    @property
+    def tuned(self) -> bool:
+        return isinstance(self.fit, TunedResult)
+
+    @property
+    def mean_F_ages(self) -> tuple[int, int]:
+        return self._quantities.ages
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        """`SSB_low`, `SSB_high` and so on, by year. `settings["intervals"]` says what they are."""
+        return self._spread()
+
+    @property
+    def papers(self) -> dict[str, pd.DataFrame]:
+        """By author, each paper's answer beside the VPA's. `attrs["note"]` explains a table."""
+        return {name: x for name, x in self._papers.items() if isinstance(x, pd.DataFrame)}
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """What these data do not allow, and why."""
+        reasons = {name: x for name, x in self._papers.items() if isinstance(x, str)}
+        reasons["Tretyak"] = (
+            f"His curve is an assumption about M. Pass it, as a table by age, as {argument('M')}."
+        )
+        if self.stock.weight is None:
+            reasons["Biomass and SSB"] = "They need the weights at age in the stock."
+        elif self.stock.maturity is None:
+            reasons["SSB"] = "It needs the share that is mature at each age."
+        if isinstance(self._per_recruit, str):
+            reasons["Per recruit"] = self._per_recruit
+        return reasons
+
+    @property
+    def per_recruit(self) -> PerRecruitResult | None:
+        """For mean F from 0 to 1.5, with the pattern and biology of the last three years."""
+        return None if isinstance(self._per_recruit, str) else self._per_recruit
+
+    @cached_property
+    def reference_points(self) -> dict[str, float]:
+        """As mean F per year: "F0.1", "Fmax" and, with maturity, "F40%". NaN if never reached."""
+        if (curve := self.per_recruit) is None:
+            return {}
+        with collected_warnings():  # they would only say that a point is NaN
+            points = {"F0.1": curve.F01, "Fmax": curve.Fmax}
+            return points | ({} if self.stock.maturity is None else {"F40%": curve.F_at_SPR(40)})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every result by name, for `save_results(path, analysis.tables(), analysis.settings)`."""
+        tables = {name: self.fit.table(name) for name in ("N", "F", "M")}
+        tables["by year"] = self.summary.join(self.intervals)
+        if isinstance(self.fit, TunedResult):
+            tables["q"] = pd.DataFrame(self.fit.q).sort_index()
+            residuals = {name: x.stack().dropna() for name, x in self.fit.residuals.items()}
+            tables["residuals"] = pd.concat(residuals, names=["survey"]).to_frame("residual")
+        tables |= {f"retrospective {name}": x for name, x in self.retrospective.items()}
+        if self.reference_points:
+            tables["reference points"] = pd.Series(self.reference_points).to_frame("mean_F")
+        notes = {name: table.attrs["note"] for name, table in self.papers.items()} | self.left_out
+        return tables | self.papers | {"notes": pd.Series(notes).to_frame("note")}
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.summary.copy()
+
+    @cached_property
+    def _papers(self) -> dict[str, pd.DataFrame | str]:
+        papers = Papers(self.stock, self.fit, self._plus_group, self.mean_F_ages)
+        return {
+            "Rikhter": _or_why_not(papers.rikhter),
+            "Yamanaka": _or_why_not(papers.yamanaka),
+            "Jones": _or_why_not(papers.jones),
+            "Borisov": _or_why_not(lambda: papers.borisov(self._start_age)),
+        }
+
+    @cached_property
+    def _per_recruit(self) -> PerRecruitResult | str:
+        return _or_why_not(self._yield_curve)  # type: ignore[no-any-return]
+
+    def _yield_curve(self) -> PerRecruitResult:
+        stock, F = self.stock, fished_F(self.fit)
+        if stock.weight is None and stock.catch_weight is None:
+            raise InputError("It needs weights at age.")
+        grid = catch_grid(self.fit.table("C"))[0]
+
+        def recent(values: Any, zero_is_unknown: bool = False) -> Floats:
+            table = grid.frame(grid.lay_out(True, biology=(values, TABLE))[0], None).loc[F.index]
+            table = table.where(table > 0) if zero_is_unknown else table
+            return table.ffill().tail(_RECENT_YEARS).mean().ffill().fillna(0).to_numpy(float)
+
+        pattern = recent(F)
+        first, last = np.subtract(self.mean_F_ages, grid.ages[0])
+        weights = [x for x in (stock.catch_weight, stock.weight) if x is not None]
+        shares = self._quantities.before_spawning
+        return per_recruit(
+            np.linspace(0, 1.5, 76),
+            recent(self.fit.table("M")),
+            pattern / pattern[first : last + 1].mean(),
+            recent(weights[0], zero_is_unknown=True),
+            1 if stock.maturity is None else recent(stock.maturity),
+            stock_weight=recent(weights[-1], zero_is_unknown=True),
+            plus_group=self._plus_group,
+            first_age=int(grid.ages[0]),
+            **{name: recent(x)[first : last + 1].mean() for name, x in shares.items()},
+        )
+
+    def _remarks(self) -> list[str]:
+        keys = ("plus group", "oldest age", "M", "last year's F", "survey timing", "mean F", "gaps")
+        stated = [
+            f"{key[0].upper()}{key[1:]}: {self.settings[key].rstrip('.')}."
+            for key in keys
+            if key in self.settings
+        ]
+        return [*stated, *(f"Warning: {warning}" for warning in self.warnings)]
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self._remarks()])
+
+    def _repr_html_(self) -> str:
+        remarks = "<br>".join(map(escape, self._remarks()))
+        return f'{super()._repr_html_()}<p class="tex2jax_ignore mathjax_ignore">{remarks}</p>'
+
+
+def _or_why_not(make: Callable[[], Any]) -> Any:
+    try:
+        with collected_warnings() as doubts:
+            made = make()
+    except InputError as error:
+        return str(error)
+    if isinstance(made, pd.DataFrame):
+        made.attrs["note"] = " ".join([made.attrs["note"], *doubts])
+    return made

@@ -1,0 +1,150 @@
+"""What `yearclass analyse` does, once `cli` has parsed its arguments."""
+
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.grid import catch_grid
+from yearclass._core.options import naming_flags
+from yearclass._core.saving import target, write_all
+from yearclass.assessment._analyse import Analysis, analyse
+from yearclass.files._stock_data import Stock
+from yearclass.files.fetch import PUBLISHED_STOCKS, fetch_stock
+from yearclass.files.stock import read_stock
+from yearclass.files.tables import read_table
+from yearclass.files.writers import remark_on_plus_groups, result_files
+
+READING = (
+    "discards",
+    "sheet",
+    "column",
+    "decimal",
+    "missing",
+    "encoding",
+    "where",
+    "sum_over",
+    "count",
+)
+CHOICES = ("plus_group", "mean_F_ages", "F_terminal", "M", "replicates", "seed")
+FLAGS = {name: f"--{name.lower().replace('_', '-')}" for name in (*READING, *CHOICES)}
+FLAGS["F_terminal"] = "--terminal-f"
+
+
+def run(
+    path: str,
+    *,
+    reading: Mapping[str, Any],
+    choices: Mapping[str, Any],
+    html: Path | None,
+    tables: Path | None,
+    overwrite: bool,
+) -> None:
+    """`reading` goes to `read_stock` and `choices` to `analyse`."""
+    with naming_flags(FLAGS):
+        html = html and target(html, ".html", ".htm")
+        if html and os.path.lexists(html) and not overwrite:  # before the work, and the tables
+            raise InputError(f"{html} would be replaced. Choose another name, or pass --overwrite.")
+        with collected_warnings() as doubts:
+            result = _analyse(path, reading, dict(choices))
+            _ = result.intervals  # its refits may warn too
+        warnings = list(doubts)
+        settings = {name: x for name, x in result.settings.items() if name != "warnings"}
+        settings |= {FLAGS[name]: x for name, x in reading.items()}
+        if not isinstance(_number_or_file(choices.get("M", 0)), float):
+            settings["M file"] = choices["M"]
+        if tables:
+            record = settings | {"credit": result.stock.credit, "warnings": " ".join(warnings)}
+            _save_tables(tables, result, record, overwrite)
+        if html:
+            from yearclass.assessment._page import analysis_page  # it loads matplotlib
+
+            _save({html: analysis_page(result, settings, warnings)}, overwrite)
+            _warn(warnings)
+        else:
+            print(_as_text(result, settings, warnings), flush=True)
+
+
+def _analyse(path: str, reading: Mapping[str, Any], choices: dict[str, Any]) -> Analysis:
+    if os.path.lexists(os.path.expanduser(path)):
+        stock = read_stock(path, **reading)
+    elif path not in PUBLISHED_STOCKS:
+        raise InputError(
+            f"There is no file or folder {path!r}. Give a path, or a stock to download: "
+            f"{', '.join(PUBLISHED_STOCKS)}."
+        )
+    elif reading:
+        raise InputError(f"{FLAGS[min(reading)]} is for your own files. Leave it out.")
+    else:
+        stock = fetch_stock(path)
+    if "M" in choices:
+        M = _number_or_file(choices["M"])
+        choices["M"] = M if isinstance(M, float) else read_table(M).squeeze("columns")
+    if "plus_group" not in choices and sys.stdin and sys.stdin.isatty():
+        choices["plus_group"] = _ask_about_last_age(stock)
+    return analyse(stock, **choices)
+
+
+def _number_or_file(given: Any) -> float | str:
+    try:
+        return float(given)
+    except ValueError:
+        return str(given)
+
+
+def _ask_about_last_age(stock: Stock) -> bool | None:
+    """None if the catch says so itself, or if no answer comes."""
+    grid = catch_grid(stock.catch)[0]
+    while grid.plus_age is None:
+        question = f"Is age {grid.ages[-1]} a plus group, which holds all older fish too? [yes/no] "
+        print(question, end="", file=sys.stderr, flush=True)  # the results may be going to a file
+        if not (line := sys.stdin.readline()):
+            break
+        if (answer := line.strip().lower()) in ("y", "yes", "n", "no"):
+            return answer.startswith("y")
+    return None
+
+
+def _save_tables(path: Path, result: Analysis, record: Mapping[str, Any], overwrite: bool) -> None:
+    tables = result.tables()
+    saved = _save(result_files(path, tables, record), overwrite)
+    with collected_warnings() as remarks:
+        remark_on_plus_groups(saved, tables)
+    _warn(remarks)
+
+
+def _save(files: Mapping[Path, bytes], overwrite: bool) -> list[Path]:
+    saved = write_all(files, overwrite, "pass --overwrite")
+    print(*(f"Wrote {path}" for path in saved), sep="\n", file=sys.stderr)
+    return saved
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _as_text(result: Analysis, settings: Mapping[str, Any], warnings: list[str]) -> str:
+    """The warnings come last, where a terminal leaves them in view."""
+    table = result.summary.to_string(
+        float_format=lambda x: f"{x:,.0f}" if x >= 1000 else f"{x:.3f}"
+    )
+    lines = [
+        "Recruits are in the unit of the catch, and biomass in that unit times the unit of weight.",
+        *(
+            f"{name}: {x}"
+            for name, x in {**settings, "credit": result.stock.credit}.items()
+            if x != ""
+        ),
+        *(f"Warning: {warning}" for warning in warnings),
+    ]
+    return "\n".join(
+        [
+            table,
+            "",
+            *(fill(x, 100, subsequent_indent="    ", break_on_hyphens=False) for x in lines),
+        ]
+    )

@@ -1,0 +1,224 @@
+"""The result of a tuned VPA, its bootstrap and its retrospective."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from yearclass._core.checks import OnInfeasible
+from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
+from yearclass._core.grid import Grid
+from yearclass._core.results import Result
+from yearclass._core.values import (
+    Floats,
+    Seed,
+    common_shape,
+    counting_number,
+    random_generator,
+)
+from yearclass.assessment._tuned_vpa._problem import Problem
+from yearclass.assessment._tuned_vpa._search import NOT_CONVERGED, at_bound, search
+from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Survey
+from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The checked inputs of one call, kept so that it can be run again on fewer years."""
+
+    grid: Grid
+    C: Floats
+    M: Floats
+    surveys: Mapping[str, Survey]
+    oldest: Mapping[str, Any]
+    free_ages: Sequence[int] | None
+    lead: tuple[int, ...]
+
+    def vpa(self, C: Floats, F_last_year: Any, on_infeasible: OnInfeasible) -> MatrixResult:
+        """On the years and ages of the catch, so that the result lines up labelled weights."""
+        known = {
+            f"first_{role}": axis.numbers[0]
+            for role, axis in self.grid.axes.items()
+            if axis.origin != "assumed" or axis.numbers[0] != 1
+        }
+        return vpa_matrix(
+            C, self.M, F_last_year, **self.oldest, on_infeasible=on_infeasible, **known
+        )
+
+    def replicates(self, C: Floats, F_last_year: Floats, reason: Any) -> MatrixResult:
+        """A replicate with a `reason` holds NaN."""
+        failed = reason != ""
+        fit = self.vpa(C, F_last_year, "nan")
+        N, F = (np.where(failed[..., None, None], np.nan, x) for x in (fit.N, fit.F))
+        return replace(fit, N=N, F=F, feasible=~failed, reason=reason)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TunedResult(MatrixResult):
+    """A `MatrixResult`, and how it fits the surveys.
+
+    `q` maps each survey to its catchability by age, in units of index for each unit of N.
+    `residuals` maps it to a table of ln(observed / fitted), and `fitted` to the fitted index.
+    With replicates these are arrays on the catch's years and ages, with NaN where unused.
+    """
+
+    free_ages: NDArray[np.int64]
+    converged: Any
+    _tuning: Tuning
+    _problem: Problem
+    _log_F: Floats
+    _refit: Callable[[Tuning, int], "TunedResult"]
+
+    @property
+    def timing(self) -> dict[str, float]:
+        """For each survey, the share of the year that was taken to have gone."""
+        return {name: survey.timing for name, survey in self._tuning.surveys.items()}
+
+    @property
+    def q(self) -> dict[str, Any]:
+        log_q = self._problem.log_q(self._problem.log_ratios(self._problem.vpa(self._log_F)))
+        tables = self._by_survey(np.exp(log_q)[:, self._problem.in_series.argmax(axis=1)])
+        if self._tuning.lead:
+            return {name: np.fmax.reduce(x, axis=-2) for name, x in tables.items()}
+        return {name: x.max().rename("q") for name, x in tables.items()}
+
+    @property
+    def residuals(self) -> dict[str, Any]:
+        return self._by_survey(self._problem.residuals(self._log_F))
+
+    @property
+    def fitted(self) -> dict[str, Any]:
+        problem = self._problem
+        return self._by_survey(np.exp(problem.observed - problem.residuals(self._log_F)))
+
+    @property
+    def sum_of_squares(self) -> Any:
+        squares = (self._problem.residuals(self._log_F) ** 2).sum(axis=1)
+        return np.where(self.feasible, squares.reshape(self._tuning.lead), np.nan)[()]
+
+    def bootstrap(
+        self, replicates: int = 500, *, seed: Seed = 0, progress: bool = True
+    ) -> MatrixResult:
+        """Refit to surveys made of the fitted values and resampled residuals.
+
+        Each residual is drawn from those of the same survey and age, widened for the parameters
+        that were fitted. This shows the effect of survey noise alone. It leaves out error in the
+        catch and M, and error that several ages share, so the true uncertainty is greater.
+
+        Parameters
+        ----------
+        replicates : int
+            How many refits.
+        seed : int, numpy.random.Generator or None
+        progress : bool
+            Show a bar during long work.
+
+        Returns
+        -------
+        MatrixResult
+            With a leading axis of replicates. One that did not converge holds NaN, and is counted
+            in `n_infeasible`. One at a bound is kept, since leaving it out would narrow the spread.
+        """
+        problem, count = self._single_run(), counting_number("replicates", replicates)
+        common_shape({"replicates": (count,)}, 4 * prod(self.N.shape))
+        (residuals,), random = problem.residuals(self._log_F), random_generator(seed)
+        if (freedom := problem.degrees_of_freedom[0]) < 1:
+            raise InputError("The surveys are fitted exactly, with no residuals left to resample.")
+        drawn = np.empty((count, residuals.size))
+        for cells in problem.in_series.T > 0:
+            drawn[:, cells] = random.choice(residuals[cells], (count, cells.sum()))
+        observed = problem.observed - residuals + drawn * np.sqrt(residuals.size / freedom)
+        copies = replace(problem.take(np.zeros(count, dtype=int)), observed=observed)
+        copies, log_F, converged = search(copies, self._log_F, progress=progress)
+        if not converged.all():
+            warn(f"{(~converged).sum()} of {count} refits did not converge, and hold NaN.")
+        reason = np.where(converged, "", NOT_CONVERGED).astype(object)
+        return self._tuning.replicates(self.C, copies.F_last_year(log_F), reason)
+
+    def retrospective(self, years: int = 5) -> "Retrospective":
+        """Fit again without the last year, without the last two, and so on up to `years`."""
+        problem, count = self._single_run(), counting_number("years", years)
+        last, runs, doubted = (
+            int(self.years[problem.years_skipped + problem.C.shape[1] - 1]),
+            {},
+            [],
+        )
+        for year in range(last - 1, last - 1 - count, -1):
+            try:
+                if year <= self.years[0]:
+                    raise NoSurveyError("No years are left.")
+                with collected_warnings():  # each run keeps its own in its notes
+                    runs[year] = run = self._refit(self._tuning, year)
+            except InputError as error:
+                raise InputError(
+                    f"The run that ends in {year} fails, so ask for fewer years. {error}"
+                ) from None
+            if not run.converged or at_bound(run._log_F).any():
+                doubted.append(year)
+        if doubted:
+            warn(
+                f"The retrospective run(s) that end in {as_ranges(doubted)} met a bound or did not "
+                "converge, which distorts Mohn's rho."
+            )
+        return Retrospective(self, runs)
+
+    def _single_run(self) -> Problem:
+        if self._tuning.lead:
+            raise InputError("This result has replicates. Fit one catch table, and ask that fit.")
+        return self._problem
+
+    def _by_survey(self, values: Floats) -> dict[str, Any]:
+        """From [replicate, cell]."""
+        problem, lead, tables = self._problem, self._tuning.lead, {}
+        values = np.where(np.isnan(problem.observed), np.nan, values)
+        values[~np.ravel(self.feasible)] = np.nan
+        for i, name in enumerate(self._tuning.surveys):
+            if (own := problem.survey == i).any():
+                year, age = problem.years_skipped + problem.year[own], problem.age[own]
+                table = np.full((len(values), *self.N.shape[-2:]), np.nan)
+                table[:, year, age] = values[:, own]
+                tables[name] = (
+                    table.reshape(self.N.shape)
+                    if lead
+                    else self._grid.frame(table[0], None).iloc[
+                        year.min() : year.max() + 1, np.unique(age)
+                    ]
+                )
+        return tables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Retrospective(Result):
+    """The `full` fit, and in `runs` the fit that would have been made in each earlier year."""
+
+    full: TunedResult
+    runs: Mapping[int, TunedResult]
+
+    def table(self, quantity: Callable[[TunedResult], Any]) -> pd.DataFrame:
+        """`quantity(fit)` gives a value a year. Each column is one run, named by its last year."""
+        fits = {max(self.runs) + 1: self.full, **self.runs}
+        table = pd.DataFrame({end: pd.Series(quantity(x), x.years) for end, x in fits.items()})
+        table = table.where(table.index.to_numpy()[:, None] <= table.columns.to_numpy())
+        return table.rename_axis(index="year", columns="last year")
+
+    def mohn_rho(self, quantity: Callable[[TunedResult], Any]) -> float:
+        """The mean share by which each run's last `quantity` exceeds the full fit's for that year.
+
+        For SSB, pass `lambda fit: fit.SSB(weight, maturity)`. After Mohn (1999), The retrospective
+        problem in sequential population analysis, but as a mean and not a sum.
+        """
+        table = self.table(quantity)
+        own = np.array([table[end][end] for end in self.runs])
+        errors = own / table.iloc[:, 0][list(self.runs)] - 1
+        if errors.isna().any():
+            unknown = as_ranges(errors.index[errors.isna()])
+            warn(f"Mohn's rho leaves out {unknown}, where a zero or missing catch hides the value.")
+        return float(errors.mean())
+
+    def to_frame(self) -> pd.DataFrame:
+        """Recruits by year, in each run."""
+        return self.table(lambda fit: fit.recruits)

@@ -1,6 +1,0 @@
-"""From a stock's data to the results that a working group looks at."""
-
-from yearclass.methods.analyse._result import Analysis
-from yearclass.methods.analyse._run import analyse
-
-__all__ = ["Analysis", "analyse"]

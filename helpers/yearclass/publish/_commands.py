@@ -1,0 +1,69 @@
+"""What each command does, once `cli` has parsed its arguments."""
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from yearclass._core.errors import InputError
+from yearclass._core.html_page import GENERATOR
+from yearclass._core.saving import write_all
+from yearclass.papers import claims
+from yearclass.publish._handout import hand_out
+from yearclass.publish._report_text import as_csv, as_json, as_text
+from yearclass.publish._servers import start_app, start_lab
+
+_OUR_MARKS = (GENERATOR.encode(), b"paper,source,item,printed,computed,verdict,note")
+
+
+def serve(server: str, folder: Path, for_server: Sequence[str], *, copy_only: bool) -> None:
+    """`server` is "lab" or "app"."""
+    for line in hand_out(folder):
+        print(line, flush=True)
+    if not copy_only:
+        {"lab": start_lab, "app": start_app}[server](folder, for_server)
+
+
+def report(
+    paper: str | None, *, html: Path | None, csv: str | None, json: bool, overwrite: bool
+) -> None:
+    """`csv` is a file name, or "-" to print."""
+    checked = claims(paper)
+    if html:
+        from yearclass.publish._report_page import report_page  # here, as it loads matplotlib
+
+        _write({html: report_page(checked)}, overwrite)
+    if csv == "-":
+        print(as_csv(checked), flush=True)
+    elif csv:
+        _write({Path(csv): f"{as_csv(checked)}\n".encode()}, overwrite)
+    elif json or not html:
+        print((as_json if json else as_text)(checked), flush=True)
+
+
+def export(
+    source: Path, folder: Path, *, solutions: bool, overwrite: bool, live: bool = False
+) -> None:
+    from yearclass.publish._export import site  # here, as it loads nbconvert
+
+    files = site(source, solutions=solutions, live=live)
+    _write({folder / name: content for name, content in files.items()}, overwrite)
+
+
+def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
+    """Our own earlier output may be replaced, and the user is told."""
+    existing = [path for path in files if os.path.lexists(path)]
+    if not overwrite and (theirs := [path.name for path in existing if not _is_ours(path)]):
+        raise InputError(
+            f"Nothing was saved: {', '.join(theirs)} would be replaced. Choose another name, or "
+            "pass --overwrite."
+        )
+    for path in write_all(files, overwrite=True):
+        print(f"{'Replaced' if path in existing else 'Wrote'} {path}", file=sys.stderr)
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    start = path.read_bytes()[:200]
+    return not start or any(mark in start for mark in _OUR_MARKS)

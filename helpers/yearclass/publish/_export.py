@@ -1,0 +1,201 @@
+"""The lessons as a small site: a page for each, an index and the report."""
+
+import asyncio
+import os
+import re
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+import nbformat
+from bs4 import BeautifulSoup
+from pygments.formatters import HtmlFormatter
+
+from yearclass._core.errors import InputError
+from yearclass._core.html_page import GENERATOR
+from yearclass.papers import claims
+from yearclass.publish._cells import Cell
+from yearclass.publish._page import page
+from yearclass.publish._report_page import report_page
+
+_MOST_KERNELS = 4
+_STYLE = """
+nav { display: flex; flex-wrap: wrap; gap: 0 1.2em }
+nav a { padding: .5em 0 }
+main + nav { margin-top: 2em; border-top: 1px solid #ddd; flex-direction: column }
+.figure { margin: 1em 0 }
+.figure img { display: block; max-width: max(100%, 640px); mix-blend-mode: multiply }
+th { text-align: left }
+.dataframe { border: 0 }
+.dataframe :is(th, td) { text-align: right }
+.contents, .notice { background: #f2f7fa; padding: .6em 1em; margin: 1em 0 }
+.contents ul { list-style: none; margin: .3em 0; padding: 0 }
+.contents a { display: inline-block; padding: .2em 0 }
+.contents .h3 { padding-left: 1.5em }
+.lessons { list-style: none; padding: 0 }
+.lessons li { padding: .7em 0; border-top: 1px solid #ddd }
+.lessons a { display: block; font-weight: 600 }
+.aside, .code > summary { font-size: 14px; color: #555 }
+details { margin: .6em 0 }
+"""
+
+
+class _Lesson:
+    def __init__(self, path: Path) -> None:
+        self.path, self.file = path, f"{path.stem}.html"
+        try:
+            self._source = nbformat.read(path, as_version=4).cells
+        except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
+            raise InputError(
+                f"{path.name} is not a notebook ({error!s:.80}). Move it out of the folder."
+            ) from None
+        self.cells: list[BeautifulSoup] = []
+        self.ids: set[str] = set()
+
+    def warn(self, index: int, message: str) -> None:
+        print(f"Warning: {self.path.name}, cell {index + 1}: {message}", file=sys.stderr)
+
+    def render(self, outputs: dict[int, str], *, live: bool, solutions: bool) -> None:
+        for i, source in enumerate(self._source):
+            cell = Cell(
+                source, self.path.parent, partial(self.warn, i), live=live, solutions=solutions
+            )
+            try:
+                self.cells.append(cell.html(outputs.get(i)))
+            except (AttributeError, KeyError, TypeError, ValueError) as error:
+                raise InputError(
+                    f"{self.path.name}, cell {i + 1} is damaged ({error!r:.80}). Replace that cell."
+                ) from None
+        self.ids = {x.get("id") or x["name"] for x in self.select("[id], a[name]")}
+        for heading in self.select(":is(h1, h2, h3, h4, h5, h6):not([id])"):
+            name = _slug(heading.text) or "section"
+            while name in self.ids:
+                name += "-again"
+            self.ids.add(name)
+            heading["id"] = name
+
+    def select(self, selector: str) -> Iterator[Any]:
+        return (tag for cell in self.cells for tag in cell.select(selector))
+
+    @property
+    def title(self) -> str:
+        return str(next((heading.text for heading in self.select("h1")), self.path.stem))
+
+    def link(self, prefix: str = "") -> str:
+        return f'<a href="{quote(self.file)}">{prefix}{escape(self.title)}</a>'
+
+
+def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
+    """By file name."""
+    if not (lessons := [_Lesson(path) for path in sorted(folder.glob("*.ipynb"))]):
+        raise InputError(f"There are no notebooks in {folder}. Give the folder that holds them.")
+    files, head = {}, ""
+    outputs: list[dict[int, str]] = [{} for _ in lessons]
+    if live:
+        from yearclass.publish import _browser_explorers
+
+        # The mark lets a later export know these files for ours.
+        files = {
+            name: f"/*{GENERATOR}*/\n".encode() + x
+            for name, x in _browser_explorers.assets().items()
+        }
+        head = _browser_explorers.HEAD
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as threads:
+            outputs = list(threads.map(_run, [lesson.path for lesson in lessons]))
+    for lesson, its_outputs in zip(lessons, outputs, strict=True):
+        lesson.render(its_outputs, live=live, solutions=solutions)
+
+    taken = {lesson.file.lower() for lesson in lessons}
+    index, report = (f"{'yearclass-' * (x in taken)}{x}" for x in ("index.html", "report.html"))
+    home = f'<a href="{index}">All lessons</a>'
+    style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
+    for i, lesson in enumerate(lessons):
+        _mend_links(lesson, lessons, {index, report})
+        _add_contents(lesson)
+        near = {"Previous": lessons[:i][-1:], "Next": lessons[i + 1 : i + 2]}
+        top = "".join(f'<a href="{quote(x.file)}">{way}</a>' for way in near for x in near[way])
+        foot = "".join(x.link(f"{way}: ") for way in near for x in near[way])
+        body = (
+            f'<nav aria-label="Course">{home}{top}<a href="{report}">Report</a></nav>\n'
+            f"<main>{''.join(map(str, lesson.cells))}</main>\n"
+            f'<nav aria-label="Where next">{foot}{home}</nav>'
+        )
+        files[lesson.file] = page(lesson.title, body, style, head)
+    files[report] = report_page(claims(), f"<nav>{home}</nav>")
+    files[index] = page("Lessons on fish mortality", _index(lessons, report, live), _STYLE)
+    return files
+
+
+def _run(path: Path) -> dict[int, str]:
+    from yearclass.publish._browser_explorers import live_outputs
+
+    try:
+        return live_outputs(path)
+    finally:
+        with suppress(RuntimeError):  # Jupyter opens a loop for the thread, and never closes it
+            asyncio.get_event_loop().close()
+
+
+def _slug(heading: str) -> str:
+    """JupyterLab's name for a heading, and GitHub's, come to the same as the heading itself."""
+    return "-".join(re.findall(r"[^\W_]+", re.sub(r"['’.$_]", "", heading.lower())))
+
+
+def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> None:
+    by_name = {name: x for x in lessons for name in (x.path.name, x.file)} | {"": lesson}
+    for i, cell in enumerate(lesson.cells):
+        for link in cell.select("a[href]"):
+            address = unquote(str(link["href"]))
+            name, _, section = address.removeprefix("./").partition("#")
+            if re.match(r"[a-zA-Z]+:|//", address) or name in others:
+                continue
+            if not (target := by_name.get(name)):
+                lesson.warn(i, f"{name} is not among the exported lessons, so its link is removed.")
+                link.unwrap()
+                continue
+            link["href"] = quote(target.file)
+            if found := next((x for x in (section, _slug(section)) if x in target.ids), None):
+                link["href"] = f"{quote(target.file)}#{quote(found)}"
+            elif section:
+                lesson.warn(i, f"The link {address} names no section, so it leads to the top.")
+
+
+def _add_contents(lesson: _Lesson) -> None:
+    if not (headings := [x for x in lesson.select("h2, h3") if not x.find_parent("details")]):
+        return
+    items = "".join(
+        f'<li class="{x.name}"><a href="#{quote(x["id"])}">'
+        f"{re.sub(r'</?a( [^>]*)?>', '', x.decode_contents())}</a></li>"
+        for x in headings
+    )
+    html = f'<details class="contents"><summary>Contents</summary><ul>{items}</ul></details>'
+    contents = BeautifulSoup(html, "html.parser")
+    if title := next(lesson.select("h1"), None):
+        title.insert_after(contents)
+    else:
+        lesson.cells[0].insert(0, contents)
+
+
+def _index(lessons: list[_Lesson], report: str, live: bool) -> str:
+    items = []
+    for lesson in lessons:
+        number = re.match(r"0*(\d+)", lesson.path.name)  # the text calls lessons by their numbers
+        items.append(f"<li>{lesson.link(f'{number[1]}. ' if number else '')}</li>")
+    figures = (
+        "Move the controls to explore the figures, and check your answers as you go."
+        if live
+        else "In this copy, the figures are still pictures."
+    )
+    return (
+        "<main><h1>Lessons on fish mortality</h1>"
+        "<p>These lessons work through classic papers on how fast fish die and how many there "
+        f'are, and test each method. {figures}</p><ul class="lessons">{"".join(items)}</ul>'
+        f'<h2>Do the papers reproduce?</h2><p>The <a href="{report}">reproduction report</a> '
+        "gives a verdict on every number and equation that the papers compute.</p></main>"
+    )

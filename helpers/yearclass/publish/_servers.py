@@ -1,0 +1,55 @@
+"""Start JupyterLab or Voilà on a folder of lessons, on loopback and behind a token."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+_FIRST_LESSON = "00_start_here.ipynb"
+
+
+def lab_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
+    arguments = _unless_given(
+        extra,
+        {
+            "--ServerApp.ip=127.0.0.1": "--ip",
+            f"--ServerApp.root_dir={folder.resolve()}": "--notebook-dir",
+            f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}": "--ServerApp.default_url",
+            "--FileContentsManager.pre_save_hook=yearclass.notebook_saving.before_save": "",
+        },
+    )
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in extra:
+        print("You are root, as is usual in a container: so are the notebooks.", file=sys.stderr)
+        arguments.append("--allow-root")
+    return [*arguments, *extra]
+
+
+def app_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
+    # The last lesson reads and writes files, so the pages must not be open to all comers.
+    defaults = _unless_given(extra, {"--Voila.ip=127.0.0.1": "", "--token": "--Voila.token"})
+    return [str(folder.resolve()), *extra, *defaults]
+
+
+def start_lab(folder: Path, extra: Sequence[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    _prefer_own_kernel()
+    LabApp.launch_instance(argv=lab_arguments(folder, extra))  # type: ignore[no-untyped-call]
+
+
+def start_app(folder: Path, extra: Sequence[str]) -> None:
+    from voila.app import Voila
+
+    _prefer_own_kernel()
+    Voila.launch_instance(argv=app_arguments(folder, extra))
+
+
+def _prefer_own_kernel() -> None:
+    """Or a "python3" kernel that the user registered elsewhere would shadow ours."""
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+
+
+def _unless_given(extra: Sequence[str], defaults: dict[str, str]) -> list[str]:
+    """The `defaults` that the user did not give, under either their own name or their alias."""
+    given = {argument.split("=")[0] for argument in extra}
+    return [text for text, alias in defaults.items() if not {text.split("=")[0], alias} & given]
