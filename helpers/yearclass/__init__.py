@@ -6,6 +6,7 @@ instantaneous rates per year; n, m and A are annual fractions.
 
 from typing import TYPE_CHECKING
 
+from yearclass import equations as equations
 from yearclass._core.errors import InputError, InputWarning
 from yearclass._core.lazy import lazy_names
 from yearclass._core.version import __version__ as __version__

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import wrightomega
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
 from yearclass._core.values import Floats
+from yearclass.equations import jones
 
 __all__ = ["CorrectedF", "correct_apparent_z"]
 
@@ -65,17 +65,11 @@ def correct_apparent_z(
         {"apparent_Z": apparent_Z, "M": M}, {"F_terminal": F_terminal}, first_age
     )
     (apparent_Z, M), (F_terminal,) = inputs.by_age, inputs.per_replicate
-    last = inputs.ages.size
     checks = InputChecks(inputs, on_infeasible)
     checks.apparent_Z(apparent_Z)
     checks.natural_mortality(M)
-    checks.terminal_F(last, F_terminal)
+    checks.terminal_F(inputs.ages.size, F_terminal)
 
-    F = np.empty((*F_terminal.shape, last + 1))
-    F[..., last] = F_terminal
     with np.errstate(all="ignore"):  # the checks report what does not come out finite
-        for t in reversed(range(last)):
-            Q = apparent_Z[..., t] + np.log(F[..., t + 1]) - F[..., t + 1] / 2 - M[..., t]
-            # 2 W(exp(Q) / 2), by a function that never forms exp(Q)
-            F[..., t] = 2 * wrightomega(Q - np.log(2))
+        F = jones.corrected_F(apparent_Z, M, F_terminal)
     return CorrectedF(**checks.finish(F=np.where(F > 0, F, np.nan)))

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate, fit_line
+from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_sample
 from yearclass._core.values import Floats, yes_or_no
+from yearclass.methods._line import LineFit
 
 __all__ = ["CatchCurveFit", "catch_curve"]
 
@@ -74,7 +75,7 @@ def catch_curve(
     )
     with np.errstate(all="ignore"):  # in failed replicates
         logs = np.log(np.where(used, catch, 1))
-        line = fit_line(inputs.ages, logs, used)
+        line = LineFit(inputs.ages, logs, used)
         if yes_or_no("weighted", weighted):
             weights = used * np.maximum(logs - line.residuals, 0)
             checks.require(
@@ -90,7 +91,7 @@ def catch_curve(
                 "The catches are not whole numbers. The weights are logs of counts, so the "
                 "weighted Z changes with the unit of catch.",
             )
-            line = fit_line(inputs.ages, logs, weights)
+            line = LineFit(inputs.ages, logs, weights)
         found = {"Z": -line.slope, "Z_se": line.slope_se, "intercept": line.intercept}
     checks.caution(
         found["Z"] < 0,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
 from yearclass._core.values import Floats, position_of
+from yearclass.equations import borisov
 
 __all__ = ["CentrifugalResult", "centrifugal"]
 
@@ -95,33 +95,16 @@ def centrifugal(
         n=n,
     )
 
-    N, m = np.empty(C.shape), np.empty(C.shape)
     with np.errstate(all="ignore"):  # the checks report what does not come out finite
-        m[..., start] = _start_m(C, n, effort_ratio, start, checks)
-        N[..., start] = C[..., start] / realised(m[..., start], n[..., start])
-        for i in range(start + 1, inputs.ages.size):
-            N[..., i] = N[..., i - 1] * (1 - m[..., i - 1]) * (1 - n[..., i - 1])
-            m[..., i] = m_going_forward(C[..., i] / N[..., i], n[..., i])
-            checks.reject_at(
-                i,
-                m[..., i] >= 1,
-                "catch at age {age} exceeds what the year class can give",
-                "The start leaves {N:.6g} fish at that age, too few for a catch of {C:.6g} and "
-                "the natural deaths (m reaches 1). Try another start age, or check the two start "
-                "catches, the effort ratio and n.",
-                N=N[..., i],
-                C=C[..., i],
-            )
-        for i in reversed(range(start)):
-            m[..., i] = m_going_back(C[..., i] / N[..., i + 1], n[..., i])
-            N[..., i] = (N[..., i + 1] + C[..., i]) / (1 - realised(n[..., i], m[..., i]))
-        m_r, n_r = realised(m, n), realised(n, m)
+        _check_start(C, effort_ratio, start, checks)
+        N, m = borisov.centrifugal(C, n, start, effort_ratio)
+        _check_m(m, n, N, C, start, checks)
+        m_r, n_r = borisov.realised(m, n), borisov.realised(n, m)
         columns = checks.finish(C=C, n=n, m=m, N=N, n_r=n_r, m_r=m_r, A=m_r + n_r, E=N * n_r)
     return CentrifugalResult(**columns)
 
 
-def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, checks: InputChecks) -> Floats:
-    """Eq. 10, with the second catch brought to the first year's effort."""
+def _check_start(C: Floats, effort_ratio: Floats, start: int, checks: InputChecks) -> None:
     checks.positive(
         "effort_ratio at start age {age}",
         effort_ratio,
@@ -135,17 +118,28 @@ def _start_m(C: Floats, n: Floats, effort_ratio: Floats, start: int, checks: Inp
             "catch at age {age} is zero, and the start rests on it",
             "Choose a start age that has a catch and is followed by one.",
         )
-    survival = C[..., start + 1] / effort_ratio / C[..., start]
-    m: Floats = 1 - survival / (1 - n[..., start])
+
+
+def _check_m(m: Floats, n: Floats, N: Floats, C: Floats, start: int, checks: InputChecks) -> None:
     checks.reject_at(
         start,
-        m <= 0,
+        m[..., start] <= 0,
         "start age {age} gives m <= 0",
         "The next catch, at equal effort, is {survival:.3g} of this one, but natural deaths alone "
         "would leave {unfished:.3g}, so m = {m:.3g}. Start at an age where catches fall faster, "
         "or check the effort ratio and n.",
-        survival=survival,
+        survival=(1 - m[..., start]) * (1 - n[..., start]),
         unfished=1 - n[..., start],
-        m=m,
+        m=m[..., start],
     )
-    return m
+    for i in range(start + 1, m.shape[-1]):
+        checks.reject_at(
+            i,
+            m[..., i] >= 1,
+            "catch at age {age} exceeds what the year class can give",
+            "The start leaves {N:.6g} fish at that age, too few for a catch of {C:.6g} and "
+            "the natural deaths (m reaches 1). Try another start age, or check the two start "
+            "catches, the effort ratio and n.",
+            N=N[..., i],
+            C=C[..., i],
+        )

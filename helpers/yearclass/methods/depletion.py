@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate, LineFit, fit_line
+from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_periods
 from yearclass._core.values import Floats, yes_or_no
+from yearclass.methods._line import LineFit
 
 __all__ = ["DepletionFit", "delury", "leslie"]
 
@@ -66,7 +67,7 @@ def leslie(
     """
     catch, effort, checks = _series(catch, effort, on_infeasible)
     with np.errstate(all="ignore"):  # in failed replicates
-        line = fit_line(_so_far(catch, ricker), catch / effort)
+        line = LineFit(_so_far(catch, ricker), catch / effort)
         N0 = -line.intercept / line.slope
         return _result(
             line, N0, line.height_se(N0) / np.abs(line.slope), catch, catch / effort, checks
@@ -122,7 +123,7 @@ def delury(
         "effort counts; leslie keeps zeros.",
     )
     with np.errstate(all="ignore"):  # in failed replicates
-        line = fit_line(_so_far(effort, ricker), np.log(np.where(used, catch / effort, 1)), used)
+        line = LineFit(_so_far(effort, ricker), np.log(np.where(used, catch / effort, 1)), used)
         N0 = -np.exp(line.intercept) / line.slope
         N0_se = np.abs(N0) * line.height_se(1 / -line.slope)
         return _result(line, N0, N0_se, catch, np.where(used, catch / effort, np.nan), checks)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import softmax
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
 from yearclass._core.values import Floats, position_of
+from yearclass.equations import jones
 
 __all__ = ["AgeComposition", "SteadyPopulation", "age_composition", "population_from_landings"]
 
@@ -79,8 +79,7 @@ def age_composition(
     checks = InputChecks(inputs, on_infeasible)
     checks.apparent_Z(apparent_Z)
     with np.errstate(all="ignore"):  # only in replicates that the checks have marked
-        log_numbers = np.insert(-np.cumsum(apparent_Z, axis=-1), 0, 0.0, axis=-1)
-        return AgeComposition(**checks.finish(share=softmax(log_numbers, axis=-1)))
+        return AgeComposition(**checks.finish(share=jones.age_composition(apparent_Z)))
 
 
 def population_from_landings(
@@ -138,7 +137,5 @@ def population_from_landings(
         "count from an older age with from_age.",
     )
     with np.errstate(all="ignore"):  # the checks report what does not come out finite
-        Z_over_F = 1 + M / F
-        deaths = landed * Z_over_F
-        N = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
+        Z_over_F, deaths, N = jones.population(landed, F, M)
     return SteadyPopulation(**checks.finish(landed=landed, Z_over_F=Z_over_F, deaths=deaths, N=N))

@@ -1,7 +1,5 @@
 """Von Bertalanffy growth, as far as the mortality methods need it."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +7,7 @@ from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_values
 from yearclass._core.values import Floats, one_number
+from yearclass.equations import tretyak
 
 __all__ = ["age_at_length"]
 
@@ -58,12 +57,7 @@ def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLi
         length=length,
         L_inf=L_inf,
     )
-    return t0 - np.log1p(-length / L_inf) / K
-
-
-def weight_growth_rate(t: Any, K: float, t0: float, b1: float) -> Any:
-    """w' / w, for weight proportional to length to the power b1."""
-    return b1 * K / np.expm1(K * (t - t0))
+    return tretyak.age_at_length(length, L_inf, K, t0)
 
 
 def checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:

@@ -14,6 +14,7 @@ from yearclass._core.errors import InputError, warn
 from yearclass._core.inputs import line_up_lists
 from yearclass._core.results import Result
 from yearclass._core.values import Floats
+from yearclass.equations import tretyak
 
 __all__ = ["MortalityRegression", "regress_mortality"]
 
@@ -151,23 +152,17 @@ def _columns(weight: Floats, *rest: Floats) -> Floats:
     return np.array([np.log(weight), *rest])
 
 
-def _terms(inner: Floats, X: Floats) -> Floats:
-    """Given the `inner` parameters, ln M is linear in these."""
-    exponent = inner[0] * X[:, 2]
-    if inner.size > 1:
-        exponent = exponent + inner[1] * np.exp(inner[2] * X[:, 3])
-    return np.column_stack([np.ones(len(X)), X[:, 0], X[:, 1], np.exp(exponent)])
-
-
 def _model(parameters: Floats, X: Floats) -> Floats:
-    return np.exp(_terms(parameters[4:], X) @ parameters[:4])
+    return np.asarray(np.exp(tretyak.log_regressed_M(parameters, *X.T)))
 
 
 def _starts(M: Floats, X: Floats) -> list[Floats]:
     """The best few of a grid: the surface has a separate valley for each pattern of signs."""
     tried = []
     for inner in map(np.array, product([-0.8, -0.25, 0.25, 0.8], repeat=2 * X.shape[1] - 5)):
-        terms = _terms(inner, X)
+        # ln M is linear in the first four parameters, so each unit vector gives one term.
+        units = (np.append(outer, inner) for outer in np.eye(4))
+        terms = np.column_stack([tretyak.log_regressed_M(unit, *X.T) for unit in units])
         if np.abs(terms).max() < 1e6:
             outer = np.linalg.lstsq(terms, np.log(M))[0]
             tried.append(np.append(outer, inner))

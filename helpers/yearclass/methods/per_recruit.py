@@ -14,6 +14,7 @@ from yearclass._core.errors import InputError, warn
 from yearclass._core.inputs import Inputs, line_up_by_age
 from yearclass._core.results import ResultByReplicate
 from yearclass._core.values import Floats, number_from, one_number, yes_or_no
+from yearclass.equations.catch_equation import fraction_caught
 
 __all__ = ["PerRecruitResult", "per_recruit"]
 
@@ -34,12 +35,12 @@ class _Biology:
         """Yield and spawning biomass. F may be complex, which gives an exact slope."""
         F_at_age = np.asarray(F)[..., None] * self.selectivity
         Z = F_at_age + self.M + 1e-150
-        alive, dying = np.exp(Z - np.cumsum(Z, axis=-1)), -np.expm1(-Z)
+        alive = np.exp(Z - np.cumsum(Z, axis=-1))
         if self.plus_group:
-            alive[..., -1] /= dying[..., -1]
+            alive[..., -1] /= -np.expm1(-Z[..., -1])
         before = self.F_before_spawning * F_at_age + self.M_before_spawning * self.M
         return (
-            (alive * F_at_age / Z * dying * self.weight).sum(axis=-1),
+            (alive * fraction_caught(F_at_age, self.M) * self.weight).sum(axis=-1),
             (alive * np.exp(-before) * self.spawning_weight).sum(axis=-1),
         )
 

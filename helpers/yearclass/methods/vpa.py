@@ -1,16 +1,15 @@
 """Virtual population analysis of one year class: exact, and by Pope's approximation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass._core.catch_equation import exact_F, fraction_caught, pope_F
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.inputs import line_up_by_age
+from yearclass._core.inputs import Inputs, line_up_by_age
 from yearclass._core.results import ResultByAge
 from yearclass._core.values import Floats, yes_or_no
+from yearclass.equations import catch_equation
 
 __all__ = ["CohortResult", "pope", "vpa"]
 
@@ -74,7 +73,10 @@ def vpa(
     >>> yc.vpa([300, 200, 100], M=0.2, F_terminal=0.5).N.round().tolist()
     [1011.0, 559.0, 278.0]
     """
-    return _work_back(exact_F, catch, M, F_terminal, plus_group, first_age, on_infeasible)
+    inputs, checks = _checked(catch, M, F_terminal, plus_group, first_age, on_infeasible)
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
+        N, F = catch_equation.vpa(*inputs.by_age, *inputs.per_replicate, plus_group=plus_group)
+        return _result(N, F, inputs, checks, plus_group)
 
 
 def pope(
@@ -120,18 +122,22 @@ def pope(
     >>> yc.pope([300, 200, 100], M=0.2, F_terminal=0.5).N.round().tolist()
     [1016.0, 561.0, 278.0]
     """
-    return _work_back(pope_F, catch, M, F_terminal, plus_group, first_age, on_infeasible)
+    inputs, checks = _checked(catch, M, F_terminal, plus_group, first_age, on_infeasible)
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
+        N, F = catch_equation.vpa(
+            *inputs.by_age, *inputs.per_replicate, plus_group=plus_group, pope=True
+        )
+        return _result(N, F, inputs, checks, plus_group)
 
 
-def _work_back(
-    solve_F: Callable[[Floats, Floats], Floats],
+def _checked(
     catch: ArrayLike,
     natural_mortality: ArrayLike,
     F_terminal: ArrayLike,
     plus_group: bool,
     first_age: int | None,
     on_infeasible: OnInfeasible,
-) -> CohortResult:
+) -> tuple[Inputs, InputChecks]:
     plus_group = yes_or_no("plus_group", plus_group)
     inputs = line_up_by_age(
         {"catch": catch, "M": natural_mortality},
@@ -152,17 +158,14 @@ def _work_back(
         "That would leave no survivors to work back from. End the series at the last age with "
         "a catch.",
     )
+    return inputs, checks
 
-    N, F = np.empty(C.shape), np.empty(C.shape)
-    with np.errstate(all="ignore"):  # the checks report what does not come out finite
-        M_last = M[..., last]
-        caught = F_last / (F_last + M_last) if plus_group else fraction_caught(F_last, M_last)
-        F[..., last], N[..., last] = F_last, C[..., last] / caught
-        for i in reversed(range(last)):
-            F[..., i] = solve_F(C[..., i] / N[..., i + 1], M[..., i])
-            N[..., i] = N[..., i + 1] * np.exp(F[..., i] + M[..., i])
-        Z = F + M
-        deaths = N * -np.expm1(-Z)
-        if plus_group:
-            deaths[..., last] = N[..., last]
-        return CohortResult(**checks.finish(C=C, M=M, F=F, Z=Z, N=N, E=np.maximum(deaths - C, 0)))
+
+def _result(
+    N: Floats, F: Floats, inputs: Inputs, checks: InputChecks, plus_group: bool
+) -> CohortResult:
+    C, M = inputs.by_age
+    deaths = N * -np.expm1(-F - M)
+    if plus_group:
+        deaths[..., -1] = N[..., -1]
+    return CohortResult(**checks.finish(C=C, M=M, F=F, Z=F + M, N=N, E=np.maximum(deaths - C, 0)))

@@ -21,6 +21,7 @@ from yearclass._core.values import (
     counting_number,
     random_generator,
 )
+from yearclass.equations import rikhter
 
 __all__ = ["MeanZ", "weighted_z"]
 
@@ -66,7 +67,7 @@ class MeanZ(Estimate):
             used = self.weights[index] > 0
             if used.sum() > 1:
                 picks = random.choice(np.flatnonzero(used), (int(resamples), used.sum()))
-                means = np.average(self.Z[index][picks], weights=self.weights[index][picks], axis=1)
+                means = rikhter.mean_Z(self.Z[index][picks], self.weights[index][picks])
                 bounds[:, *index] = np.quantile(means, [tail, 1 - tail])
         return bounds[0], bounds[1]
 
@@ -125,16 +126,15 @@ def weighted_z(
     checks.caution(count == 1, "One year class shows no scatter, so the standard errors are NaN.")
 
     with np.errstate(all="ignore"):  # in unused ages and failed replicates
-        Z = np.where(used, np.log(first / second), 0)
-        weights = used * first / (used * first).sum(axis=-1, keepdims=True)
+        Z = np.where(used, rikhter.Z_at_age(first, second), 0)
+        weights = _shares(used * first)
         means: dict[str, Floats] = {}
-        for name, share in [("Z_weighted", weights), ("Z_unweighted", used / count[..., None])]:
-            means[name] = (share * Z).sum(axis=-1)
-            means[f"{name}_se"] = _scatter(share * (Z - means[name][..., None]), count)
-        before, after = first.sum(axis=-1, keepdims=True), second.sum(axis=-1, keepdims=True)
-        means["Z_pooled"] = np.log(before / after)[..., 0]
-        means["Z_pooled_se"] = _scatter(
-            first / before - second / after, (first + second > 0).sum(axis=-1)
+        for name, share in [("Z_weighted", weights), ("Z_unweighted", _shares(used))]:
+            means[name] = mean = rikhter.mean_Z(Z, share)
+            means[f"{name}_se"] = rikhter.standard_error(share * (Z - mean[..., None]), count)
+        means["Z_pooled"] = rikhter.pooled_Z(first, second)
+        means["Z_pooled_se"] = rikhter.standard_error(
+            _shares(first) - _shares(second), (first + second > 0).sum(axis=-1)
         )
     lowest = np.min([means[name] for name in ("Z_weighted", "Z_unweighted", "Z_pooled")], axis=0)
     checks.caution(
@@ -148,11 +148,8 @@ def weighted_z(
     return MeanZ(**by_age | checks.finish_values(**means), _degrees_of_freedom=count - 1.0)
 
 
-def _scatter(contributions: Floats, count: Any) -> Floats:
-    """The standard error of a mean, from what each age adds to its error."""
-    return np.where(
-        count > 1, np.sqrt(count / (count - 1) * (contributions**2).sum(axis=-1)), np.nan
-    )
+def _shares(amounts: Any) -> Floats:
+    return np.asarray(amounts / amounts.sum(axis=-1, keepdims=True))
 
 
 def _labelled_as_first(first_year: Any, second_year: Any) -> Any:

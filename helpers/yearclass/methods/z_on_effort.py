@@ -1,15 +1,17 @@
 """Natural mortality as the total mortality that would be left at zero effort."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate, LineFit, fit_line
+from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_periods
 from yearclass._core.values import Floats
+from yearclass.equations import yamanaka
+from yearclass.methods._line import LineFit
 
 __all__ = ["EffortRegression", "EffortRegressionWithCovariate", "z_on_effort"]
 
@@ -34,8 +36,7 @@ class EffortRegression(Estimate):
 
         It is scaled to a geometric mean of 1. A steady trend cannot show here: it goes into M.
         """
-        logs = np.insert(-np.cumsum(self.residuals, axis=-1), 0, 0.0, axis=-1)
-        return np.asarray(np.exp(logs - logs.mean(axis=-1, keepdims=True)))
+        return yamanaka.availability(self.residuals)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,13 +103,10 @@ def z_on_effort(
             "Effort is constant, so M and F cannot be told apart",
             "Include periods with different efforts, or estimate M another way.",
         )
-        line = fit_line(effort, Z)
-        extra: dict[str, Floats] = {}
-        if others:
-            line, extra = _with_covariate(Z, effort, others[0], checks)
-        mean_effort = effort.mean(axis=-1)
-        M = Z.mean(axis=-1) - line.slope * mean_effort
-        M_se = np.sqrt(line.variance / Z.shape[-1] + (mean_effort * line.slope_se) ** 2)
+        line, extra = (
+            _with_covariate(Z, effort, others[0], checks) if others else (LineFit(effort, Z), {})
+        )
+        M, M_se = line.intercept, line.intercept_se
         found = checks.finish_values(M=M, M_se=M_se, q=line.slope, q_se=line.slope_se, **extra)
     checks.caution(
         M < 0,
@@ -135,15 +133,12 @@ def _varies(deviations: Floats, values: Floats) -> ArrayLike:
 def _with_covariate(
     Z: Floats, effort: Floats, covariate: Floats, checks: InputChecks
 ) -> tuple[LineFit, dict[str, Floats]]:
-    """Each slope of a multiple regression is that of a line through what the other leaves."""
-
     def partial(x: Floats, other: Floats) -> LineFit:
-        line = fit_line(fit_line(other, x).residuals, fit_line(other, Z).residuals)
-        freedom = line.freedom - 1
-        return replace(line, freedom=freedom, variance=line.variance * line.freedom / freedom)
+        x, y = (yamanaka.without_effect_of(other, values) for values in (x, Z))
+        return LineFit(x, y, unknowns=3)
 
     checks.require(
-        _varies(fit_line(effort, covariate).residuals, covariate),
+        _varies(yamanaka.residuals(effort, covariate), covariate),
         "The covariate is constant or moves in step with effort",
         "Their effects cannot be told apart. Leave the covariate out.",
     )

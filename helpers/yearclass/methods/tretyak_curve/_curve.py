@@ -25,8 +25,8 @@ from yearclass._core.values import (
     random_generator,
     require_known,
 )
-from yearclass.methods.growth import checked_growth, weight_growth_rate
-from yearclass.methods.tretyak_curve import _shape as shape
+from yearclass.equations import tretyak
+from yearclass.methods.growth import checked_growth
 from yearclass.methods.tretyak_curve._fit import Fit, fit_age_means
 from yearclass.methods.tretyak_curve._scan import scan
 
@@ -34,6 +34,9 @@ from yearclass.methods.tretyak_curve._scan import scan
 @dataclass(frozen=True, eq=False, repr=False)
 class TretyakCurve(ResultByReplicate):
     """Natural mortality M(t): lowest at the age of maturity, and infinite at `t_e` + 1.
+
+    Eq. 9:   M(t) = a1 / t_s {(1 - k1 t_s) t - (t_e + 1) [ln t + k1 t_s ln(t_e + 1 - t)]} + b
+    Eq. 11:  k1 = (t_e + 1 - t_s)² / t_s³
 
     Make one with `from_life_history`, `from_scan` or `fit`, or from the paper's own parameters.
     They may be arrays of replicates; each method then returns their shape, then that of its ages.
@@ -90,7 +93,7 @@ class TretyakCurve(ResultByReplicate):
             b=b,
         )
         with np.errstate(all="ignore"):  # only in replicates that the checks have marked
-            lowest = shape.rate(t_s, t_s, t_e, a1, b)
+            lowest = tretyak.M(t_s, t_s, t_e, a1, b)
         checks.require(
             lowest > 0,
             "The curve's minimum is not positive",
@@ -140,7 +143,7 @@ class TretyakCurve(ResultByReplicate):
         t_r = one_number("t_r", t_r, above=0)
         t_s, t_e, recruits, survivors = _life(t_s, t_e, recruits, survivors, t_r, on_infeasible)
         with np.errstate(all="ignore"):  # only in replicates that the constructor will mark
-            a1, b = shape.a1_and_b(t_s, t_e, t_r, np.log(recruits / survivors))
+            a1, b = tretyak.a1_and_b(t_s, t_e, t_r, np.log(recruits / survivors))
         return TretyakCurve(
             t_s, t_e, a1, b, t_r=t_r, survivors=survivors, on_infeasible=on_infeasible
         )
@@ -232,7 +235,7 @@ class TretyakCurve(ResultByReplicate):
         t_r = one_number("t_r", t_r, above=0)
         found = fit_age_means(ages, mean_M, t_r, decimals)
         t_s, t_e, log_decline = found.parameters
-        a1, b = shape.a1_and_b(t_s, t_e, t_r, log_decline)
+        a1, b = tretyak.a1_and_b(t_s, t_e, t_r, log_decline)
         return FittedTretyakCurve(t_s, t_e, a1, b, found, t_r=t_r)
 
     @property
@@ -243,13 +246,13 @@ class TretyakCurve(ResultByReplicate):
     def __call__(self, t: ArrayLike) -> Any:
         """M at exact age `t`, per year."""
         t = self._ages("t", t, reach=0, open_end=True)
-        return shape.rate(t, *self._parameters(t))[()]
+        return tretyak.M(t, *self._parameters(t))[()]
 
     def M1(self, t: ArrayLike) -> Any:
         """The exogenous part (eq. 12): predators, cold and hunger. It falls with age."""
         t = self._ages("t", t, reach=0, open_end=True)
         t_s, t_e, a1, _ = self._parameters(t)
-        return (a1 * shape.exogenous(t, t_s, t_e))[()]
+        return tretyak.M1(t, t_s, t_e, a1)[()]
 
     def M2(self, t: ArrayLike) -> Any:
         """The endogenous part (eq. 13): spawning, disease and parasites. It rises with age."""
@@ -261,8 +264,7 @@ class TretyakCurve(ResultByReplicate):
         ages = self._ages("ages", ages, reach=1)
         t_s, t_e, a1, b = self._parameters(ages)
         stop = np.minimum(ages + 1, t_e + 1)
-        outer, inner = shape.integrals(ages, stop, t_s, t_e)
-        M1, M2 = a1 * outer, a1 * inner + b - a1 * shape.b_over_a1(t_s, t_e)
+        M1, M2 = tretyak.integrals_of_parts(ages, stop, t_s, t_e, a1, b)
         return {"M": M1 + M2, "M1": M1, "M2": M2}[part][()]
 
     def mean_between(self, start: ArrayLike, stop: ArrayLike) -> Any:
@@ -283,7 +285,7 @@ class TretyakCurve(ResultByReplicate):
         """N(t) / N(t_r) without fishing (eq. 16), up to and including t_e + 1."""
         t = self._ages("t", t, reach=0)
         t_s, t_e, a1, b = self._parameters(t)
-        return np.exp(-shape.rate_integral(self.t_r, np.minimum(t, t_e + 1), t_s, t_e, a1, b))[()]
+        return tretyak.survival(np.minimum(t, t_e + 1), self.t_r, t_s, t_e, a1, b)[()]
 
     def age_of_peak_biomass(self, K: float, t0: float = 0.0, b1: float = 3.0) -> float:
         """t_c (eq. 19): where M equals the relative gain in weight, or t_r if it never gains."""
@@ -296,12 +298,12 @@ class TretyakCurve(ResultByReplicate):
         low, high = ages[max(peak - 1, 0)], ages[min(peak + 1, ages.size - 1)]
 
         def gain(t: float) -> float:
-            return float(weight_growth_rate(t, *growth) - self(t))
+            return float(tretyak.growth_rate(t, *growth) - self(t))
 
         return float(brentq(gain, low, high) if gain(low) > 0 > gain(high) else ages[peak])
 
     def _integral(self, start: Any, stop: Any) -> Any:
-        return shape.rate_integral(start, stop, self.t_s, self.t_e, self.a1, self.b)
+        return tretyak.integral(start, stop, self.t_s, self.t_e, self.a1, self.b)
 
     def _parameters(self, t: Floats) -> list[Floats]:
         values = (self.t_s, self.t_e, self.a1, self.b)

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from yearclass._core.errors import InputError, warn
 from yearclass._core.inputs import complete_lists, line_up_at_ages
 from yearclass._core.values import Floats, whole_number
-from yearclass.methods.tretyak_curve import _shape as shape
+from yearclass.equations import tretyak
 
 _FEWEST_AGES = 4  # three parameters, and one age to test them
 _LONGEST_LIFE = 500.0
@@ -83,8 +83,8 @@ def _check(ages: Floats, M: Floats, t_r: float) -> None:
 def _means(
     ages: Floats, t_r: float, t_s: Floats, t_e: Floats, log_decline: Floats | float
 ) -> Floats:
-    share = shape.integral(ages, ages + 1, t_s, t_e) / shape.integral(t_r, t_e + 1, t_s, t_e)
-    return np.asarray(share * log_decline)
+    a1, b = tretyak.a1_and_b(t_s, t_e, t_r, log_decline)
+    return tretyak.integral(ages, ages + 1, t_s, t_e, a1, b)
 
 
 def _start(ages: Floats, M: Floats, t_r: float) -> Floats:

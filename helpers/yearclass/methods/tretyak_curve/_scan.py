@@ -4,8 +4,7 @@ import numpy as np
 
 from yearclass._core.errors import InputError
 from yearclass._core.values import Floats
-from yearclass.methods.growth import weight_growth_rate
-from yearclass.methods.tretyak_curve import _shape as shape
+from yearclass.equations import tretyak
 
 
 def scan(
@@ -16,15 +15,9 @@ def scan(
     growth: tuple[float, float, float],
     t_c: Floats,
 ) -> tuple[float, float]:
-    span = t_e + 1 - t_r
-    # Eq. 9 with a1 = 1 and b = 0: its integral is -f1, and its value at t_c is -f2 / span.
-    f1 = span * shape.b_over_a1(t_s, t_e) - shape.integral(t_r, t_e + 1, t_s, t_e)
-    f2 = -span * shape.rate(t_c, t_s, t_e, 1, 0)
-    f3 = span * weight_growth_rate(t_c, *growth)
-    a1 = (f3 - log_decline) / (f1 - f2)  # eq. 32
-    b = (a1 * f2 + f3) / span  # eq. 20
-    admissible = (a1 > 0) & (shape.rate(t_s, t_s, t_e, a1, b) > 0)
-    M2_at_birth = b - a1 * shape.b_over_a1(t_s, t_e)
+    a1, b = tretyak.a1_and_b_from_peak(t_c, t_s, t_e, t_r, log_decline, *growth)
+    admissible = (a1 > 0) & (tretyak.M(t_s, t_s, t_e, a1, b) > 0)
+    M2_at_birth = tretyak.M2_at_birth(t_s, t_e, a1, b)
     crosses = (M2_at_birth[:-1] * M2_at_birth[1:] <= 0) & (a1[:-1] > 0) & (a1[1:] > 0)
     beside_root = np.append(crosses, False) | np.append(False, crosses)
     if not t_c.size or not (candidates := np.flatnonzero(admissible & beside_root)).size:

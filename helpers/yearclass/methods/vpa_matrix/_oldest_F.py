@@ -5,8 +5,8 @@ from math import exp, expm1, log1p, nan
 
 import numpy as np
 
-from yearclass._core.catch_equation import exact_F_of_one
 from yearclass._core.values import Flags, Floats
+from yearclass.equations.catch_equation import pope_F
 
 _MOST_STEPS = 200
 
@@ -19,8 +19,23 @@ class Ratio:
     ages: int
 
 
+def exact_F_of_one(C_over_N_next: float, M: float) -> float:
+    """The twin of the catch equation's `exact_F` for plain floats: docs/speed.md gives the gain."""
+    M += 1e-300
+    F = log1p(C_over_N_next * exp(-0.5 * M))
+    for _ in range(2 * _MOST_STEPS):
+        Z = F + M
+        growth = expm1(Z) / Z
+        right_side = F * growth
+        step = (right_side - C_over_N_next) / (growth + right_side + (F - right_side) / Z)
+        F -= step
+        if not abs(step) > 1e-7:
+            return F
+    return nan
+
+
 def ratio_F_of_one(
-    catch: Floats, natural: Floats, starts: Flags, F_last: Floats, ratio: Ratio, exact: bool
+    catch: Floats, natural: Floats, starts: Flags, F_last: Floats, ratio: Ratio, pope: bool
 ) -> tuple[list[float], list[bool]]:
     """For one matrix [age, year]: the oldest F by year, and whether it is the next year's.
 
@@ -40,7 +55,7 @@ def ratio_F_of_one(
         while at > age:
             at -= 1
             rate, per_survivor = M[at][born + at], C[at][born + at] / N
-            F = exact_F_of_one(per_survivor, rate) if exact else log1p(per_survivor / exp(rate / 2))
+            F = float(pope_F(per_survivor, rate)) if pope else exact_F_of_one(per_survivor, rate)
             N *= exp(F + rate)
             reached[born] = at, N
         return F

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yearclass._core.catch_equation import exact_F, pope_F
 from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasible
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import TABLE, catch_grid
@@ -17,11 +16,7 @@ from yearclass._core.values import Flags, Floats, common_shape, counting_number,
 from yearclass.methods.vpa_matrix._oldest_F import Ratio, accumulating_F
 from yearclass.methods.vpa_matrix._remarks import catch_warnings, fit_warnings, what_was_done
 from yearclass.methods.vpa_matrix._result import MatrixResult
-from yearclass.methods.vpa_matrix._sweep import (
-    Solver,
-    Sweep,
-    plus_group_from_catch,
-)
+from yearclass.methods.vpa_matrix._sweep import Sweep, plus_group_from_catch
 
 PlusGroup = bool | Literal["accumulate"]
 
@@ -31,7 +26,7 @@ _CELLS_A_STEP = 8192
 
 @dataclass(frozen=True)
 class _Rules:
-    solve: Solver
+    pope: bool
     ratio: Ratio | None
     plus_group: PlusGroup
 
@@ -186,7 +181,7 @@ def _rules(
         one_number("oldest_ratio", 1 if factor is None else factor, above=0),
         counting_number("ratio_ages", 3 if ages is None else ages),
     )
-    return _Rules(exact_F if method == "exact" else pope_F, ratio if by_ratio else None, plus_group)
+    return _Rules(method == "pope", ratio if by_ratio else None, plus_group)
 
 
 def _years_to_last_catch(C: Floats) -> int:
@@ -255,7 +250,7 @@ def _solve(
 ) -> tuple[Floats, Floats, Flags, Flags]:
     """N, F, the starts, and the years with a borrowed F; all [age, year, replicate]."""
     true_ages = slice(-1 if rules.plus_group else None)
-    sweep = Sweep(C[true_ages], M[true_ages], F_last[true_ages], rules.solve)
+    sweep = Sweep(C[true_ages], M[true_ages], F_last[true_ages], rules.pope)
     if rules.plus_group == "accumulate":
         F_oldest, sweep.borrowed = accumulating_F(
             C[-2:], M[-2:], F_last[-2] if rules.ratio else F_oldest[-1]

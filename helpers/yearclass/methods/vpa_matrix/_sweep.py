@@ -1,17 +1,13 @@
-"""The arithmetic of a matrix VPA. Arrays are [age, year, replicate], so a step is contiguous."""
+"""The order of a matrix VPA's steps. Arrays are [age, year, replicate], so each is contiguous."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from yearclass._core.catch_equation import exact_F, fraction_caught
 from yearclass._core.values import Floats
+from yearclass.equations.catch_equation import fraction_caught, step_back
 from yearclass.methods.vpa_matrix._oldest_F import Ratio, ratio_F_of_one
-
-Solver = Callable[[Floats, Floats], Floats]
-
 
 # Up to this many replicates, plain floats beat a NumPy call for each year.
 _FEW_REPLICATES = 8
@@ -20,8 +16,8 @@ _FEW_REPLICATES = 8
 class Sweep:
     """Fills N and F. Each year class is worked back from its last catch above 0."""
 
-    def __init__(self, C: Floats, M: Floats, F_last_year: Floats, solve: Solver) -> None:
-        self._C, self._M, self._F_last_year, self._solve = C, M, F_last_year, solve
+    def __init__(self, C: Floats, M: Floats, F_last_year: Floats, pope: bool) -> None:
+        self._C, self._M, self._F_last_year, self._pope = C, M, F_last_year, pope
         self.N, self.F = np.full(C.shape, np.nan), np.full(C.shape, np.nan)
         self._plain = bool((C > 0).all())
         self.seen_later = np.zeros(C.shape, dtype=bool)
@@ -58,7 +54,7 @@ class Sweep:
                 for i in range(replicates):
                     C, M, F_last = (x[..., i] for x in (self._C, self._M, self._F_last_year))
                     F_oldest[:, i], self.borrowed[:, i] = ratio_F_of_one(
-                        C, M, self.starts[..., i], F_last, ratio, self._solve is exact_F
+                        C, M, self.starts[..., i], F_last, ratio, self._pope
                     )
                 self.with_values(F_oldest, for_every_restart=True)
                 return F_oldest
@@ -84,9 +80,9 @@ class Sweep:
         np.copyto(self.F[cells], F, where=self.starts[cells])
 
     def _step_back(self, cells: Any, older: Any) -> None:
-        M, survivors = self._M[cells], self.N[older]
-        self.F[cells] = F = self._solve(self._C[cells] / survivors, M)
-        self.N[cells] = survivors * np.exp(F + M)
+        self.N[cells], self.F[cells] = step_back(
+            self._C[cells], self.N[older], self._M[cells], pope=self._pope
+        )
 
     def _project(self) -> None:
         """After its last catch, a year class goes on unfished."""

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.annual_fractions import m_going_back, m_going_forward, realised
-from yearclass._core.catch_equation import exact_F, fraction_caught
 from yearclass._core.claims import Claim
+from yearclass.equations.borisov import m_going_back, m_going_forward, realised, start_m
+from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
 from yearclass.methods.vpa import vpa
 from yearclass.papers._printed import Key, listed, numeric_table, table_cells
@@ -63,12 +63,10 @@ def _check_centrifugal_table(sheet: Worksheet, number: int) -> pd.DataFrame:
 
     for age in range(_START_AGE, 0, -1):
         if age == _START_AGE:
-            replay = step(
-                lambda C, C_next, n: 1 - C_next / ratio / (C * (1 - n)), C[age], C[age + 1], n[age]
-            )
+            replay = step(start_m, C[age], C[age + 1], n[age], ratio)
         else:
             older = sheet[key("N", age + 1)]
-            replay = step(lambda C, N, n: m_going_back(C / N, n), C[age], older, n[age])
+            replay = step(m_going_back, C[age], older, n[age])
         m = cell("m", age, replay)
         m_r = cell("m_r", age, step(realised, m, n[age]))
         finish_row(age, cell("N", age, step(truediv, C[age], m_r)), m, m_r)

@@ -4,9 +4,9 @@ from math import exp, log
 from operator import add, mul, truediv
 
 import pandas as pd
-from scipy.special import lambertw
 
 from yearclass._core.claims import Claim
+from yearclass.equations import jones
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.equilibrium import age_composition, population_from_landings
 from yearclass.papers._printed import listed, numeric_table, read, table_cells
@@ -43,14 +43,6 @@ def _total(*terms: float) -> float:
     return sum(terms)
 
 
-def _right_side(apparent_Z: float, F_next: float, M: float) -> float:
-    return apparent_Z + log(F_next) - F_next / 2 - M
-
-
-def _solve(Q: float) -> float:
-    return float(2 * lambertw(exp(Q) / 2).real)
-
-
 def _check_worksheet(sheet: Worksheet, apparent_Z: pd.Series, M: float, F: pd.Series) -> None:
     F_next: Span | float = F[7]
     for age in range(6, 0, -1):
@@ -62,10 +54,9 @@ def _check_worksheet(sheet: Worksheet, apparent_Z: pd.Series, M: float, F: pd.Se
         halved = step(truediv, F_next, 2)
         half = sheet.check("Table 2", f"half_F_next, age {age}", F[age + 1] / 2, halved)
         summed = step(lambda Z, logged, half: Z + logged - half - M, apparent_Z[age], logged, half)
-        Q = sheet.check(
-            "Table 2", f"Q, age {age}", _right_side(apparent_Z[age], F[age + 1], M), summed
-        )
-        F_next = sheet.check("Table 2", f"F, age {age}", F[age], step(_solve, Q))
+        exact = step(jones.Q, apparent_Z[age], F[age + 1], M).value
+        Q = sheet.check("Table 2", f"Q, age {age}", exact, summed)
+        F_next = sheet.check("Table 2", f"F, age {age}", F[age], step(jones.F_from_Q, Q))
 
 
 def _check_trial(
@@ -73,7 +64,7 @@ def _check_trial(
 ) -> None:
     F_next: Span | float = F[7]
     for age in range(6, 0, -1):
-        replay = step(lambda *row: _solve(_right_side(*row)), apparent_Z[age], F_next, M)
+        replay = step(lambda *row: jones.F_from_Q(jones.Q(*row)), apparent_Z[age], F_next, M)
         F_next = sheet.check("Table 3", f"{trial}, age {age}", F[age], replay)
 
 

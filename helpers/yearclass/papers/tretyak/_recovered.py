@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import catch_grid
 from yearclass._core.values import Floats, as_floats, one_number
+from yearclass.equations import tretyak
 from yearclass.methods.tretyak_curve import FittedTretyakCurve, TretyakCurve
 from yearclass.papers._printed import listed, numeric_table
 
@@ -45,11 +45,9 @@ def maturity_trend(year_class: ArrayLike, *, a6: float | None = None) -> tuple[F
     a = {name: float(value) for (source, name), value in text.items() if source.startswith("Eq.")}
     G = as_floats("year_class", year_class)
     steepness = a["a6"] if a6 is None else one_number("a6", a6)
-    cycles = np.full(G.shape, a["A0"])
-    for i in range(1, 7):
-        angle = a[f"w{i}"] * (G - 1937)
-        cycles += a[f"A{i}"] * np.sin(angle) + a[f"B{i}"] * np.cos(angle)
-    return a["a4"] + a["a5"] * expit(-steepness * G - a["a7"]), cycles
+    A, B, w = (np.array([a[f"{name}{i}"] for i in range(1, 7)]) for name in "ABw")
+    trend = tretyak.maturity_trend(G, a["a4"], a["a5"], steepness, a["a7"])
+    return trend, tretyak.maturity_cycles(G - 1937, a["A0"], A, B, w)
 
 
 def compare_with_catches(catch: pd.DataFrame, *, unit: float = 1000) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import numpy as np
 
 from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
+from yearclass.equations.yamanaka import exploitation, variance_of_q
 from yearclass.methods.z_on_effort import z_on_effort
 from yearclass.papers._printed import Key, listed, numeric_table, read, table_cells
 from yearclass.papers._worksheet import Correction, Span, Worksheet, step
@@ -24,7 +25,7 @@ def check_numbers() -> list[Claim]:
     for source, item in first:
         species, M = item.split(", q ")
         Z = Span.of(given[f"i {species}"])
-        replay = step(lambda Z, M: (Z - M) / Z * (1 - exp(-Z)), Z, float(M))
+        replay = step(exploitation, Z, float(M))
         dying = step(lambda Z: 1 - exp(-Z), Z)
         impossible = Span.of(first[source, item]).low > dying.high
         note = f"It is more than the {dying.value:.2f} that die of all causes. " * impossible
@@ -45,7 +46,7 @@ def _other_Z(cells: dict[Key, str], species: str) -> str:
     Z = np.arange(0.01, 10, 0.01)
     for (_, item), printed in cells.items():
         if item.startswith(species):
-            u, cell = (1 - float(item.split()[-1]) / Z) * (1 - np.exp(-Z)), Span.of(printed)
+            u, cell = exploitation(Z, np.array(float(item.split()[-1]))), Span.of(printed)
             Z = Z[(cell.low <= u) & (u <= cell.high)]
     if not Z.size:
         return "No single i gives the whole column."
@@ -96,7 +97,7 @@ def _natural_survival(index: Floats, efforts: Floats) -> tuple[float, float]:
 
 
 def _right_se(sigma_Z: float, rho: float, contrast: float, n: float) -> float:
-    return sqrt(sigma_Z**2 * (1 - rho**2) / (n - 2) * (1 + 1 / contrast**2))
+    return sqrt(variance_of_q(sigma_Z, rho, contrast, n))
 
 
 def _statistics(text: dict[Key, str], source: str, contrast: str = "C_F") -> list[Span]:
