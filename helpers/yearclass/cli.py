@@ -176,6 +176,19 @@ def _add_analyse(subparsers: Any) -> None:
         help="the last year's mean F, per year; surveys are then not used",
     )
     add("--m", dest="M", metavar="M", help="natural mortality per year: a number, or a file")
+    add(
+        "--timing",
+        action=_Pairs,
+        metavar="SURVEY=SHARE",
+        help="the share of the year gone at that survey, such as trawl=0.5",
+    )
+    add(
+        "--survey-plus-group",
+        dest="survey_plus_groups",
+        action="append",
+        metavar="SURVEY",
+        help="a survey whose last age holds all older fish too",
+    )
     add("--replicates", type=int, metavar="N", help="bootstrap refits (default: 500)")
     add("--seed", type=int, metavar="N", help="of the bootstrap (default: 0)")
 
@@ -188,7 +201,7 @@ def _add_analyse(subparsers: Any) -> None:
     add("--encoding", help="such as cp1251")
     add(
         "--where",
-        action=_Conditions,
+        action=_Pairs,
         metavar="COLUMN=VALUE",
         help="read only the rows with that value; repeat it for more values or columns",
     )
@@ -196,12 +209,16 @@ def _add_analyse(subparsers: Any) -> None:
     add("--count", action="store_true", default=None, help="each row of the catch is one fish")
 
 
-class _Conditions(argparse.Action):
-    """Gathers COLUMN=VALUE into what `where` takes."""
+class _Pairs(argparse.Action):
+    """Gathers each NAME=VALUE into a dict, as `where` and `timing` take them."""
 
-    def __call__(self, parser: Any, namespace: Any, values: Any, _flag: str | None = None) -> None:
-        column, equals, value = values.partition("=")
-        if not (column and equals):
-            parser.error(f"--where is {values!r}. Give a column and its value, as in river=East.")
-        namespace.where = namespace.where or {}
-        namespace.where.setdefault(column.strip(), []).append(value)
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
+        name, _, value = values.partition("=")
+        found = getattr(namespace, self.dest) or {}
+        try:
+            if name in ("", values):
+                raise ValueError
+            found[name] = float(value) if self.dest == "timing" else [*found.get(name, ()), value]
+        except ValueError:
+            parser.error(f"{flag} is {values!r}. Write it as {self.metavar}.")
+        setattr(namespace, self.dest, found)

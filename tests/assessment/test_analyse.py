@@ -45,7 +45,7 @@ def test_a_simulated_stock_comes_back_with_nothing_to_warn_of():
     "name, since, most", [("north-sea-cod-2015", 1963, 0.1), ("north-sea-herring", 1980, 0.2)]
 )
 def test_ssb_is_near_that_of_sam_with_nothing_set_by_hand(shared, real, name, since, most):
-    analysis = yc.analyse(real(name), plus_group=True)
+    analysis = quietly(real(name))
     theirs = pd.read_csv(shared / "stocks" / name / "sam_results.csv", index_col="year")["SSB"]
     differences = (analysis.summary["SSB"] / theirs - 1).loc[since:2014].abs()
     assert differences.notna().all() and differences[2014] < 0.2 and differences.median() < most
@@ -55,7 +55,7 @@ def test_herring_weighed_millions_of_tonnes_in_1947_or_there_is_a_warning(real):
     herring = real("north-sea-herring")
     with pytest.raises(yc.InputError, match="Is age 8 a plus group"):
         yc.analyse(herring)
-    sound = yc.analyse(herring, plus_group=True)
+    sound = quietly(herring)
     assert 5e6 < sound.summary.loc[1947, "biomass"] < 12e6
     assert sound.mean_F_ages == (2, 6) and sound.settings["Borisov's start age"] >= 2
     assert "sinks towards zero" in " ".join(quietly(herring, plus_group=False).warnings)
@@ -105,7 +105,7 @@ def test_a_drifting_survey_gives_the_retrospective_warning_and_a_sound_one_does_
 def test_each_real_stock_gets_the_warnings_that_it_should(real):
     expected = {
         "north-sea-cod-2015": "",
-        "north-sea-herring": "",
+        "north-sea-herring": "1971 to 1978 rest on an F borrowed",
         "north-sea-haddock": "",
         "north-sea-cod": "retrospective bias is large",
         "blue-whiting": "at a bound",

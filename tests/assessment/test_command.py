@@ -111,7 +111,14 @@ def test_an_unknown_path_and_no_network_are_explained(analyse):
 
 @pytest.mark.parametrize(
     "name, value",
-    [("plus_group", False), ("discards", True), ("decimal", ","), ("missing", ["-1", "n a"])],
+    [
+        ("plus_group", False),
+        ("discards", True),
+        ("decimal", ","),
+        ("missing", ["-1", "n a"]),
+        ("timing", {"Q1 trawl": 0.5}),
+        ("survey_plus_groups", ["Q1 trawl"]),
+    ],
 )
 def test_advice_can_be_pasted_into_python_or_onto_the_command_line(name, value):
     assert eval(f"dict({option(name, value)})") == {name: value}

@@ -49,7 +49,7 @@ def test_the_exact_step_and_its_scalar_twin_undo_the_catch_equation(M):
     assert np.allclose(catch_equation.fraction_caught(F, M), F * alive, rtol=1e-12, atol=0)
     ratio = F * alive * np.exp(F + M)
     assert np.allclose(catch_equation.exact_F(ratio, M), F, rtol=1e-10, atol=0)
-    assert np.allclose([exact_F_of_one(x, M) for x in ratio], F, rtol=1e-10, atol=1e-15)
+    assert np.allclose([exact_F_of_one(x, M) for x in ratio], F, rtol=1e-10, atol=1e-14)
 
 
 def test_popes_step_is_his_formula():

@@ -194,8 +194,20 @@ def test_row_numbers_are_not_taken_for_ages_in_silence():
         assert yc.vpa(pd.Series([9, 5, 2], [6, 7, 8]), 0.2, 0.5).ages.tolist() == [6, 7, 8]
     with pytest.warns(yc.InputWarning, match="taken for ages"):
         assert yc.vpa_matrix(pd.DataFrame(np.ones((2, 3)), [1990, 1991]), 0.2, 0.5).ages[0] == 0
-    with pytest.raises(yc.InputError, match="5 years and 5 ages"):
+    with pytest.warns(yc.InputWarning, match="taken for ages"):
         yc.vpa_matrix(table(CATCH), pd.Series(np.linspace(0.9, 0.2, 8)), 0.5)
+
+
+def test_labels_that_the_first_release_read_rightly_give_its_answer_with_a_warning():
+    catch, rates = by_age([9, 5, 2], range(3)), [0.5, 0.3, 0.2]
+    with pytest.warns(yc.InputWarning, match="every age"):
+        assert yc.vpa(catch, by_age([0.3], [0]), 0.5).M.tolist() == [0.3] * 3
+    with pytest.warns(yc.InputWarning, match="order given"):  # rows numbered from 1, as R does
+        assert yc.vpa(catch, pd.Series(rates, [1, 2, 3]), 0.5, first_age=0).M.tolist() == rates
+    with pytest.warns(yc.InputWarning, match="taken for years"):
+        years_from_1 = pd.DataFrame(np.ones((2, 3)), [1, 2])
+        fit = yc.vpa_matrix(years_from_1, by_age([*rates, 9], range(4)), 0.5)
+    assert fit.M[0].tolist() == rates
 
 
 def test_biology_at_more_ages_than_the_catch_is_picked_by_label():
@@ -256,3 +268,20 @@ def test_a_frames_value_counts_are_lined_up_and_year_classes_are_no_years():
     assert yc.heincke([2, 3, 4], counts).S == 0.75
     with pytest.raises(yc.InputError, match="rows of catch are year classes"):
         yc.vpa_matrix(yc.by_year_class(table(CATCH)), 0.2, 0.5)
+
+
+@pytest.mark.parametrize("first_age", [0, 1, 2])
+def test_a_series_keyed_from_0_that_is_too_long_for_a_list_goes_by_age(first_age):
+    ages = list(range(first_age, first_age + 4))
+    catch = pd.DataFrame([[90, 60, 30, 10]] * 5, range(2001, 2006), pd.Index(ages, name="age"))
+    keyed = pd.Series(dict(enumerate(np.linspace(0.9, 0.1, 9))))
+    listed = keyed[ages].to_numpy()
+    expected = yc.vpa_matrix(catch, listed, listed)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        fit = yc.vpa_matrix(catch, keyed, keyed)
+        SSB = fit.SSB(keyed, keyed, F_before_spawning=keyed)
+    assert np.array_equal(fit.N, expected.N)
+    assert np.array_equal(SSB, expected.SSB(listed, listed, F_before_spawning=listed))
+    assert bool(caught) == bool(first_age)
+    with pytest.raises(yc.InputError, match="weight has shape"):
+        fit.biomass(keyed[:3])

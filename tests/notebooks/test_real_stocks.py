@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
 # The warning that each should carry, if any.
 STOCKS = {
     "north-sea-cod-2015": None,
-    "north-sea-herring": None,
+    "north-sea-herring": "across a gap in the catch",
     "north-sea-haddock": None,
     "north-sea-cod": "retrospective bias is large",
     "blue-whiting": "is no estimate",

@@ -5,7 +5,7 @@ are never used, or passed over, without a warning.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -49,7 +49,9 @@ def align(inputs: Mapping[str, tuple[Any, Roles]], axes: Mapping[str, Axis]) -> 
         _check_orientation(name, labels, roles, axes)
         for axis in range(-arrays[name].ndim, 0):
             role = roles[axis] if -axis <= len(roles) else f"replicate {axis + len(roles)}"
-            own = labels[axis] if labels and labels[axis].kind != "position" else None
+            own = labels[axis] if labels else None
+            if own and own.kind == "position" and not _is_keyed(own, roles, axes.get(role)):
+                own = None
             if own or arrays[name].shape[axis] > 1:
                 by_role.setdefault(role, {})[name] = axis, own
 
@@ -157,6 +159,14 @@ def _check_orientation(
         )
 
 
+def _is_keyed(own: Labels, roles: Roles, axis: Axis | None) -> bool:
+    """Labels 0, 1, 2... that cannot be a list for a catch matrix, having the wrong length."""
+    if not (axis and axis.in_matrix) or (axis.origin == "assumed" and axis.numbers[0]):
+        return False
+    needed = axis.numbers[0 if len(roles) == 1 else -1]  # a terminal F may leave ages out
+    return len(own.values) not in (1, len(axis.numbers)) and needed in own.values
+
+
 def _check_lists(orders: Mapping[str, Order], lists: list[str], role: str, axis: Axis) -> None:
     """A list may well be in the order that its labelled partner had before it was sorted."""
     found = {name: [i for i in order or () if i >= 0] for name, order in orders.items()}
@@ -172,6 +182,20 @@ def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
     wanted = axis.numbers
     if own.values == wanted:
         return None
+    if own.kind == "position":
+        if wanted[0]:  # from 0, they mean the same as a list or as labels
+            warn_of_guess(name, own, role)
+        return _find(name, own, role, axis)
+    if len(own.values) == 1 < len(wanted) and own.values[0] == wanted[0] and not axis.in_matrix:
+        warn(f"{name} has only {role} {wanted[0]}, and that value was used for every {role}.")
+        return None
+    if (
+        axis.origin == "assumed"
+        and axis.in_matrix
+        and wanted[0] == 0
+        and set(wanted) < set(own.values)
+    ):
+        axis = replace(axis, origin="labels")  # the catch's own numbering from 0 is all that fits
     if own.kind == role and axis.origin == "assumed":
         warn(
             f"{name} is labelled by {role} ({own}), but nothing says which {role}s the data have. "

@@ -14,18 +14,20 @@ from yearclass._core.alignment import (
     Axis,
     Roles,
     align,
+    as_series,
     marked_plus_age,
     remark_on_plus_group,
     require_distinct,
     warn_of_guess,
 )
-from yearclass._core.errors import InputError
+from yearclass._core.errors import InputError, warn
 from yearclass._core.labels import OLDEST_AGE_LABEL, Labels, labels_of, read_labels
 from yearclass._core.options import argument
 from yearclass._core.values import Floats, as_floats, whole_number
 
 TABLE: Roles = ("year", "age")
 _MOST_YEARS = 10_000
+_ALIKE = 0.02
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,9 @@ class Grid:
             given = {name: values for name, (values, _) in inputs.items()}
             advice = f"If the catch's is one, set {argument('plus_group')}."
             remark_on_plus_group(given, self.axes["age"], advice)
+        for name, (values, roles) in inputs.items():
+            if plus_group and roles == TABLE:
+                self._remark_on_older_ages(name, as_series(values, roles))
         return [self._spread(name, arrays[name], roles) for name, (_, roles) in inputs.items()]
 
     def frame(self, values: Floats, plus_age: int | None) -> pd.DataFrame:
@@ -63,6 +68,20 @@ class Grid:
         )
         table.attrs["plus_age"] = plus_age
         return table
+
+    def _remark_on_older_ages(self, name: str, values: Any) -> None:
+        if not (labels := labels_of(name, values)) or self.axes["age"].origin == "assumed":
+            return
+        ages, plus = labels[-1].values, self.ages[-1]
+        if labels[-1].could_be_ages and plus in ages and max(ages) > plus:
+            table = np.atleast_2d(as_floats(name, values))
+            own, older = table[:, [ages.index(plus)]], table[:, np.array(ages) > plus]
+            if ((older > 0) & (np.abs(older - own) > _ALIKE * own)).any():
+                warn(
+                    f"{name} goes on changing up to age {max(ages)}, but the plus group was given "
+                    f"that of age {plus} alone. Give age {plus} the mean for all the fish in it, "
+                    "and leave the older ages out."
+                )
 
     def _spread(self, name: str, array: Floats, roles: Roles) -> Floats:
         shape = tuple(len(self.axes[role].numbers) for role in roles)

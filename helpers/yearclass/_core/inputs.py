@@ -191,8 +191,7 @@ def _consecutive_ages(by_age: Mapping[str, Any], first_age: int | None, fewest: 
     if lead_name in named:
         _require_consecutive(lead_name, labelled[lead_name], sorted(labelled[lead_name].values))
     if first_age is not None:
-        origin: Any = "labels" if lead_name in named else "argument"
-        return Axis(from_age(whole_number("first_age", first_age)), origin)
+        return Axis(from_age(whole_number("first_age", first_age)), "argument")
     guesses = [
         name
         for name, x in labelled.items()

@@ -29,9 +29,18 @@ READING = (
     "sum_over",
     "count",
 )
-CHOICES = ("plus_group", "mean_F_ages", "F_terminal", "M", "replicates", "seed")
+CHOICES = (
+    "plus_group",
+    "mean_F_ages",
+    "F_terminal",
+    "M",
+    "replicates",
+    "seed",
+    "timing",
+    "survey_plus_groups",
+)
 FLAGS = {name: f"--{name.lower().replace('_', '-')}" for name in (*READING, *CHOICES)}
-FLAGS["F_terminal"] = "--terminal-f"
+FLAGS |= {"F_terminal": "--terminal-f", "survey_plus_groups": "--survey-plus-group"}
 
 
 def run(
@@ -50,9 +59,12 @@ def run(
             raise InputError(f"{html} would be replaced. Choose another name, or pass --overwrite.")
         with collected_warnings() as doubts:
             result = _analyse(path, reading, dict(choices))
-            _ = result.intervals  # its refits may warn too
+            if html or tables:
+                _ = result.intervals  # its refits may warn too
         warnings = list(doubts)
         settings = {name: x for name, x in result.settings.items() if name != "warnings"}
+        if not (html or tables):
+            settings["intervals"] = "given by --html and --tables"
         settings |= {FLAGS[name]: x for name, x in reading.items()}
         if not isinstance(_number_or_file(choices.get("M", 0)), float):
             settings["M file"] = choices["M"]

@@ -13,7 +13,7 @@ from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError, warn
 from yearclass._core.inputs import Inputs, line_up_by_age
 from yearclass._core.results import ResultByReplicate
-from yearclass._core.values import Floats, number_from, one_number, yes_or_no
+from yearclass._core.values import Floats, one_number, yes_or_no
 from yearclass.equations.catch_equation import fraction_caught
 
 __all__ = ["PerRecruitResult", "per_recruit"]
@@ -28,8 +28,8 @@ class _Biology:
     weight: Floats
     spawning_weight: Floats
     plus_group: bool
-    F_before_spawning: float
-    M_before_spawning: float
+    F_before_spawning: Floats
+    M_before_spawning: Floats
 
     def outcomes(self, F: Any) -> tuple[Any, Any]:
         """Yield and spawning biomass. F may be complex, which gives an exact slope."""
@@ -101,8 +101,8 @@ def per_recruit(
     *,
     stock_weight: ArrayLike | None = None,
     plus_group: bool = False,
-    F_before_spawning: float = 0.0,
-    M_before_spawning: float = 0.0,
+    F_before_spawning: ArrayLike = 0.0,
+    M_before_spawning: ArrayLike = 0.0,
     first_age: int | None = None,
 ) -> PerRecruitResult:
     """Find what one recruit gives over its life, at each level of fishing.
@@ -118,8 +118,8 @@ def per_recruit(
         The weight of a spawner, if it is not `weight`.
     plus_group : bool
         Whether fish stay in the last age. Otherwise they vanish after it.
-    F_before_spawning, M_before_spawning : float
-        The shares of each year's F and M that act before spawning.
+    F_before_spawning, M_before_spawning : array_like [..., age]
+        The shares of each year's F and M that act before spawning: one for all, or one an age.
     first_age : int, optional
         The first age, in years. Left out, it is read from pandas labels, or else is 1.
 
@@ -141,6 +141,7 @@ def per_recruit(
     """
     by_age = {"weight": weight, "M": M, "selectivity": selectivity, "maturity": maturity}
     by_age["stock_weight"] = weight if stock_weight is None else stock_weight
+    by_age |= {"F_before_spawning": F_before_spawning, "M_before_spawning": M_before_spawning}
     plus_group = yes_or_no("plus_group", plus_group)
     advice = None if plus_group else "Its fish vanish after one year; pass plus_group=True."
     inputs = stock = line_up_by_age(by_age, {"F": F}, first_age, if_plus_group=advice)
@@ -148,15 +149,9 @@ def per_recruit(
         first = (0,) * len(inputs.replicates)
         stock = Inputs(inputs.ages, [column[first] for column in inputs.by_age], [], ())
     _check_stock(stock, list(by_age), plus_group)
-    weight, M, selectivity, maturity, stock_weight = stock.by_age
+    weight, M, selectivity, maturity, stock_weight, *before_spawning = stock.by_age
     biology = _Biology(
-        M,
-        selectivity,
-        weight,
-        maturity * stock_weight,
-        plus_group,
-        number_from("F_before_spawning", F_before_spawning, 0, 1),
-        number_from("M_before_spawning", M_before_spawning, 0, 1),
+        M, selectivity, weight, maturity * stock_weight, plus_group, *before_spawning
     )
 
     (F,) = inputs.per_replicate
@@ -173,7 +168,7 @@ def _check_stock(stock: Inputs, names: list[str], plus_group: bool) -> None:
     checks, columns = InputChecks(stock, "raise"), dict(zip(names, stock.by_age, strict=True))
     checks.natural_mortality(M := columns.pop("M"))
     for name, column in columns.items():
-        checks.from_zero(name, column, 1 if name == "maturity" else np.inf)
+        checks.from_zero(name, column, 1 if name == "maturity" or "spawning" in name else np.inf)
     for first, second in [("selectivity", "weight"), ("maturity", "stock_weight")]:
         checks.require(
             (columns[first] * columns[second]).any(axis=-1),

@@ -173,7 +173,7 @@ class Analysis(Result):
         pattern = recent(F)
         first, last = np.subtract(self.mean_F_ages, grid.ages[0])
         weights = [x for x in (stock.catch_weight, stock.weight) if x is not None]
-        shares = self._quantities.before_spawning
+        shares: Any = {name: recent(x) for name, x in self._quantities.before_spawning.items()}
         return per_recruit(
             np.linspace(0, 1.5, 76),
             recent(self.fit.table("M")),
@@ -183,7 +183,7 @@ class Analysis(Result):
             stock_weight=recent(weights[-1], zero_is_unknown=True),
             plus_group=self._plus_group,
             first_age=int(grid.ages[0]),
-            **{name: recent(x)[first : last + 1].mean() for name, x in shares.items()},
+            **shares,
         )
 
     def _remarks(self) -> list[str]:

@@ -1,6 +1,6 @@
 """Choose the settings of an analysis, run it, and check that it can be believed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,7 @@ from yearclass._core.values import (
     yes_or_no,
 )
 from yearclass.assessment._analyse import _choices as choices
-from yearclass.assessment._analyse._data_warnings import data_warnings, gaps_in
+from yearclass.assessment._analyse._data_warnings import changes_of_unit, data_warnings, gaps_in
 from yearclass.assessment._analyse._result import Analysis, Quantities
 from yearclass.assessment._analyse._uncertainty import (
     bootstrap_intervals,
@@ -45,6 +45,7 @@ def analyse(
     F_terminal: float | None = None,
     M: ArrayLike | None = None,
     timing: float | Mapping[str, float] | None = None,
+    survey_plus_groups: Collection[str] = (),
     replicates: int = 500,
     retrospective_years: int = 5,
     seed: Seed = 0,
@@ -69,6 +70,8 @@ def analyse(
         Natural mortality per year, in place of the stock's own. With neither, 0.2 is assumed.
     timing : float or mapping, optional
         As for `tuned_vpa`. A survey that is a plain table is otherwise taken to be on 1 January.
+    survey_plus_groups : list of str
+        As for `tuned_vpa`: the surveys whose last age holds all older fish too.
     replicates : int
         The bootstrap refits behind a tuned run's `intervals`.
     retrospective_years : int
@@ -109,9 +112,11 @@ def analyse(
         oldest: Any = (
             {"plus_group": "accumulate"} if plus else {"plus_group": False, "ratio_ages": 1}
         )
+        doubts += changes_of_unit(stock, catch, natural)
         fit: MatrixResult | None = None
         if stock.fleets and F_terminal is None:
-            fit = _tuned(catch, natural, stock, oldest, timing)
+            surveys = {"timing": timing, "survey_plus_groups": survey_plus_groups}
+            fit = _tuned(catch, natural, stock, oldest | surveys)
         first = fit or vpa_matrix(catch, natural, _ASSUMED_F, **oldest, on_infeasible="nan")
         if not first.feasible:
             vpa_matrix(catch, natural, _ASSUMED_F, **oldest)  # for its error
@@ -138,7 +143,7 @@ def analyse(
                     "no trend into them. The last recruits are the least certain of all."
                 )
         retrospective, rho = retrospective_check(fit, quantities, peels)
-        doubts += data_warnings(stock, fit, summary, quantities.ages, plus)
+        doubts += data_warnings(stock, fit, summary, quantities.ages, oldest)
 
     start_age = choices.borisov_start(fit, plus, quantities.ages[0])
     warnings = tuple(dict.fromkeys(doubts))
@@ -235,11 +240,9 @@ def _ages(given: Any, fit: MatrixResult, plus: bool, settings: dict[str, Any]) -
     return ages
 
 
-def _tuned(
-    catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, oldest: Any, timing: Any
-) -> TunedResult | None:
+def _tuned(catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, options: Any) -> TunedResult | None:
     try:
-        return tuned_vpa(catch, M, stock.fleets, timing=timing, **oldest)
+        return tuned_vpa(catch, M, stock.fleets, **options)
     except NoSurveyError as error:
         warn(f"The VPA is not tuned. {error}")
         return None

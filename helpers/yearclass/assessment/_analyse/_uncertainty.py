@@ -85,10 +85,10 @@ def retrospective_check(
     )
     if (bias := rho[size]) > _LARGE_BIAS - 1 or bias < 1 / _LARGE_BIAS - 1:
         warn(
-            f"The retrospective bias is large: the last {years} runs put their last year's "
-            f"{size.replace('_', ' ')} {abs(bias):.0%} too {'high' if bias > 0 else 'low'} "
-            f"on average (Mohn's rho = {bias:.2f}), and this one may do the same. "
-            "Catchability, M or the reporting of catch may have changed."
+            f"The retrospective bias is large: the last {len(runs.runs)} runs put their last "
+            f"year's {size.replace('_', ' ')} {abs(bias):.0%} too {'high' if bias > 0 else 'low'} "
+            f"on average (Mohn's rho = {bias:.2f}), and this one may do the same. Catchability, M "
+            "or the reporting of catch may have changed."
         )
     last = choices.fished_F(fit).index[-1]
     return {name: runs.table(quantity).loc[:last] for name, quantity in pick.items()}, rho

@@ -11,19 +11,22 @@ from yearclass._core.errors import InputError, as_ranges
 from yearclass._core.grid import Grid
 from yearclass._core.values import Flags, Floats, position_of
 from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Survey
-from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+from yearclass.methods.vpa_matrix import MatrixResult, hang_on_borrowed_F, vpa_matrix
 
 Positions = NDArray[np.intp]
 
 PATTERN_YEARS = 3
 _RECENT_YEARS = 3
 _FEWEST_YEARS = 8  # kept in any case, for the pattern of fishing
+_MOST_BORROWED = 0.02
+LOWEST_F, HIGHEST_F = 1e-4, 5.0
+_STRONGEST = 100  # times any earlier year class at that age
 _DIFFERENCE = 1e-7  # in ln F, for the slopes
 
 
 @dataclass(frozen=True)
 class Problem:
-    """The first axis of `C`, `M`, `observed` and `pattern` is the replicate.
+    """The first axis of `C`, `M`, `observed`, `pattern` and `lowest` is the replicate.
 
     A cell is one survey at one year and age. A series is one survey at one age, with its own q.
     """
@@ -32,6 +35,7 @@ class Problem:
     M: Floats
     observed: Floats  # ln index [replicate, cell]; NaN where it does not count
     pattern: Floats  # [replicate, age]: each last F over that of its anchor
+    lowest: Floats  # [replicate, free age]: the least ln F that is tried
     survey: Positions
     year: Positions
     age: Positions
@@ -41,10 +45,14 @@ class Problem:
     anchor: Positions  # for each age, the one of `free` that it follows
     oldest: Mapping[str, Any]  # the options of vpa_matrix that rule the oldest ages
     years_skipped: int  # those before the surveys have no bearing on the fit
+    borrowed: Flags  # [year]: whether survey values were left out, as N rests on a borrowed F
 
     def take(self, replicates: Any) -> "Problem":
-        own = {name: getattr(self, name)[replicates] for name in ("C", "M", "observed", "pattern")}
-        return replace(self, **own)
+        names = ("C", "M", "observed", "pattern", "lowest")
+        return replace(self, **{name: getattr(self, name)[replicates] for name in names})
+
+    def at_bound(self, log_F: Floats) -> Flags:
+        return np.asarray((log_F < self.lowest + 0.01) | (log_F > np.log(HIGHEST_F) - 0.01))
 
     def F_last_year(self, log_F: Floats) -> Floats:
         return np.asarray(np.exp(log_F)[..., self.anchor] * self.pattern)
@@ -116,6 +124,8 @@ def set_up(
     C, M, logs = (x[..., skipped:, :] for x in (C, M, logs))
     trial = vpa_matrix(C, M, 0.5, **oldest, on_infeasible="nan")
     usable = np.isfinite(logs) & (trial.N > 0)
+    borrowed = usable & (hang_on_borrowed_F(C, M, **oldest) > _MOST_BORROWED)
+    usable &= ~borrowed  # or a guess would set q, and through q the last years
     usable &= usable.sum(axis=2, keepdims=True) > 1  # q alone would fit a single value
     survey, year, age = np.nonzero(usable.any(axis=1))
     if not survey.size:
@@ -129,11 +139,15 @@ def set_up(
         free = _watched_ages(year, age, fished, last=C.shape[1] - 1)
     else:
         free = _chosen_ages(free_ages, grid, fished)
+    # At an age that is barely fished, the usual floor could rule out an ordinary year class.
+    with np.errstate(all="ignore"):
+        barely = C[:, -1] / (_STRONGEST * np.fmax.reduce(trial.N, axis=1))
     return Problem(
         C,
         M,
         np.where(usable, logs, np.nan)[survey, :, year, age].T,
         np.ones((len(C), C.shape[2])),
+        np.log(np.fmin(barely[:, free], LOWEST_F)),
         survey,
         year,
         age,
@@ -143,6 +157,7 @@ def set_up(
         np.minimum(np.searchsorted(free, np.arange(C.shape[2])), free.size - 1),
         oldest,
         skipped,
+        np.asarray(borrowed.any(axis=(0, 1, 3))),
     )
 
 

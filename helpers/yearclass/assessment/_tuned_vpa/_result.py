@@ -21,8 +21,8 @@ from yearclass._core.values import (
     random_generator,
 )
 from yearclass.assessment._tuned_vpa._problem import Problem
-from yearclass.assessment._tuned_vpa._search import NOT_CONVERGED, at_bound, search
-from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Survey
+from yearclass.assessment._tuned_vpa._search import NOT_CONVERGED, search
+from yearclass.assessment._tuned_vpa._surveys import Survey
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
 
@@ -140,31 +140,41 @@ class TunedResult(MatrixResult):
         return self._tuning.replicates(self.C, copies.F_last_year(log_F), reason)
 
     def retrospective(self, years: int = 5) -> "Retrospective":
-        """Fit again without the last year, without the last two, and so on up to `years`."""
-        problem, count = self._single_run(), counting_number("years", years)
-        last, runs, doubted = (
-            int(self.years[problem.years_skipped + problem.C.shape[1] - 1]),
-            {},
-            [],
-        )
-        for year in range(last - 1, last - 1 - count, -1):
+        """Fit again without the last year, without the last two, and so on up to `years`.
+
+        A run that cannot be made, as when its last year has no catch, is left out with a warning.
+        """
+        self._single_run()
+        first = self._last_year - counting_number("years", years)
+        if first <= self.years[0]:
+            raise InputError(f"No run can end in {first}, so ask for fewer years.")
+        runs, failed = {}, {}
+        for year in range(self._last_year - 1, first - 1, -1):
             try:
-                if year <= self.years[0]:
-                    raise NoSurveyError("No years are left.")
                 with collected_warnings():  # each run keeps its own in its notes
-                    runs[year] = run = self._refit(self._tuning, year)
+                    runs[year] = self._refit(self._tuning, year)
             except InputError as error:
-                raise InputError(
-                    f"The run that ends in {year} fails, so ask for fewer years. {error}"
-                ) from None
-            if not run.converged or at_bound(run._log_F).any():
-                doubted.append(year)
+                failed[year] = str(error)
+        if failed:
+            why = f"No run can end in {as_ranges(list(failed))}. {failed[max(failed)]}"
+            if not runs:
+                raise InputError(why)
+            warn(f"The retrospective has only {len(runs)} run(s). {why}")
+        doubted = [
+            year
+            for year, run in runs.items()
+            if not run.converged or run._problem.at_bound(run._log_F).any()
+        ]
         if doubted:
             warn(
                 f"The retrospective run(s) that end in {as_ranges(doubted)} met a bound or did not "
                 "converge, which distorts Mohn's rho."
             )
         return Retrospective(self, runs)
+
+    @property
+    def _last_year(self) -> int:
+        return int(self.years[self._problem.years_skipped + self._problem.C.shape[1] - 1])
 
     def _single_run(self) -> Problem:
         if self._tuning.lead:
@@ -200,7 +210,7 @@ class Retrospective(Result):
 
     def table(self, quantity: Callable[[TunedResult], Any]) -> pd.DataFrame:
         """`quantity(fit)` gives a value a year. Each column is one run, named by its last year."""
-        fits = {max(self.runs) + 1: self.full, **self.runs}
+        fits = {self.full._last_year: self.full, **self.runs}
         table = pd.DataFrame({end: pd.Series(quantity(x), x.years) for end, x in fits.items()})
         table = table.where(table.index.to_numpy()[:, None] <= table.columns.to_numpy())
         return table.rename_axis(index="year", columns="last year")
@@ -214,9 +224,11 @@ class Retrospective(Result):
         table = self.table(quantity)
         own = np.array([table[end][end] for end in self.runs])
         errors = own / table.iloc[:, 0][list(self.runs)] - 1
-        if errors.isna().any():
-            unknown = as_ranges(errors.index[errors.isna()])
-            warn(f"Mohn's rho leaves out {unknown}, where a zero or missing catch hides the value.")
+        if unknown := errors.index[errors.isna()].tolist():
+            fits = [(fit, year) for year in unknown for fit in (self.full, self.runs[year])]
+            counted = all(fit.table("N").loc[year].notna().all() for fit, year in fits)
+            cause = "a gap in the weight or maturity" if counted else "a zero or missing catch"
+            warn(f"Mohn's rho leaves out {as_ranges(unknown)}, where {cause} hides the value.")
         return float(errors.mean())
 
     def to_frame(self) -> pd.DataFrame:

@@ -1,6 +1,6 @@
-"""Check the inputs of a tuned VPA, fit it, and say when the fit cannot be trusted."""
+"""Check the inputs of a tuned VPA, and fit it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields, replace
 from math import prod
 from typing import Any, Literal
@@ -9,26 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.alignment import warn_of_plus_group
-from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
-from yearclass._core.grid import TABLE, Grid, catch_grid
-from yearclass._core.options import argument, option
+from yearclass._core.errors import InputError, collected_warnings, warn
+from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.options import option
 from yearclass._core.values import Floats, common_shape, yes_or_no
-from yearclass.assessment._tuned_vpa._problem import PATTERN_YEARS, Problem, set_up
+from yearclass.assessment._tuned_vpa import _remarks as remarks
+from yearclass.assessment._tuned_vpa._problem import set_up
 from yearclass.assessment._tuned_vpa._result import TunedResult, Tuning
 from yearclass.assessment._tuned_vpa._search import (
-    HIGHEST_F,
-    LOWEST_F,
     NOT_CONVERGED,
-    at_bound,
     search,
 )
 from yearclass.assessment._tuned_vpa._surveys import SurveyReader, Timing
 
 _AT_BOUND = "an F is at a bound of the search"
-# An exact fit must not pass for a well-determined one, so the scatter is taken as at least this.
-_LEAST_SCATTER = 0.1
-_HIGHEST_PLAUSIBLE_F = 2.5
-_MOST_LOG_F_SE = 0.7  # the 95% interval then runs from a quarter of F to four times it
 
 
 def tuned_vpa(
@@ -39,6 +33,7 @@ def tuned_vpa(
     plus_group: bool | Literal["accumulate"],
     free_ages: Sequence[int] | None = None,
     timing: Timing = None,
+    survey_plus_groups: Collection[str] = (),
     oldest_ratio: float | None = None,
     ratio_ages: int | None = None,
     progress: bool = True,
@@ -48,7 +43,8 @@ def tuned_vpa(
     Each survey has a catchability q for each age, and its index is taken to be q N exp(-t Z),
     where t is its timing. The last year's F minimises the unweighted sum of squares of
     ln(index / that value). A warning names an F that the surveys cannot determine, an F at a
-    bound of the search (0.0001 or 5), and a search that did not converge.
+    bound of the search (0.0001 or 5; lower at an age that is barely fished), and
+    a search that did not converge.
 
     Parameters
     ----------
@@ -69,6 +65,9 @@ def tuned_vpa(
     timing : float or mapping, optional
         The share of the year gone at the survey, for all or by name. Left out, it is the middle
         of a fleet's own period, or 0 for a table.
+    survey_plus_groups : list of str
+        The surveys whose last age holds all older fish too, if their labels do not say so, as a
+        Lowestoft file's cannot. That age is left out, unless it is the catch's plus group too.
     oldest_ratio, ratio_ages : optional
         As for `vpa_matrix`, if there is no plus group. Both are 1 unless given, so the oldest age
         takes the F of the age below. A mean of several may reach ages that are not fully caught,
@@ -99,7 +98,7 @@ def tuned_vpa(
     if not (caught := (C > 0).reshape(-1, *C.shape[-2:]).any(axis=(0, 2))).any():
         raise InputError("Every catch is missing or zero. Give a table with numbers in it.")
     last = int(grid.years[caught][-1])
-    reader = SurveyReader(grid, last, plus)
+    reader = SurveyReader(grid, last, plus, survey_plus_groups)
     surveys = reader.read(indices, timing)
     shapes = {name: survey.log_index.shape[:-2] for name, survey in surveys.items()}
     lead = common_shape(
@@ -134,9 +133,10 @@ def _fit(
     surveys = {name: replace(x, log_index=flat(x.log_index)) for name, x in tuning.surveys.items()}
     problem = set_up(grid, flat(tuning.C), flat(tuning.M), surveys, tuning.oldest, tuning.free_ages)
     problem, log_F, converged = search(problem, progress=progress)
-    doubts = list(_unused(problem, list(surveys)))
+    doubts = list(remarks.unused(problem, list(surveys)))
     if not tuning.lead:
-        doubts += _doubts(grid, problem, log_F, bool(converged[0]))
+        doubts += remarks.doubts(grid, problem, log_F, bool(converged[0]))
+        doubts += remarks.hidden_plus_groups(grid, problem, log_F, surveys)
     for doubt in doubts:
         warn(doubt)
 
@@ -144,7 +144,7 @@ def _fit(
     C = np.where(grid.years[:, None] <= last_year, tuning.C, np.nan)  # so all runs have one shape
     if tuning.lead:
         reason = np.select(
-            [~converged, at_bound(log_F).any(axis=1)], [NOT_CONVERGED, _AT_BOUND], ""
+            [~converged, problem.at_bound(log_F).any(axis=1)], [NOT_CONVERGED, _AT_BOUND], ""
         )
         fit = tuning.replicates(C, F_last_year, reason.astype(object).reshape(tuning.lead))
         if fit.n_infeasible:
@@ -152,7 +152,7 @@ def _fit(
     else:
         fit = tuning.vpa(C, F_last_year, "raise")
     parts = {field.name: getattr(fit, field.name) for field in fields(fit)}
-    parts["notes"] = (*_rules(grid, problem), *fit.notes, *notes, *doubts)
+    parts["notes"] = (*remarks.rules(grid, problem), *fit.notes, *notes, *doubts)
     return TunedResult(
         **parts,
         free_ages=grid.ages[problem.free],
@@ -162,88 +162,3 @@ def _fit(
         _log_F=log_F,
         _refit=_fit,
     )
-
-
-def _unused(problem: Problem, names: list[str]) -> Iterator[str]:
-    for i, name in enumerate(names):
-        if i not in problem.survey:
-            yield f"{name} was left out: it has no age with an index above 0 in two years of catch."
-
-
-def _rules(grid: Grid, problem: Problem) -> Iterator[str]:
-    free = grid.ages[problem.free]
-    yield f"The last year's F is fitted at age {as_ranges(free)}."
-    if problem.patterned.any():
-        yield (
-            f"At age {as_ranges(grid.ages[problem.patterned])} it keeps the ratio to the next "
-            f"fitted age that it had in the {PATTERN_YEARS} years before."
-        )
-    if (older := grid.ages[grid.ages > free[-1]]).size:
-        yield f"At age {as_ranges(older)} it is that of age {free[-1]}."
-    if count := problem.oldest["ratio_ages"]:
-        (*below, last), ratio = grid.ages, problem.oldest["oldest_ratio"] or 1
-        yield (
-            f"In earlier years F at age {last} is assumed to be {ratio:g} times that at age "
-            f"{as_ranges(below[-count:])}."
-        )
-
-
-def _doubts(grid: Grid, problem: Problem, log_F: Floats, converged: bool) -> Iterator[str]:
-    ages, bound = grid.ages[problem.free], at_bound(log_F[0])
-    if not converged:
-        yield (
-            "The search for the last year's F did not converge, so it is not the best fit. Try "
-            f"fewer {argument('free_ages')}."
-        )
-    if bound.any():
-        yield (
-            f"The last year's F at age {as_ranges(ages[bound])} is at a bound of the search, "
-            f"{LOWEST_F:g} or {HIGHEST_F:g}, and is no estimate. The surveys and the catches "
-            "disagree about those year classes: look at the last years' residuals."
-        )
-    if (huge := (log_F[0] > np.log(_HIGHEST_PLAUSIBLE_F)) & ~bound).any():
-        yield (
-            f"The last year's F at age {as_ranges(ages[huge])} is above {_HIGHEST_PLAUSIBLE_F:g}, "
-            "so nearly all those fish would have been caught. More likely the surveys saw too few."
-        )
-    if (vague := (_log_F_se(problem, log_F) > _MOST_LOG_F_SE) & ~bound).any():
-        yield (
-            f"The surveys cannot determine the last year's F at age {as_ranges(ages[vague])}: a "
-            "quarter of it, or four times it, would fit about as well. Do not rely on the last "
-            f"years' N. Fewer {argument('free_ages')}, or longer surveys, would help."
-        )
-    yield from _doubts_of_old_ages(grid, problem, problem.vpa(log_F).F[0])
-
-
-def _doubts_of_old_ages(grid: Grid, problem: Problem, F: Floats) -> Iterator[str]:
-    """The old ages' F is assumed to be level. The ages below them show whether that is likely."""
-    last_own = grid.ages.size - 2
-    with np.errstate(all="ignore"):  # zeros and gaps
-        steps = np.log(F[:, last_own] / F[:, last_own - 1])
-    steps = steps[np.isfinite(steps)]
-    if last_own > 2 and steps.size > 4 and problem.oldest["oldest_ratio"] is None:
-        step, error = steps.mean(), steps.std() / np.sqrt(steps.size)
-        if abs(step) > 0.05 + 2 * error:
-            yield (
-                f"F still {'rises' if step > 0 else 'falls'} from age {grid.ages[last_own - 1]} to "
-                f"age {grid.ages[last_own]}, but it is assumed to be level from there on. If it is "
-                f"not, N is too {'high' if step > 0 else 'low'} in every year."
-            )
-    F = np.nan_to_num(F[-8:-3])
-    oldest = problem.free[-1]
-    own, older = F[:, oldest].sum(), F[:, oldest + 1 : oldest + 4]
-    if older.size and own > 0 and not 0.5 < (ratio := older.mean(axis=1).sum() / own) < 2:
-        yield (
-            f"Older fish are given the last F of age {grid.ages[oldest]}, but in earlier years "
-            f"their F was {ratio:.2g} times its. Their last N may be far out, and SSB with it."
-        )
-
-
-def _log_F_se(problem: Problem, log_F: Floats) -> Floats:
-    (residuals,), (slopes,) = problem.residuals_and_slopes(log_F)
-    scatter = max(
-        np.sqrt((residuals**2).sum() / max(problem.degrees_of_freedom[0], 1)), _LEAST_SCATTER
-    )
-    # The ridge gives a direction that the surveys cannot see a huge error, and not a failure.
-    curvature = slopes.T @ slopes + 1e-9 * np.eye(slopes.shape[1])
-    return np.asarray(scatter * np.sqrt(np.diag(np.linalg.inv(curvature))))

@@ -10,16 +10,16 @@ from scipy.optimize import least_squares
 
 from yearclass._core.chunks import run_chunks
 from yearclass._core.values import Flags, Floats
-from yearclass.assessment._tuned_vpa._problem import Problem
+from yearclass.assessment._tuned_vpa._problem import HIGHEST_F, Problem
 
-LOWEST_F, HIGHEST_F = 1e-4, 5.0
 NOT_CONVERGED = "the search did not converge"
-_LOW, _HIGH = np.log(LOWEST_F), np.log(HIGHEST_F)
+_HIGH = np.log(HIGHEST_F)
 _START_F = 0.4
 _MOST_STEPS = 200
 _MOST_PATTERNS = 40
 _CLOSE_ENOUGH = 1e-5  # in ln F
 _REPLICATES_A_CHUNK = 100
+_CELLS_A_CHUNK = 2_500_000  # in the VPAs behind one set of slopes; this bounds the memory
 
 
 def search(
@@ -30,16 +30,14 @@ def search(
     log_F = np.full((count, problem.free.size), np.log(_START_F) if start is None else start)
     if count == 1:
         return _with_patterns(problem, log_F)
-    parts = [slice(i, i + _REPLICATES_A_CHUNK) for i in range(0, count, _REPLICATES_A_CHUNK)]
+    cells = max(problem.C[0].size, problem.survey.size) * (problem.free.size + 1)
+    size = int(np.clip(_CELLS_A_CHUNK // cells, 2, _REPLICATES_A_CHUNK))
+    parts = [slice(i, i + size) for i in range(0, count, size)]
     tasks = ((problem.take(part), log_F[part]) for part in parts)
     with closing(run_chunks(_with_patterns, tasks, len(parts), None, progress)) as chunks:
         problems, found, converged = zip(*chunks, strict=True)
     pattern = np.concatenate([each.pattern for each in problems])
     return replace(problem, pattern=pattern), np.concatenate(found), np.concatenate(converged)
-
-
-def at_bound(log_F: Floats) -> Flags:
-    return np.asarray((log_F < _LOW + 0.01) | (log_F > _HIGH - 0.01))
 
 
 def _with_patterns(problem: Problem, log_F: Floats) -> tuple[Problem, Floats, Flags]:
@@ -72,7 +70,7 @@ def _one(problem: Problem, start: Floats) -> tuple[Floats, Flags]:
         residuals,
         start[0],
         slopes,
-        bounds=(_LOW, _HIGH),
+        bounds=(problem.lowest[0], _HIGH),
         ftol=1e-13,
         gtol=1e-10,
         max_nfev=_MOST_STEPS,
@@ -86,7 +84,9 @@ def _many(problem: Problem, start: Floats) -> tuple[Floats, Flags]:
     residuals, slopes = problem.residuals_and_slopes(log_F)
     going = np.arange(len(start))
     for _ in range(_MOST_STEPS):
-        trial = _next_trial(log_F[going], residuals[going], slopes[going], damping[going])
+        trial = _next_trial(
+            *(x[going] for x in (log_F, residuals, slopes, damping, problem.lowest))
+        )
         moves = np.abs(trial - log_F[going]).max(axis=1) > _CLOSE_ENOUGH
         log_F[going[~moves]] = trial[~moves]
         going, trial = going[moves], trial[moves]
@@ -102,11 +102,13 @@ def _many(problem: Problem, start: Floats) -> tuple[Floats, Flags]:
     return log_F, ~np.isin(np.arange(len(start)), going)
 
 
-def _next_trial(log_F: Floats, residuals: Floats, slopes: Floats, damping: Floats) -> Floats:
+def _next_trial(
+    log_F: Floats, residuals: Floats, slopes: Floats, damping: Floats, lowest: Floats
+) -> Floats:
     downhill = -np.einsum("rcf,rc->rf", slopes, residuals)
-    held = ((log_F <= _LOW) & (downhill < 0)) | ((log_F >= _HIGH) & (downhill > 0))
+    held = ((log_F <= lowest) & (downhill < 0)) | ((log_F >= _HIGH) & (downhill > 0))
     slopes = slopes * ~held[:, None]
     curvature = slopes.mT @ slopes + damping[:, None, None] * np.eye(log_F.shape[1])
     step = np.linalg.solve(curvature, (downhill * ~held)[..., None])[..., 0]
     step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)  # F changes e-fold at most
-    return np.asarray(np.clip(log_F + step, _LOW, _HIGH))
+    return np.asarray(np.clip(log_F + step, lowest, _HIGH))

@@ -1,6 +1,6 @@
 """Lay survey indices on the years and ages of the catch, and say what cannot be used."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from yearclass._core.alignment import marked_plus_age
 from yearclass._core.errors import InputError, as_ranges
 from yearclass._core.grid import TABLE, Grid
 from yearclass._core.labels import labels_of
+from yearclass._core.options import option
 from yearclass._core.values import Floats, as_floats, number_from, require_known
 
 Timing = float | Mapping[str, float] | None
@@ -24,13 +25,20 @@ class NoSurveyError(InputError):
 class Survey:
     log_index: Floats  # [..., year, age], NaN where it is not used
     timing: float
+    last_age_is_single: bool  # as is known once a plus group above it has been left out
 
 
 class SurveyReader:
     """`notes` say what was done as a matter of course, and `doubts` what must not be missed."""
 
-    def __init__(self, grid: Grid, last_year: int, plus_group: bool) -> None:
+    def __init__(
+        self, grid: Grid, last_year: int, plus_group: bool, with_plus: Collection[str]
+    ) -> None:
         self._grid, self._last_year, self._plus_group = grid, last_year, plus_group
+        listed = (
+            with_plus if np.iterable(with_plus) and not isinstance(with_plus, str) else [with_plus]
+        )
+        self._with_plus, self._single = set(map(str, listed)), set[str]()
         self.notes: list[str] = []
         self.doubts: list[str] = []
 
@@ -40,18 +48,36 @@ class SurveyReader:
                 f"indices is a {type(indices).__name__}. Give a dict from each survey's name to "
                 "its table of years by ages, or the fleets from read_tuning."
             )
-        for name in timing if isinstance(timing, Mapping) else ():
+        for name in [*(timing if isinstance(timing, Mapping) else ()), *self._with_plus]:
             require_known("survey", name, list(map(str, indices)))
         surveys = {}
         for key, given in indices.items():
             name, period = str(key), getattr(given, "timing", None)
             when = timing.get(name) if isinstance(timing, Mapping) else timing
-            when = (np.mean(period) if period else 0.0) if when is None else when
+            when = self._usual_timing(name, given) if when is None else when
             values = self._on_grid(name, given.index if period else given)
             if values is not None:
                 timing_of = number_from(f"The timing of {name}", when, 0, 1)
-                surveys[name] = Survey(self._logs(name, values), timing_of)
+                surveys[name] = Survey(self._logs(name, values), timing_of, name in self._single)
         return surveys
+
+    def _usual_timing(self, name: str, given: Any) -> float:
+        example = option("timing", {name: 0.5})
+        way_out = f"If that is wrong, give the share of the year gone, as in {example}."
+        start, end = getattr(given, "timing", None) or (0.0, 0.0)
+        if start > end:
+            middle = round((start + end + 1) / 2, 9) % 1
+            self.doubts.append(
+                f"{name} runs from {start:g} of one year to {end:g} of the next, and was taken to "
+                f"be at {middle:.2f} of the year that it is listed under. {way_out}"
+            )
+            return float(middle)
+        if getattr(given, "attrs", {}).get("source"):
+            self.doubts.append(
+                f"The file of {name} does not say when the survey took place, so 1 January is "
+                "assumed. " + way_out
+            )
+        return float(start + end) / 2
 
     def _on_grid(self, name: str, table: Any) -> Floats | None:
         grid = self._grid
@@ -67,6 +93,8 @@ class SurveyReader:
                     f"across, or an array of the catch's {grid.years.size} years and "
                     f"{grid.ages.size} ages, with NaN where there was no survey."
                 )
+            if name in self._with_plus:
+                raise InputError(f"{name} has no ages. Label it, or put NaN for its plus group.")
         elif labels[1].whole and labels[1].kind == "age" and grid.axes["age"].origin != "assumed":
             table = self._at_catch_ages(name, table)
             years = labels[0].values if labels[0].kind == "year" else grid.years.tolist()
@@ -83,13 +111,15 @@ class SurveyReader:
         own_plus, oldest = marked_plus_age(name, table, by_attrs=True), int(self._grid.ages[-1])
         ages = pd.Index(labels_of(name, table)[1].values, name="age")
         table = pd.DataFrame(as_floats(name, table), table.index, ages)
+        own_plus = int(ages.max()) if name in self._with_plus else own_plus
         if self._plus_group and (older := ages[ages > oldest]).size and oldest in ages:
             table[oldest] = table[[oldest, *older]].sum(axis="columns", skipna=False)
             table = table.drop(columns=older)
             self.notes.append(f"Ages {as_ranges(older)} of {name} were added to its age {oldest}.")
         elif own_plus is not None and not (self._plus_group and own_plus == oldest):
             table = table.drop(columns=own_plus)
-            self.doubts.append(
+            self._single.add(name)
+            (self.notes if name in self._with_plus else self.doubts).append(
                 f"Age {own_plus} of {name} is a plus group, unlike the catch's, and was left out."
             )
         elif self._plus_group and oldest in ages and own_plus is None:

@@ -17,6 +17,7 @@ class Ratio:
 
     factor: float
     ages: int
+    borrowed_times: float = 1.0  # the next year's F, where that has to serve
 
 
 def exact_F_of_one(C_over_N_next: float, M: float) -> float:
@@ -68,7 +69,9 @@ def ratio_F_of_one(
                     total, count = total + F, count + 1
                     if count == ratio.ages:
                         break
-            oldest[year] = ratio.factor * total / count if count else oldest[year + 1]
+            oldest[year] = (
+                ratio.factor * total / count if count else ratio.borrowed_times * oldest[year + 1]
+            )
             borrowed[year] = not count and bool(starting[year])
         for age in starting[year]:
             F = last_year[age] if year == years - 1 else oldest[year]
@@ -77,7 +80,9 @@ def ratio_F_of_one(
     return oldest, borrowed
 
 
-def accumulating_F(C: Floats, M: Floats, F_last: Floats) -> tuple[Floats, Flags]:
+def accumulating_F(
+    C: Floats, M: Floats, F_last: Floats, borrowed_times: Floats | float
+) -> tuple[Floats, Flags]:
     """For the last true age and the plus group [2, year, replicate], their shared F by year.
 
     It is the F at which their survivors are next year's plus group. Where zeros or gaps leave none,
@@ -99,7 +104,7 @@ def accumulating_F(C: Floats, M: Floats, F_last: Floats) -> tuple[Floats, Flags]
         slope = (survivors * fall)[:, :-1].sum(axis=0) / total
         excess = np.log(total / survivors[1, 1:]) - Z[1, 1:]
         step = _solve_backwards(
-            np.where(solvable, excess / slope, log_F[1:] - log_F[:-1]),
+            np.where(solvable, excess / slope, log_F[1:] + np.log(borrowed_times) - log_F[:-1]),
             np.where(solvable, (fall[1] - F)[1:] / slope, 1),
         )
         # Above F = 1 survivors fall ever faster with ln F, so a full step up would overshoot.

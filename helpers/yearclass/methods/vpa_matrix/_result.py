@@ -100,6 +100,7 @@ class MatrixResult(ResultByReplicate):
             place = self._grid.place(int(bad.argmax()) % (self.years.size * self.ages.size))
             raise InputError(
                 f"{name} at age {place} is {array[bad][0]:g}. Give {range_from_zero(most)}."
+                + " If it is in per cent, divide it by 100." * bool(most == 1 < array[bad][0])
             )
         return array
 

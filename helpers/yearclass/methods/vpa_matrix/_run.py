@@ -1,6 +1,6 @@
 """Virtual population analysis of a whole catch-at-age matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Literal
 
@@ -29,6 +29,7 @@ class _Rules:
     pope: bool
     ratio: Ratio | None
     plus_group: PlusGroup
+    borrowed_times: float = 1.0
 
 
 def vpa_matrix(
@@ -165,6 +166,33 @@ def vpa_matrix(
     return MatrixResult(N, F, C, M, notes, grid, bool(plus_group), **marks)
 
 
+def hang_on_borrowed_F(
+    C: Floats,
+    M: Floats,
+    *,
+    plus_group: PlusGroup,
+    oldest_ratio: float | None = None,
+    ratio_ages: int | None = None,
+) -> Floats:
+    """For each cell, how far ln N moves if every F borrowed across a gap or a closure is halved."""
+    moves = np.zeros(C.shape)
+    if (C > 0).all():
+        return moves
+    rules, years = (
+        _rules("exact", True, oldest_ratio, ratio_ages, plus_group),
+        _years_to_last_catch(C),
+    )
+    halved = replace(
+        rules, borrowed_times=0.5, ratio=rules.ratio and replace(rules.ratio, borrowed_times=0.5)
+    )
+    C, M = (x.reshape(-1, *x.shape[-2:])[:, :years].T for x in (C, M))
+    F = np.full(C.shape, 0.5)
+    with np.errstate(all="ignore"):  # zeros and gaps
+        N, other = (_solve(each, C, M, F[:, -1], F[-1])[0].T for each in (rules, halved))
+        moves.reshape(-1, *moves.shape[-2:])[:, :years] = np.nan_to_num(np.abs(np.log(other / N)))
+    return moves
+
+
 def _rules(
     method: str, by_ratio: bool, factor: float | None, ages: int | None, plus_group: PlusGroup
 ) -> _Rules:
@@ -252,8 +280,12 @@ def _solve(
     true_ages = slice(-1 if rules.plus_group else None)
     sweep = Sweep(C[true_ages], M[true_ages], F_last[true_ages], rules.pope)
     if rules.plus_group == "accumulate":
+        times: Floats | float = 1.0
+        if rules.borrowed_times != 1:  # a scarce plus group is often 0, and that is no gap
+            gap = np.isnan(C[-2:]).any(axis=0) | (C == 0).all(axis=0)
+            times = np.where(gap[:-1] | gap[1:], rules.borrowed_times, 1)
         F_oldest, sweep.borrowed = accumulating_F(
-            C[-2:], M[-2:], F_last[-2] if rules.ratio else F_oldest[-1]
+            C[-2:], M[-2:], F_last[-2] if rules.ratio else F_oldest[-1], times
         )
         sweep.with_values(F_oldest)
     elif rules.ratio:

@@ -68,7 +68,9 @@ class Sweep:
             mean = np.where(used, downwards, 0).sum(axis=0) / used.sum(axis=0)
             # A gap can hide all the younger ages; it must not spread to this year class.
             self.borrowed[year] = ~known.any(axis=0) & self.starts[:, year].any(axis=0)
-            F_oldest[year] = np.where(known.any(axis=0), ratio.factor * mean, F_oldest[year + 1])
+            F_oldest[year] = np.where(
+                known.any(axis=0), ratio.factor * mean, ratio.borrowed_times * F_oldest[year + 1]
+            )
             self._start(np.s_[:, year], F_oldest[year])
         self._project()
         return F_oldest
