@@ -1,7 +1,9 @@
-"""Read what the labels of a pandas object say."""
+"""Read what labels say. An age is worded in the same ways in a file and on a pandas object."""
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import chain
 from typing import Any, Literal
 
 import pandas as pd
@@ -11,7 +13,25 @@ from yearclass._core.errors import InputError
 # A label past this is a year or a row number, not an age.
 OLDEST_AGE_LABEL = 200
 _YEARS = range(1800, 2201)
-_NUMBERED = re.compile(r"(age[ _.]?|x)?(\d+(?:\.\d+)?) ?(\+|plus)?", re.IGNORECASE)
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+# Stands for a plus group with no number: one more than the oldest age.
+UNNUMBERED_PLUS = 10_000
+
+WORDING = r"[^0-9]{0,24}"
+_AGE = re.compile(
+    rf"(?![-\u2212\u2013.,#]|.*[<≤])({WORDING})(?!000)([0-9]{{1,3}})(?:[.,]0+)?({WORDING})"
+)
+_PLUS = re.compile(r"\+|plus|older|^pg$|^x\.gp$|≥|>=", re.IGNORECASE)
+_BARE_PLUS = re.compile(r"(\+|plus|x\.)[ -]?(gp|gr\w*)?\.?|gp\+|pg|older", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"total|^tot\b|^s[ou]m(?!mer|erset)|^all$|gesamt|totaa?l|razem|samtals"
+    r"|yhteens|alls\b|ialt|i alt|итог|всего|сумма|合計|总计"
+    r"|^mean|average|^avg|mittel|moyen|^medi[ae]|средн|平均|bar\b",
+    re.IGNORECASE,
+)
+_AFTER_AN_AGE = re.compile(
+    r"y|yrs?|years?|jahre?|ans?|a[ñn]os?|[åa]r|года?|лет|[歳才岁]|old|gp|gr|group|wr|winter|rings?"
+)
 
 _HEADING_TAIL = re.compile(r"\s*[(\[].*")
 _AGE_TAIL = re.compile(r"[ _.]?(group|class|grp)$", re.IGNORECASE)
@@ -30,6 +50,64 @@ def names_years(heading: object) -> bool:
 
 def names_ages(heading: object) -> bool:
     return bool(_AGE_HEADING.fullmatch(_AGE_TAIL.sub("", _HEADING_TAIL.sub("", str(heading)))))
+
+
+def words_in(cell: str | float) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=No)", " ", str(cell))
+    return re.findall(r"[^\W\d_]+", spaced.casefold())
+
+
+def says_age(cell: str | float) -> bool:
+    return names_ages(cell) or any(map(names_ages, words_in(cell)))
+
+
+def says_short_unit(cell: str | float) -> bool:
+    return bool({"months", "weeks", "days"} & {*words_in(cell)})
+
+
+def plain_label(cell: str | float) -> str:
+    """A spreadsheet set to scientific notation writes its headings that way too."""
+    if isinstance(cell, str) and not re.fullmatch(r"[0-9](\.[0-9]+)?[eE]\+[0-9]+", cell):
+        return cell
+    return f"{float(cell):.15g}"
+
+
+@lru_cache(4096)
+def age_of(cell: str | float) -> int | None:
+    if is_summary(text := plain_label(cell)):
+        return None
+    if found := _AGE.fullmatch(text):
+        return int(found[2]) if int(found[2]) <= OLDEST_AGE_LABEL else None
+    return UNNUMBERED_PLUS if _BARE_PLUS.fullmatch(text) else None
+
+
+def before_age(cell: str | float) -> str | None:
+    found = _AGE.fullmatch(plain_label(cell))
+    return re.sub(r"[\W_]", "", found[1]).casefold() if found else None
+
+
+def is_plus(cell: str | float) -> bool:
+    """R writes the heading "15+" as "X15."."""
+    return bool(_PLUS.search(text := plain_label(cell)) or re.fullmatch(r"X[0-9]+\.", text))
+
+
+def _without_plus(text: str) -> str:
+    return "" if _BARE_PLUS.fullmatch(text) else _PLUS.sub("", re.sub(r"\b(and|or)\b", "", text))
+
+
+@lru_cache(4096)
+def is_summary(cell: str | float) -> bool:
+    return bool(_SUMMARY.search(str(cell)))
+
+
+def is_plain_age(cell: str | float) -> bool:
+    """As "3 years" and "+5" are. "W10" holds a number too, but only a file's layout can tell."""
+    text = _without_plus(plain_label(cell))
+    if age_of(cell) is None or says_short_unit(cell) or re.search("[>%°]", text):
+        return False
+    before, *after = map(words_in, re.split(r"[0-9]+", text, maxsplit=1))
+    bare = before in ([], ["x"]) and all(map(_AFTER_AN_AGE.fullmatch, chain(*after)))
+    return bare or says_age(cell)
 
 
 @dataclass(frozen=True)
@@ -94,26 +172,40 @@ def read_labels(owner: str, index: "pd.Index[Any]") -> Labels:
     index = index.get_level_values(0) if index.nlevels == 1 else index
     name = "" if index.name is None else str(index.name)
     written = index.tolist()
+    numbers: list[Any] | None
     if index.dtype.kind in "iuf" and not index.hasnans:
         numbers, worded, marked = written, False, []
     else:
-        found = [match for label in written if (match := _NUMBERED.fullmatch(str(label).strip()))]
-        if len(found) < len(written):
+        texts = [str(label).strip() for label in written]
+        if index.nlevels > 1 or (numbers := _numbers_in(texts)) is None:
             return Labels(tuple(written), "other", name, numeric=False)
-        numbers = [float(match[2]) for match in found]
         worded = any(isinstance(label, str) for label in written)
-        marked = [int(float(match[2])) for match in found if match[3]]
+        marked = [int(x) for x, text in zip(numbers, texts, strict=True) if is_plus(text)]
     labels = Labels(tuple(int(x) if x % 1 == 0 else x for x in numbers), "other", name)
 
-    says_age = names_ages(name) or re.search(r"(?<![a-z])age(?![a-z])", name.lower())
+    of_ages = names_ages(name) or re.search(r"(?<![a-z])age(?![a-z])", name.lower())
     # A table's corner cell, such as "Year/Age", ends up as the name of its rows.
-    if names_years(name) or ((says_age or not name) and all(x in _YEARS for x in labels.values)):
+    if names_years(name) or ((of_ages or not name) and all(x in _YEARS for x in labels.values)):
         return replace(labels, kind="year")
-    if says_age or marked or (worded and not name and labels.could_be_ages):
+    if of_ages or marked or (worded and not name and labels.could_be_ages):
         return replace(labels, kind="age", plus_age=_plus_age(owner, marked, labels.values))
     if name:
         return labels
     return replace(labels, kind="position" if labels.counts_from_zero else "unnamed")
+
+
+def _numbers_in(texts: list[str]) -> list[float] | None:
+    """None unless every label is a plain age, or a year or a fraction that is worded like one."""
+    numbers: list[float | None] = []
+    for text in texts:
+        if is_plain_age(text):
+            numbers.append(None if (age := age_of(text)) == UNNUMBERED_PLUS else age)
+        elif (found := _NUMBER.search(text)) and is_plain_age(_NUMBER.sub("1", text, count=1)):
+            numbers.append(float(found[0]))
+        else:
+            return None
+    after_oldest = max((x for x in numbers if x is not None), default=0) + 1
+    return [after_oldest if x is None else x for x in numbers]
 
 
 def _plus_age(owner: str, marked: list[int], ages: tuple[int, ...]) -> int | None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 
+from yearclass._core.labels import is_summary
 from yearclass._core.number_text import parse
 from yearclass._core.options import option
 from yearclass.files._grid import Row, cells_of
 from yearclass.files._headings import names_group, quoted
-from yearclass.files._labels import in_words, is_summary, text_of
+from yearclass.files._labels import in_words, text_of
 from yearclass.files._numbers import is_number
 from yearclass.files._rows import Table, adds_to
 

@@ -3,10 +3,18 @@
 import re
 from collections.abc import Iterable
 
-from yearclass._core.labels import names_ages, names_years
+from yearclass._core.labels import (
+    age_of,
+    is_plain_age,
+    names_years,
+    plain_label,
+    says_age,
+    says_short_unit,
+    words_in,
+)
 from yearclass._core.options import option
 from yearclass.files._grid import Cell
-from yearclass.files._labels import DATE, age_of, plain_label, text_of, without_plus
+from yearclass.files._labels import DATE, text_of
 from yearclass.files._source import Source
 
 _GROUP = re.compile(
@@ -16,9 +24,6 @@ _GROUP = re.compile(
 _MEASURE = re.compile(r"[cm]m|k?g|inch(es)?|len(gth)?|lngt|size|weight|wt|q|days?|months|weeks")
 _AMOUNT = re.compile(r"n|no|num(bers?)?|counts?|freq(uency)?|catch(es)?|data|values?")
 _OF_ONE_FISH = re.compile(r"id|tag|mat(urity)?|stage|date|depth|reader")
-_AFTER_AN_AGE = re.compile(
-    r"y|yrs?|years?|jahre?|ans?|a[ñn]os?|[åa]r|года?|лет|[歳才岁]|old|gp|gr|group|wr|winter|rings?"
-)
 _YEAR_CLASS = re.compile(
     r"\b(y(ea)?r? ?(cl(ass(es)?|s)?|c)|[ck]ohorte?s?|birth\w*|born|brood\w*|hatch\w*|yob"
     r"|jahrgang|[åa]rs?(klasse?|gang)|jaarklasse|vuosiluokka|generation|поколение|年級群?)\b"
@@ -27,25 +32,18 @@ _NO_HEADING = re.compile(r"|X|Unnamed: [0-9]+|\.\.\.[0-9]+|index")
 _MOST_QUOTED = 8
 
 
-def _words(cell: Cell) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=No)", " ", text_of(cell))
-    return re.findall(r"[^\W\d_]+", spaced.casefold())
-
-
 def _mentions(words: re.Pattern[str], cell: Cell) -> bool:
-    return any(map(words.fullmatch, _words(cell)))
-
-
-def says_age(cell: Cell) -> bool:
-    return names_ages(cell) or any(map(names_ages, _words(cell)))
+    return any(map(words.fullmatch, words_in(cell)))
 
 
 def says_year(cell: Cell) -> bool:
-    return (names_years(cell) or any(map(names_years, _words(cell)))) and not _says_year_class(cell)
+    return (names_years(cell) or any(map(names_years, words_in(cell)))) and not _says_year_class(
+        cell
+    )
 
 
 def _says_year_class(cell: Cell) -> bool:
-    return bool(_YEAR_CLASS.search(" ".join(_words(cell))))
+    return bool(_YEAR_CLASS.search(" ".join(words_in(cell))))
 
 
 def names_group(heading: Cell) -> bool:
@@ -54,13 +52,13 @@ def names_group(heading: Cell) -> bool:
 
 
 def names_amount(heading: Cell) -> bool:
-    words = _words(heading)
+    words = words_in(heading)
     return bool(words) and all(map(_AMOUNT.fullmatch, words))
 
 
 def may_name_counts(heading: Cell) -> bool:
     """ "NoAtLngt" may, and so may any unknown word, but not "HaulNo" or "length"."""
-    words = _words(heading)
+    words = words_in(heading)
     for word in words:
         if _AMOUNT.fullmatch(word):
             return True
@@ -71,20 +69,14 @@ def may_name_counts(heading: Cell) -> bool:
 
 def denies_age(cell: Cell) -> bool:
     if says_age(cell):
-        return bool({"months", "weeks", "days"} & {*_words(cell)})
+        return says_short_unit(cell)
     return _mentions(_GROUP, cell) or _mentions(_MEASURE, cell)
-
-
-def _is_plain_age(label: Cell) -> bool:
-    before, *after = re.split(r"[0-9]+", without_plus(plain_label(label)))
-    bare = _words(before) in ([], ["x"]) and all(map(_AFTER_AN_AGE.fullmatch, _words(str(after))))
-    return (bare or says_age(label)) and ">" not in before
 
 
 def _is_plain_year(label: Cell) -> bool:
     if DATE.fullmatch(text := plain_label(label)):
         return text[4:10] == "-01-01"
-    return all(word == "x" or names_years(word) for word in _words(text))
+    return all(word == "x" or names_years(word) for word in words_in(text))
 
 
 def quoted(cells: Iterable[Cell]) -> str:
@@ -102,7 +94,7 @@ def check_ages(source: Source, labels: list[Cell], heading: Cell = "") -> None:
             f"{quoted(wrong)} cannot be read as ages in years. Give a table by age, or pass "
             f"{option('column')} to read one column as a series."
         )
-    if odd := [cell for cell in labels if not _is_plain_age(cell)]:
+    if odd := [cell for cell in labels if not is_plain_age(cell)]:
         source.note_and_warn(
             f"{quoted(odd)} were read as ages, from {min(age_of(x) or 0 for x in odd)}, though "
             f"they do not say so. If they are, write bare numbers; if not, pass {option('column')}."
@@ -130,7 +122,7 @@ def check_years(source: Source, labels: list[Cell], heading: Cell, down: bool) -
         _NO_HEADING.fullmatch(text_of(heading))
         or says_year(heading)
         or says_age(heading)  # the corner of a table may name what runs across
-        or {"season", "date"} & {*_words(heading)}
+        or {"season", "date"} & {*words_in(heading)}
     ):
         source.note_and_warn(
             f"Column {quoted([heading])} was read as years, though it does not say so. If it is, "

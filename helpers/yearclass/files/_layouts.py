@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from yearclass._core.labels import names_ages, names_years
+from yearclass._core.labels import age_of, is_summary, names_ages, names_years, says_age
 from yearclass.files._grid import Cell, Row, Sheet, cells_of
-from yearclass.files._headings import denies_age, names_amount, says_age, says_year
-from yearclass.files._labels import age_of, ages_like, is_summary, text_of, year_of
+from yearclass.files._headings import denies_age, names_amount, says_year
+from yearclass.files._labels import ages_like, text_of, year_of
 from yearclass.files._numbers import is_missing, is_number
 from yearclass.files._options import Options
 
