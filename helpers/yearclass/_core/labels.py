@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import chain
 from typing import Any, Literal
 
 import pandas as pd
@@ -29,7 +28,7 @@ _SUMMARY = re.compile(
     r"|^mean|average|^avg|mittel|moyen|^medi[ae]|средн|平均|bar\b",
     re.IGNORECASE,
 )
-_AFTER_AN_AGE = re.compile(
+_AFTER_AGE = re.compile(
     r"y|yrs?|years?|jahre?|ans?|a[ñn]os?|[åa]r|года?|лет|[歳才岁]|old|gp|gr|group|wr|winter|rings?"
 )
 
@@ -61,10 +60,6 @@ def says_age(cell: str | float) -> bool:
     return names_ages(cell) or any(map(names_ages, words_in(cell)))
 
 
-def says_short_unit(cell: str | float) -> bool:
-    return bool({"months", "weeks", "days"} & {*words_in(cell)})
-
-
 def plain_label(cell: str | float) -> str:
     """A spreadsheet set to scientific notation writes its headings that way too."""
     if isinstance(cell, str) and not re.fullmatch(r"[0-9](\.[0-9]+)?[eE]\+[0-9]+", cell):
@@ -91,23 +86,21 @@ def is_plus(cell: str | float) -> bool:
     return bool(_PLUS.search(text := plain_label(cell)) or re.fullmatch(r"X[0-9]+\.", text))
 
 
-def _without_plus(text: str) -> str:
-    return "" if _BARE_PLUS.fullmatch(text) else _PLUS.sub("", re.sub(r"\b(and|or)\b", "", text))
-
-
 @lru_cache(4096)
 def is_summary(cell: str | float) -> bool:
     return bool(_SUMMARY.search(str(cell)))
 
 
-def is_plain_age(cell: str | float) -> bool:
+def surely_age(cell: str | float) -> bool:
     """As "3 years" and "+5" are. "W10" holds a number too, but only a file's layout can tell."""
-    text = _without_plus(plain_label(cell))
-    if age_of(cell) is None or says_short_unit(cell) or re.search("[>%°]", text):
+    text = _PLUS.sub("", re.sub(r"\b(and|or)\b", "", plain_label(cell)))
+    if (age := age_of(cell)) is None or re.search("(?i)[>%°]|months|weeks|days", text):
         return False
-    before, *after = map(words_in, re.split(r"[0-9]+", text, maxsplit=1))
-    bare = before in ([], ["x"]) and all(map(_AFTER_AN_AGE.fullmatch, chain(*after)))
-    return bare or says_age(cell)
+    before, *after = re.split(r"[0-9]+", text)
+    bare = words_in(before) in ([], ["x"]) and all(
+        map(_AFTER_AGE.fullmatch, words_in("".join(after)))
+    )
+    return bare or says_age(cell) or age == UNNUMBERED_PLUS
 
 
 @dataclass(frozen=True)
@@ -172,13 +165,16 @@ def read_labels(owner: str, index: "pd.Index[Any]") -> Labels:
     index = index.get_level_values(0) if index.nlevels == 1 else index
     name = "" if index.name is None else str(index.name)
     written = index.tolist()
-    numbers: list[Any] | None
     if index.dtype.kind in "iuf" and not index.hasnans:
         numbers, worded, marked = written, False, []
     else:
-        texts = [str(label).strip() for label in written]
-        if index.nlevels > 1 or (numbers := _numbers_in(texts)) is None:
+        texts = [plain_label(str(label).strip()) for label in written]
+        # The wording alone is judged, since here the number may be a year or a fraction.
+        if index.nlevels > 1 or not all(surely_age(_NUMBER.sub("1", x, count=1)) for x in texts):
             return Labels(tuple(written), "other", name, numeric=False)
+        found = list(map(_NUMBER.search, texts))
+        after_oldest = max((float(x[0]) for x in found if x), default=0) + 1
+        numbers = [float(x[0]) if x else after_oldest for x in found]
         worded = any(isinstance(label, str) for label in written)
         marked = [int(x) for x, text in zip(numbers, texts, strict=True) if is_plus(text)]
     labels = Labels(tuple(int(x) if x % 1 == 0 else x for x in numbers), "other", name)
@@ -192,20 +188,6 @@ def read_labels(owner: str, index: "pd.Index[Any]") -> Labels:
     if name:
         return labels
     return replace(labels, kind="position" if labels.counts_from_zero else "unnamed")
-
-
-def _numbers_in(texts: list[str]) -> list[float] | None:
-    """None unless every label is a plain age, or a year or a fraction that is worded like one."""
-    numbers: list[float | None] = []
-    for text in texts:
-        if is_plain_age(text):
-            numbers.append(None if (age := age_of(text)) == UNNUMBERED_PLUS else age)
-        elif (found := _NUMBER.search(text)) and is_plain_age(_NUMBER.sub("1", text, count=1)):
-            numbers.append(float(found[0]))
-        else:
-            return None
-    after_oldest = max((x for x in numbers if x is not None), default=0) + 1
-    return [after_oldest if x is None else x for x in numbers]
 
 
 def _plus_age(owner: str, marked: list[int], ages: tuple[int, ...]) -> int | None:

@@ -3,15 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from yearclass._core.labels import (
-    age_of,
-    is_plain_age,
-    names_years,
-    plain_label,
-    says_age,
-    says_short_unit,
-    words_in,
-)
+from yearclass._core.labels import age_of, names_years, plain_label, says_age, surely_age, words_in
 from yearclass._core.options import option
 from yearclass.files._grid import Cell
 from yearclass.files._labels import DATE, text_of
@@ -69,7 +61,7 @@ def may_name_counts(heading: Cell) -> bool:
 
 def denies_age(cell: Cell) -> bool:
     if says_age(cell):
-        return says_short_unit(cell)
+        return bool({"months", "weeks", "days"} & {*words_in(cell)})
     return _mentions(_GROUP, cell) or _mentions(_MEASURE, cell)
 
 
@@ -94,7 +86,7 @@ def check_ages(source: Source, labels: list[Cell], heading: Cell = "") -> None:
             f"{quoted(wrong)} cannot be read as ages in years. Give a table by age, or pass "
             f"{option('column')} to read one column as a series."
         )
-    if odd := [cell for cell in labels if not is_plain_age(cell)]:
+    if odd := [cell for cell in labels if not surely_age(cell)]:
         source.note_and_warn(
             f"{quoted(odd)} were read as ages, from {min(age_of(x) or 0 for x in odd)}, though "
             f"they do not say so. If they are, write bare numbers; if not, pass {option('column')}."
