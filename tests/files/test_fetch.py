@@ -1,6 +1,12 @@
 import logging
+import shutil
 import socket
+import ssl
+import subprocess
+import threading
 import warnings
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pooch
 import pytest
@@ -73,3 +79,51 @@ def test_a_wrong_name_or_cache_is_explained(stock_server, written):
 def test_a_test_with_no_server_has_nowhere_to_go():
     with pytest.raises(yc.InputError, match="offline://tests did not answer"):
         yc.fetch_stock("herring")
+
+
+@contextmanager
+def refusing_server(tls=None):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(407)
+
+        do_CONNECT = do_GET
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield f"127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+@pytest.mark.parametrize("bundle", ["", "absent.pem"])
+def test_an_untrusted_certificate_is_named(tmp_path, monkeypatch, bundle):
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout key -out cert"
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "cert", tmp_path / "key")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", bundle)
+    with refusing_server(tls) as address:
+        monkeypatch.setenv("YEARCLASS_STOCKS_URL", f"https://{address}")
+        with pytest.raises(yc.InputError, match="certificate .* not trusted.*REQUESTS_CA_BUNDLE"):
+            yc.fetch_stock("herring", cache=tmp_path)
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_a_proxy_that_refuses_is_named_and_its_password_is_not(tmp_path, monkeypatch, scheme):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    with refusing_server() as address:
+        monkeypatch.setenv("YEARCLASS_STOCKS_URL", f"{scheme}://{address}")
+        monkeypatch.setenv(f"{scheme}_proxy", f"http://me:sesame@{address}")
+        with pytest.raises(yc.InputError, match="the proxy.*HTTPS_PROXY") as caught:
+            yc.fetch_stock("herring", cache=tmp_path)
+    assert "sesame" not in str(caught.value)

@@ -131,7 +131,14 @@ def _checked_file(published: _Published, file: str, cache: Path) -> str:
     try:
         return str(pooch.retrieve(url, published.sha256[file], file, cache, downloader=downloader))
     except OSError as error:
-        if not hasattr(error, "response"):  # which every error of the network has
+        if re.search("CERTIFICATE_VERIFY_FAILED|CA certificate bundle", repr(error)):
+            cause = (
+                f"the certificate of {address} is not trusted. Check this computer's date. If your "
+                "network has a certificate of its own, set REQUESTS_CA_BUNDLE to its path."
+            )
+        elif re.search("Proxy|SOCKS|407 Client Error", repr(error)):
+            cause = "the proxy failed. Check the address and password in HTTPS_PROXY."
+        elif not hasattr(error, "response"):  # which every error of the network has
             cause = (
                 f"{cache} cannot be written to. Name another folder in {option('cache')}, or in "
                 "the environment variable YEARCLASS_CACHE."
