@@ -1,4 +1,7 @@
+import bz2
+import gzip
 import io
+import lzma
 import zipfile
 
 import numpy as np
@@ -336,3 +339,12 @@ REPEATS = """<table><table-row number-rows-repeated="900000">
 def test_limits(make, message):
     with pytest.raises(yc.InputError, match=message):
         yc.read_table(io.BytesIO(make()))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.parametrize(
+    "start", [b"RDX3\nX\n\0\0\0\3", b"RDA2\nA\n2\n", b"X\n\0\0\0\2", b"A\n3\n262913\n197888\n"]
+)
+def test_an_R_data_file_is_named(written, pack, start):
+    with pytest.raises(yc.InputError, match="an R data file.*write.csv"):
+        yc.read_table(written(pack(start + bytes(range(200))), "stock"))

@@ -23,6 +23,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+_COMPRESSED = re.compile(rb"\x1f\x8b|\xfd7zXZ|BZh[1-9]1AY|\x28\xb5\x2f\xfd")
+_R_DATA = re.compile(rb"RD[ABX][23]\r?\n|[BX]\n\0*[\2\3]|A\r?\n[23](\r?\n[0-9]{6}){2}")
 
 
 @dataclass
@@ -32,8 +34,11 @@ class Source:
     name: str
     content: bytes
     notes: list[str] = field(default_factory=list)
+    encoding_guessed: bool = False
 
     def error(self, message: str) -> InputError:
+        if self.encoding_guessed and not message.isascii():
+            message += f" If its words look garbled, pass {option('encoding', 'cp1251')}, say."
         return InputError(f"{self.name}: {message}")
 
     def note_and_warn(self, message: str) -> None:
@@ -76,6 +81,7 @@ class Source:
                     f"it cannot be read as {known}. Pass its encoding, such as "
                     f"{option('encoding', 'cp1251')}."
                 ) from None
+        self.encoding_guessed = True
         # Digits are the same in every Windows code page, so a wrong guess can only garble words.
         self.notes.append(
             f"It is not UTF-8, so it was read as Windows-1252; {option('encoding')} changes that."
@@ -112,6 +118,11 @@ def open_source(readable: Readable) -> Source:
     else:
         raise InputError(
             f"{readable!r:.60} is not a file. Give a path, or a file opened with 'rb'."
+        )
+    if _COMPRESSED.match(source.content) or _R_DATA.match(source.content):
+        raise source.error(
+            "it is an R data file (.RData or .rds) or is compressed. From R, export each table of "
+            'years by ages, as in write.csv(catch, "catch.csv"). Unpack any other file.'
         )
     if len(source.content) > MOST_BYTES:
         raise source.error(
