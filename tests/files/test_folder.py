@@ -73,7 +73,6 @@ def test_a_keyword_replaces_a_file_and_settles_a_choice(folder, written):
         ("catch_discarded.csv", "year,1,2\n2008,1,1\n", "may hold discards"),
         ("whole.dat", table("1 1", 25), "may hold total_catch"),
         ("ogive.dat", table("0 1", 6), "may hold maturity.*mo.dat"),
-        ("survey.csv", "year,1,2\n2008,1,1\n", "tuning={name: table}"),
         ("dn.dat", table("1 1"), "discards=True"),
     ],
 )
@@ -111,3 +110,109 @@ def test_a_folder_needs_one_catch_and_the_options_apply_to_it(folder, written):
     (folder / "catage.csv").unlink()
     with pytest.raises(yc.InputError, match="no catch named cn, canum"):
         yc.read_stock(folder)
+
+
+def by_age(first, second=None):
+    return f"year,1,2\n2008,{first}\n" + (f"2009,{second}\n" if second else "")
+
+
+def test_survey_tables_are_fleets_beside_a_tuning_file(folder, written):
+    written(TUNING, "survey.dat")
+    written("year,1,2+\n2008,12,5\n", "survey.csv")
+    written("Age;2007;2008\n1;35;40\n2;6;9\n", "Autumn Survey.txt")
+    pd.DataFrame({"year": [2008], 1: 61, 2: 8}).to_excel(folder / "survey_q3.xlsx", index=False)
+    fleets = yc.read_stock(folder).fleets
+    assert fleets["Beam"].timing == (0, 1) and fleets["survey"].attrs["plus_age"] == 2
+    found = {name: x.loc[2008].tolist() for name, x in fleets.items() if name != "Beam"}
+    assert found == {"survey": [12, 5], "Autumn Survey": [40, 9], "survey_q3": [61, 8]}
+    assert not yc.read_stock(folder, tuning={}).fleets
+
+
+@pytest.mark.parametrize(
+    "name, content, message",
+    [
+        ("survey_effort.csv", by_age("9,9"), "take 'effort' out"),
+        ("SurveyWeights.csv", by_age("2,1"), "take 'weights' out"),
+        ("survey_q1_cv.csv", by_age("0.3,0.2"), "take 'cv' out"),
+        ("survey_days.csv", "year,days\n2008,12\n", "not by both year and age"),
+        ("surveys.csv", "year,survey,1,2\n2008,A,5,1\n2008,B,7,2\n", "a file of its own"),
+        ("survey.txt", "damaged", "no table was found"),
+        ("survey_beam.csv", by_age("7.01,3"), "repeats Beam"),
+    ],
+)
+def test_what_is_no_new_index_is_left_out_with_a_warning(folder, written, name, content, message):
+    written(TUNING, "beam.tun")
+    written(content, name)
+    with pytest.warns(yc.InputWarning, match=message):
+        stock = yc.read_stock(folder)
+    assert (list(stock.fleets), list(stock.unused)) == (["Beam"], [name])
+
+
+def test_a_survey_that_looks_like_weights_warns(folder, written):
+    written(by_age("0.2,0.7", "0.3,0.6"), "survey_vekt.csv")
+    with pytest.warns(yc.InputWarning, match="rises with age"):
+        assert list(yc.read_stock(folder).fleets) == ["survey_vekt"]
+
+
+def test_the_advice_on_names_can_be_followed_for_every_file_at_once(folder, written):
+    for i, name in enumerate(["fleet.csv", "fleet2.csv", "ibts_1.csv"]):
+        written(by_age(f"{20 + 9 * i},{i + 1}"), name)
+    with pytest.warns(yc.InputWarning, match="name it"):
+        unused = yc.read_stock(folder).unused
+    for name, reason in unused.items():
+        (folder / name).rename(folder / reason.split("name it ")[1].rstrip("."))
+    assert len(yc.read_stock(folder).fleets) == 3
+
+
+def test_a_large_tuning_file_of_any_name(folder, written):
+    fleet = "\n1901 2000\n1 1 0 1\n1 30\n" + ("2" + " 1234.5" * 30 + "\n") * 100
+    path = written("Dab\n130\n" + "".join(f"Boat {i}{fleet}" for i in range(30)), "boats.tun")
+    fleets = yc.read_stock(folder).fleets
+    assert path.stat().st_size > 600_000
+    assert len(fleets) == 30 and fleets["Boat 29"].index.loc[2000, 30] == 617.25
+
+
+@pytest.fixture
+def taf(written, tmp_path):
+    rows = {"latage": "10,60", "datage": "30,0", "wlandings": "0.6,1", "wdiscards": "0.2,0.5"}
+    for name, row in (rows | {"wstock": "0.3,0.9", "propf": "0.1,0.1", "propm": "0.4,0.4"}).items():
+        written(by_age(row), f"{name}.csv")
+    return tmp_path
+
+
+def test_landings_and_discards_are_added(taf, written):
+    stock = yc.read_stock(taf)
+    assert np.allclose([stock.catch, stock.catch_weight], [[[40, 60]], [[0.3, 1]]])
+    assert "datage.csv were added" in stock.describe().loc["catch", "notes"]
+    assert (stock.F_before_spawning.iloc[0, 0], stock.M_before_spawning.iloc[0, 0]) == (0.1, 0.4)
+    written(by_age("0.31,1.1"), "wcatch.csv")
+    assert_array_equal(yc.read_stock(taf).catch_weight, [[0.31, 1.1]])
+    landed = yc.read_stock(taf, discards=False)
+    assert_array_equal([landed.catch, landed.catch_weight], [[[10, 60]], [[0.6, 1]]])
+    assert "no discards were added" in landed.describe().loc["catch", "notes"]
+
+
+def test_a_whole_catch_is_not_added_to_its_parts(taf, written):
+    written(by_age("41,60"), "catage.csv")
+    for discards in (None, False):
+        assert_array_equal(yc.read_stock(taf, discards=discards).catch, [[41, 60]])
+    with pytest.raises(yc.InputError, match="no discards to add"):
+        yc.read_stock(taf, discards=True)
+
+
+def test_discards_are_summed_as_the_landings_are(taf, written):
+    written("year,fleet,1,2\n2008,A,4,50\n2008,B,6,10\n", "latage.csv")
+    assert_array_equal(yc.read_stock(taf, sum_over="fleet").catch, [[40, 60]])
+    written("year,fleet,1,2\n2008,A,20,1\n2008,B,5,3\n", "datage.csv")
+    assert_array_equal(yc.read_stock(taf, sum_over="fleet").catch, [[35, 64]])
+
+
+def test_an_export_gives_way_to_the_file_it_came_from(taf, written):
+    written(table("0.25 0.25", 7), "pf.dat")
+    with pytest.warns(yc.InputWarning, match="propf.csv.*may hold F_before"):
+        assert yc.read_stock(taf).F_before_spawning.iloc[0, 0] == 0.25
+
+
+def test_a_folder_with_only_R_data_says_what_to_export(written):
+    with pytest.raises(yc.InputError, match="export it as CSV from .RData"):
+        yc.read_stock(written(b"RDX3\nX\n\0\0\0\3", "dab.RData").parent)

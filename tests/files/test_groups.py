@@ -216,3 +216,78 @@ def test_one_year_of_a_sample_is_a_series_by_age_and_a_code_is_no_age(lines):
         pytest.raises(yc.InputError, match="where="),
     ):
         yc.read_series(path, count=True, missing=[99])
+
+
+def gears(written, *names, encoding="utf-8"):
+    rows = "".join(f'{2010 + i},"{name}",{i + 1},9\n' for i, name in enumerate(names))
+    return written(f"year,gear,1,2\n{rows}".encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        *("Drift\tnet", "Drift\nnet", "Drift net\tnew", "Drift net\n(revised)", r"Drift\nnet"),
+        *("<i>Drift net</i>", "Drift<br/>net", "Drift&nbsp;net", "**Drift net**"),
+        "Drift_x000D_net",
+    ],
+)
+def test_a_name_with_a_break_or_markup_is_not_dropped_in_silence(written, other):
+    with pytest.warns(yc.InputWarning, match="were left out. Check their spelling"):
+        table = yc.read_table(gears(written, "Drift net", other), where={"gear": "Drift net"})
+    assert table[1].tolist() == [1]
+
+
+@pytest.mark.parametrize("names", [("Net\nnorth", "Net\nsouth"), ("1.5", "15"), ("Net", "Net 2")])
+def test_names_that_only_start_alike_need_no_warning(written, names):
+    assert yc.read_table(gears(written, *names), where={"gear": names[0]})[1].tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    "typed, saved",
+    [
+        ("Trål", "Tra\u030al"),
+        ("Se\u0301ne", "Séne"),
+        ("Set net", "Set\u00a0net"),
+        ("Longline", "Long\u00adline"),
+    ],
+)
+def test_names_that_look_the_same_are_the_same(written, typed, saved):
+    assert yc.read_table(gears(written, "Pot", saved), where={"gear": typed})[1].tolist() == [2]
+
+
+def test_headings_that_look_the_same_are_the_same(lines):
+    path = lines("year,age,Omra\u030ade,n\u00a0fish,kg|2010,1,A,4,1|2010,1,B,6,2")
+    assert yc.read_table(path, sum_over="Område", column="n fish").loc[2010, 1] == 10
+
+
+def test_a_name_in_another_code_page_leads_to_encoding(written):
+    path, where = gears(written, "Сеть", "Невод", encoding="cp1251"), {"gear": "Невод"}
+    with pytest.raises(yc.InputError, match='encoding="cp1251"'):
+        yc.read_table(path, where=where)
+    assert yc.read_table(path, where=where, encoding="cp1251")[1].tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,season,1,2|2010,1,0.3,0.1|2010,2,0.3,0.1",
+        "year,Quarter,age,M|2010,1,1,0.4|2010,3,1,0.2|2010,1,2,0.15|2010,3,2,0.05",
+        "age,half,M|1,1,0.5|1,2,0.1|2,1,0.1|2,2,0.1",
+    ],
+)
+def test_an_M_by_season_is_summed(written, text):
+    catch = written("year,season,1,2\n2010,1,50,20\n2010,2,7,4\n", "catch.csv")
+    M = written(text.replace("|", "\n"), "m.csv")
+    for files in [(catch, M), (catch.parent,)]:
+        with pytest.warns(yc.InputWarning, match="M was summed.*rates per year"):
+            stock = yc.read_stock(*files, sum_over="season")
+        assert_allclose([stock.catch.iloc[0], np.ravel(stock.M)], [[57, 24], [0.6, 0.2]])
+    with pytest.raises(yc.InputError, match="sum_over=.* M or effort is the sum"):
+        yc.read_table(M)
+
+
+def test_an_M_by_area_is_not_summed(written):
+    catch = written("year,area,1,2\n2010,N,50,20\n2010,S,7,4\n", "catch.csv")
+    M = written("year,area,1,2\n2010,N,0.3,0.2\n2010,S,0.4,0.1\n", "m.csv")
+    with pytest.raises(yc.InputError, match="m.csv.*leave one value in the file"):
+        yc.read_stock(catch, M, sum_over="area")

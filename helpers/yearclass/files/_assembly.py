@@ -31,8 +31,8 @@ def assemble(table: Table) -> tuple[pd.DataFrame, str, bool]:
     labels = {kind: _numbered(table, kind, cells) for kind, cells in written.items()}
     plus = _marks_plus_group(table, written["age"], labels["age"]) if "age" in labels else False
 
-    summed = [_groups.find_column(table, name, "sum_over") for name in options.sum_over]
-    groups = [i for name in options.group_names for i in layout.columns_named(name)]
+    summed = _groups.summed_columns(table, rows)
+    groups = [*summed, *(i for name in options.where for i in layout.columns_named(name))]
     described = f"{table.sheet.description}, {layout.name}"
     if options.count:
         remark_on_count(table, rows, labels["age"], groups)
@@ -49,7 +49,8 @@ def assemble(table: Table) -> tuple[pd.DataFrame, str, bool]:
         columns = [value_column(table, rows, groups)]
     _groups.remark_on_the_rest(table, rows, [*groups, *columns])
     values, mark = _values(table, rows, columns)
-    _groups.check_for_totals(table, rows, down, summed, values)
+    if options.beside_catch != "M":  # whose seasons are often equal
+        _groups.check_for_totals(table, rows, down, summed, values)
     frame = _spread(table, labels, values, text_of(layout.header[columns[0]]))
     if layout.plus_column is not None:
         frame, plus = _cut_at_plus_age(table, frame, cells_of(rows, layout.plus_column), down)

@@ -52,11 +52,11 @@ def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
     others = [i for i in table.layout.other_columns if i not in groups]
     names = {text_of(header[i]): i for i in others}
     if wanted is not None:
-        if wanted not in names:
+        if not (named := [i for i in table.layout.columns_named(str(wanted)) if i in others]):
             raise source.error(
                 f"it has no column {wanted!r}. Pass {option('column')} one of: {', '.join(names)}."
             )
-        return names[wanted]
+        return named[-1]
     choices = [i for i in others if _holds_numbers(i, rows)] or others
     choices = [i for i in choices if not (i == 0 and _numbers_rows(i, rows))] or choices
     choices = [i for i in choices if not _is_one_group(table, i, rows)] or choices

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from yearclass._core.errors import InputError, collected_warnings
+import numpy as np
+
+from yearclass._core.errors import InputError, collected_warnings, warn
+from yearclass._core.labels import words_in
 from yearclass._core.options import option
 from yearclass.files import lowestoft
-from yearclass.files._index import QUANTITIES, Listing, read_listing
+from yearclass.files._index import QUANTITIES, Listing, read_listing, varies_by_both
 from yearclass.files._options import Options
 from yearclass.files._source import Source, open_source
 from yearclass.files._stock_data import BIOLOGY
@@ -20,19 +23,31 @@ _USUAL_NAMES = {
     "weight": "sw west wstock stock_wt weight",
     "catch_weight": "cw weca wcatch catch_wt catch_weight",
     "maturity": "mo mo_raw matprop mat maturity",
-    "F_before_spawning": "pf fprop",
-    "M_before_spawning": "pm mprop",
-    "tuning": "survey surveys fleet tuning",
+    "F_before_spawning": "pf fprop propf",
+    "M_before_spawning": "pm mprop propm",
+    "tuning": "survey surveys fleet tuning cpue ibts",
     "effort": "effort",
-    "discards": "dn dinum discards discards_n",
-    "discard_weight": "dw wedi discards_wt",
-    "yield": "la caton",
-    "landings": "lf lw lanum wela",
+    "discards": "dn dinum discards discards_n datage",
+    "discard_weight": "dw wedi discards_wt wdiscards",
+    "landings": "latage lanum landings_n",
+    "landing_weight": "lw wela wlandings landings_wt",
+    "unneeded": "la caton lf",
 }
 _ROLES = {name: role for role, names in _USUAL_NAMES.items() for name in names.split()}
+_SECOND_CHOICES = ("propf", "propm", "datage", "wdiscards")
+_WITH_NO_CATCH = {
+    "landings": "catch",
+    "landing_weight": "catch_weight",
+    "catch_weight": "total_catch_weight",
+}
+_NO_INDEX = re.compile(
+    r"eff(orts?)?|hauls|hours|\w*weight\w*|wg?ts?|s?w|mat(urity)?|mo|len(gths?)?|cvs?|s[de]"
+    r"|var(iances?)?|res(id\w*)?|fit(ted)?|pred\w*|log|catchability|timing|old|copy|backup"
+)
 _HELD = ("catch", *BIOLOGY, "tuning", "effort", "discards")
 _SUFFIXES = ("", ".dat", ".txt", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _LARGEST_INSPECTED = 500_000
+_ROUNDING = 0.005
 
 
 def read_folder(
@@ -55,18 +70,26 @@ def read_folder(
     listed = {*listing.files.values(), *listing.unused}
     roles = {file: _role(file, contents[file]) for file in files if file.name not in listed}
     if not indexes and "catch" not in roles.values():
-        raise whole.error(
-            f"it has no index, and no catch named {_USUAL_NAMES['catch'].replace(' ', ', ')}. "
-            "Rename the file of numbers caught, or give the files one by one."
-        )
-    beside = replace(options, sum_over=None, count=False, beside_catch=True)
+        if "landings" not in roles.values():
+            raise whole.error(
+                f"it has no index, and no catch named {_USUAL_NAMES['catch'].replace(' ', ', ')} "
+                "or latage. Rename the file of numbers caught, or export it as CSV from .RData."
+            )
+        listing.catch_is_landings = True
+        roles = {file: role and _WITH_NO_CATCH.get(role, role) for file, role in roles.items()}
+    stems = {file.stem.casefold() for file, role in roles.items() if role}
+    for file, role in roles.items():
+        if role == "discards" and file.stem.casefold() == "datage" and "catage" in stems:
+            roles[file] = "unneeded"  # in ICES TAF, catage is the whole catch
+        elif file.stem.casefold() in _SECOND_CHOICES and [*roles.values()].count(role) > 1:
+            roles[file] = None
     for file, role in roles.items():
         rivals = [other for other in roles if roles[other] == role]
-        if role is None or (role in given and file.name in given_files):
+        if role in (None, "survey") or (role in given and file.name in given_files):
             continue
         if role in given:
             listing.leave_out(file.name, f"{option(role)} replaces it.", loudly=False)
-        elif role in ("yield", "landings") or (
+        elif role in ("unneeded", "landings", "landing_weight") or (
             role == "discard_weight" and "discards" not in {*roles.values(), *listing.files}
         ):
             reason = "It holds a yield or describes a part of the catch, which no method needs."
@@ -79,18 +102,43 @@ def read_folder(
             )
             raise whole.error(f"{_names(rivals)} could each be the {role}. Keep one there{way}.")
         elif role != "tuning":
-            table = _table_in(open_source(file), options if role == "catch" else beside)
-            listing.add(file.name, role, table)
-        elif contents[file] == "tuning":
+            listing.add(file.name, role, _table_in(open_source(file), options.of(role)))
+        else:
             fleets = lowestoft._fleets(open_source(file), options.encoding, quiet=True)
             listing.add(file.name, role, fleets)
-        else:
-            reason = "It is no Lowestoft tuning file. Pass a table as tuning={name: table}."
-            listing.leave_out(file.name, reason)
-    for file in (file for file, role in roles.items() if role is None):
-        if file.name not in given_files:
+    for file, role in roles.items():
+        if role is None and file.name not in given_files:
             _leave_unknown(listing, file, contents[file], given)
+        elif role == "survey" and file.name not in given_files:
+            if "tuning" in given:
+                listing.leave_out(file.name, f"{option('tuning')} replaces it.", loudly=False)
+            elif doubt := _add_survey(listing.found.setdefault("tuning", {}), file, options):
+                listing.leave_out(file.name, doubt)
     return listing
+
+
+def _add_survey(fleets: dict[str, Any], file: Path, options: Options) -> str | None:
+    """Returns the reason, if the table is not added."""
+    way = "Give each survey a file of its own, with one table of years by ages."
+    if word := next(filter(_NO_INDEX.fullmatch, words_in(file.stem)), None):
+        return f"If it is a survey index to use, take {word!r} out of its name."
+    try:
+        table = _table_in(open_source(file), options.of("survey"))
+    except InputError as error:  # whose advice names options that would go to the catch too
+        return f"{str(error).split('. ')[0]}. {way}"
+    if table.columns.name != "age" or not varies_by_both(table):
+        return f"It is not by both year and age. {way}"
+    if file.stem.casefold() == "fleet":  # as a table, that may be a fleet's catch
+        return f"If it is a survey index, name it survey_{file.name}."
+    for name, fleet in fleets.items():
+        other = fleet.index if isinstance(fleet, lowestoft.Fleet) else fleet
+        if abs(table / other - 1).median().median() < _ROUNDING:
+            return f"It repeats {name}, which would count twice. Keep one of them."
+    steps = np.diff(table)
+    if np.sum(steps > 0) > 9 * np.sum(steps < 0):
+        warn(f"{file.name} rises with age, as weights do. If it is no survey index, remove it.")
+    fleets[file.name if file.stem in fleets else file.stem] = table
+    return None
 
 
 def _names(files: list[Path]) -> str:
@@ -99,19 +147,18 @@ def _names(files: list[Path]) -> str:
 
 def _content(file: Path, options: Options) -> str | None:
     """ "index", "tuning", the quantity of a table's code or else "table"; None for all else."""
+    kind, suffix = None, file.suffix.casefold()
     try:
-        if file.stat().st_size > _LARGEST_INSPECTED:
-            return "table" if file.suffix.casefold() in _SUFFIXES else None
         source = open_source(file)
-        if (kind := lowestoft._kind_of(source, options.encoding)) in ("index", "tuning"):
+        kind = lowestoft._kind_of(source, options.encoding)
+        if len(source.content) > _LARGEST_INSPECTED and kind != "tuning":
+            return "table" if suffix in _SUFFIXES else None
+        if kind in ("index", "tuning"):
             return kind
-    except (InputError, OSError):
-        return None
-    try:
         with collected_warnings():
             table = _table_in(source, Options(encoding=options.encoding))
     except InputError:  # it may only need an option
-        return "table" if kind or file.suffix.casefold() in _SUFFIXES[3:] else None
+        return "table" if kind or (suffix in _SUFFIXES[3:] and file.is_file()) else None
     return QUANTITIES.get(table.attrs.get("quantity_code", 0), "table")
 
 
@@ -120,7 +167,9 @@ def _role(file: Path, content: str | None) -> str | None:
         return content
     if not file.is_file() or file.suffix.casefold() not in _SUFFIXES:
         return None
-    return _ROLES.get(re.sub(r"[ .-]", "_", file.stem.casefold()))
+    usual = _ROLES.get(re.sub(r"[ .-]", "_", file.stem.casefold()))
+    named = {"survey", "surveys", "tuning"} & {*words_in(file.stem)}
+    return "survey" if named or usual == "tuning" else usual
 
 
 def _leave_unknown(
@@ -131,9 +180,10 @@ def _leave_unknown(
     hints = ["discards" if word.startswith("discard") else _ROLES.get(word) for word in words]
     if content == "discards" or content not in listing.files:
         hints.insert(0, content)
-    hints.sort(key=lambda role: role != "discards")
+    hints.sort(key=lambda role: (role != "discards", role == "tuning"))
     if role := next((x for x in hints if x in (*_HELD, "total_catch") and x not in given), None):
-        usual = _USUAL_NAMES.get(role, "cn").split()[0] + file.suffix
+        usual = _USUAL_NAMES.get(role, "cn").split()[0]
+        usual += f"_{file.name}" if role == "tuning" else file.suffix
         listing.leave_out(file.name, f"It may hold {role}. If so, and to use it, name it {usual}.")
     else:
         reason = "It is a folder." if file.is_dir() else "Its name is none of the usual ones."

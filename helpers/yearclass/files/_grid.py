@@ -3,6 +3,7 @@
 import csv
 import gc
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -12,7 +13,7 @@ from yearclass.files._source import Source
 Cell = str | float
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060]")
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060]")
 
 
 @dataclass(slots=True)
@@ -55,6 +56,11 @@ def cells_of(rows: list[Row], column: int) -> list[Cell]:
 
 def tidy(text: str) -> str:
     return _INVISIBLE.sub("", text).strip()
+
+
+def as_seen(text: str) -> str:
+    """The same for names that differ only in case, or in how a letter or a space is coded."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def ways_to_split(source: Source, lines: list[str]) -> Iterator[Sheet]:

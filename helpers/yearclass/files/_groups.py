@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from yearclass._core.errors import as_ranges
 from yearclass._core.options import option
-from yearclass.files._grid import Row, cells_of
+from yearclass.files._grid import Row, as_seen, cells_of
 from yearclass.files._headings import names_amount, names_group, quoted
 from yearclass.files._labels import text_of
 from yearclass.files._numbers import has_words, is_number
@@ -24,19 +24,22 @@ _WHOLE = re.compile(
     r"(grand |sub-?)?(totaa?l[es]?|all|both|combined)\b(?!.*\b(other|remaining|rest|else)).*"
     r"|tot|sum|summe|gesamt|annual|итого|всего"
 )
+_MARKUP = re.compile(r"</?[a-z][^<>]*>|&#?\w+;|\\[trn]|_x000[9ad]_")
+_SEASON = re.compile(r"s(ea|ai)son|quarter|qtr|q|[kq][uv]artal|month|week|half|semester|step")
 _ROUNDING = 0.02  # the share by which a total may differ from the sum of its parts
 
 
 def _key(value: Any) -> str:
     """The same for 1, 1.0, "1" and "01", and whatever the case."""
-    text = "" if pd.isna(value) is True else str(value).strip().casefold()
+    text = "" if pd.isna(value) is True else as_seen(str(value))
     if whole := re.fullmatch(r"0*([0-9]+)([.,]0{1,2})?", text):
         return whole[1]
     return text.replace(",", ".") if is_number(text) else text
 
 
 def _letters(key: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", key))
+    plain = unicodedata.normalize("NFKD", _MARKUP.sub("", key))
+    return plain if is_number(plain) else re.sub(r"[\W_]", "", plain)
 
 
 def _codes(rows: list[Row], column: int) -> tuple[NDArray[np.intp], NDArray[Any]]:
@@ -67,6 +70,20 @@ def find_column(table: Table, name: str, keyword: str) -> int:
     return columns[0]
 
 
+def summed_columns(table: Table, rows: list[Row]) -> list[int]:
+    """A year's M is the sum of its seasons', whether or not the catch is split too."""
+    layout, options = table.layout, table.options
+    if options.beside_catch != "M":
+        names = [x for x in options.sum_over if not options.beside_catch or layout.columns_named(x)]
+        return [find_column(table, name, "sum_over") for name in names]
+    seasons = [i for i in layout.other_columns if _SEASON.fullmatch(_key(layout.header[i]))]
+    if seasons := [i for i in seasons if len(_codes(rows, i)[1]) > 1]:
+        table.source.note_and_warn(
+            "M was summed over its parts of the year. If they are rates per year, give their mean."
+        )
+    return seasons
+
+
 def select(table: Table, rows: list[Row]) -> list[Row]:
     """Apply `where`. A file beside the catch need not be split as the catch is."""
     source, layout, lenient = table.source, table.layout, table.options.beside_catch
@@ -85,8 +102,10 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
             raise source.error(
                 f"no row left has {name} = {absent}. Give {option('where')} one of: {held}."
             )
-        spellings = {_letters(key) for key in wanted if not is_number(key)} - {""}
-        if alike := [key for key in keys if key not in wanted and _letters(key) in spellings]:
+        spellings = set(map(_letters, wanted)) - {""}
+        # A remark may follow a name, after a tab or a line break.
+        forms = {x: (x, re.split(r"[\t\r\n]|<br", x)[0]) for x in keys if x not in wanted}
+        if alike := [key for key in forms if spellings & set(map(_letters, forms[key]))]:
             source.note_and_warn(
                 f"Rows with {name} = {quoted(alike)} were left out. Check their spelling."
             )
@@ -216,12 +235,11 @@ def _splitting_columns(
 def _advice(table: Table, rows: list[Row], column: int) -> str:
     name, cells = text_of(table.layout.header[column]), cells_of(rows, column)
     choice = option("where", {name: text_of(cells[0])[:40]})
-    way = (
-        f"choose one with read_table(..., {choice}) and pass that table, since only the catch is "
-        "summed"
-        if table.options.beside_catch
-        else f"pass {choice} to choose one, or {option('sum_over', name)} to add them"
-    )
+    way = f"pass {choice} to choose one, or {option('sum_over', name)} to add them"
+    if table.options.beside_catch:
+        way = "only the catch is summed, so leave one value in the file"
+    if _SEASON.fullmatch(_key(name)) or table.options.beside_catch == "M":
+        way += ". A year's M or effort is the sum of its seasons', never one of them"
     return f"Column {name!r} holds {quoted(cells)}: {way}."
 
 

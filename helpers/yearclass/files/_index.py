@@ -41,6 +41,7 @@ class Listing:
     found: dict[str, Any] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     unused: dict[str, str] = field(default_factory=dict)
+    catch_is_landings: bool = False
     _doubts: dict[str, str] = field(default_factory=dict)
 
     def leave_out(self, file: str, reason: str, loudly: bool = True) -> None:
@@ -129,10 +130,12 @@ def catch_and_its_weight(listing: Listing, discards: bool | None) -> tuple[pd.Da
             if "total_catch" in found
             else "it lists no catch in numbers (code 2 or 25). Give that file itself."
         )
-    if discards:
+    if discards or (discards is None and listing.catch_is_landings and "discards" in found):
         if "discards" not in found:
-            raise index.error(f"it lists no discards (code 22). Leave {option('discards')} out.")
+            raise index.error(f"it lists no discards to add. Leave {option('discards')} out.")
         return _with_discards(listing, catch)
+    if listing.catch_is_landings:
+        catch = _noted(catch, catch, "It holds the landings, and no discards were added.")
     if "discards" in found:
         listing.leave_out(
             listing.files["discards"],
@@ -166,7 +169,7 @@ def _with_discards(listing: Listing, landed: pd.DataFrame) -> tuple[pd.DataFrame
     if "discard_weight" not in listing.found:
         listing.leave_out(
             listing.files["catch_weight"],
-            "It holds the weights of landed fish, and the index gives none for discards. Pass "
+            "It holds the weights of landed fish, and there are none for discards. Pass "
             f"{option('catch_weight')} those of the whole catch.",
         )
         return catch, None

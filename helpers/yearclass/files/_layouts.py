@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 from yearclass._core.labels import age_of, is_summary, names_ages, names_years, says_age
-from yearclass.files._grid import Cell, Row, Sheet, cells_of
+from yearclass.files._grid import Cell, Row, Sheet, as_seen, cells_of
 from yearclass.files._headings import denies_age, names_amount, says_year
 from yearclass.files._labels import ages_like, text_of, year_of
 from yearclass.files._numbers import is_missing, is_number
@@ -68,7 +68,7 @@ class Layout:
 def _columns_named(header: Row, name: str) -> list[int]:
     names = list(map(text_of, header.cells))
     return [i for i, x in enumerate(names) if x == name] or [
-        i for i, x in enumerate(names) if x.casefold() == name.strip().casefold()
+        i for i, x in enumerate(names) if as_seen(x) == as_seen(name)
     ]
 
 

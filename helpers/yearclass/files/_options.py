@@ -1,7 +1,7 @@
 """The options that every reader of tables takes, checked once."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from yearclass._core.options import option
 
 @dataclass
 class Options:
-    """`read_table`'s. `beside_catch` marks a file that is only given with the one they are for."""
+    """`read_table`'s. `beside_catch` says what a file holds, if it is only given with the catch."""
 
     sheet: str | None = None
     column: str | None = None
@@ -22,7 +22,7 @@ class Options:
     where: Any = None
     sum_over: Any = None
     count: bool = False
-    beside_catch: bool = False
+    beside_catch: str = ""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -42,6 +42,11 @@ class Options:
         self.missing = [str(code) for code in _listed(self.missing) if code is not None]
         self.where = {str(name): _listed(x) for name, x in (self.where or {}).items()}
         self.sum_over = [str(name) for name in _listed(self.sum_over) if name not in (None, "")]
+
+    def of(self, part: str) -> "Options":
+        """Discards are added to the catch, so they are summed as it is."""
+        beside = replace(self, count=False, beside_catch=part)
+        return {"catch": self, "discards": beside}.get(part) or replace(beside, sum_over=None)
 
     @property
     def group_names(self) -> list[str]:

@@ -92,7 +92,7 @@ def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[s
     if _kind(lines) != "tuning":
         raise source.error(
             "it is not a Lowestoft tuning file, whose line 2 is 100 plus the number of fleets. For "
-            "a table, use read_table."
+            f"a table, use read_table; read_stock takes it as {option('tuning')}{{name: table}}."
         )
     content = _content(lines)
     start = _tuning_start(content) or 0

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -79,14 +78,15 @@ def read_stock(
     M, weight, maturity, catch_weight, F_before_spawning, M_before_spawning : optional
         As in `Stock`, by year and age or by age alone.
     tuning : path, file or dict of Fleet, optional
-        A Lowestoft tuning file.
+        A Lowestoft tuning file. The dict may also hold tables of years by ages.
     effort : path, file or pandas.Series, optional
         One value a year.
     discards : bool, optional
-        Whether to add the discards of an index or folder. Left out, they are not, with a warning.
+        Whether to add the discards of an index or folder. Left out, they are added to a file that
+        is named as landings; otherwise they are not, with a warning.
     **options
         Those of `read_table`. `sum_over` and `count` apply to the catch alone, and `where` also to
-        any other file that has the same column.
+        any other file that has the same column. An M by season is summed.
 
     Returns
     -------
@@ -103,12 +103,11 @@ def read_stock(
     if not isinstance(discards, bool | np.bool_ | None):
         raise InputError(f"discards is {discards!r:.60}. Choose True or False.")
     chosen = Options(**options)
-    beside = replace(chosen, sum_over=None, count=False, beside_catch=True)
     files = (M, weight, maturity, catch_weight, F_before_spawning, M_before_spawning)
     given = {name: x for name, x in zip(BIOLOGY, files, strict=True) if x is not None}
-    parts = {name: _table_or_series(_table(x, beside)) for name, x in given.items()}
+    parts = {name: _table_or_series(_table(x, chosen.of(name))) for name, x in given.items()}
     if effort is not None:
-        parts["effort"] = _effort(_table(effort, beside))
+        parts["effort"] = _effort(_table(effort, chosen.of("effort")))
     if isinstance(tuning, Mapping):
         parts["fleets"] = tuning
     elif tuning is not None:
