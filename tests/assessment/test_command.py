@@ -45,7 +45,9 @@ def test_a_catch_by_season_and_river_is_summed_by_the_flags_that_the_refusal_nam
     shares = {("East", 1): 0.25, ("East", 2): 0.75, ("West", 1): 7, ("West", 2): 9}
     parts = {key: catch * share for key, share in shares.items()}
     pd.concat(parts, names=["river", "season"]).to_csv("parts.csv")
-    flags = "--no-plus-group --m 0.3 --terminal-f 0.4 --tables out.xlsx"
+    rows = (f"{season},{age},{0.1 * season}\n" for season in (1, 2) for age in range(1, 7))
+    Path("m.csv").write_text("season,age,M\n" + "".join(rows))
+    flags = "--no-plus-group --m m.csv --terminal-f 0.4 --tables out.xlsx"
     status, printed = analyse(flags, "parts.csv")
     assert status == 1 and '--where="river=East"' in printed and '--sum-over="season"' in printed
     assert analyse(f"{flags} --where river=East --sum-over season", "parts.csv")[0] == 0

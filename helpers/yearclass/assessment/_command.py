@@ -12,10 +12,12 @@ from yearclass._core.grid import catch_grid
 from yearclass._core.options import naming_flags
 from yearclass._core.saving import target, write_all
 from yearclass.assessment._analyse import Analysis, analyse
+from yearclass.files._options import Options
+from yearclass.files._source import open_source
 from yearclass.files._stock_data import Stock
 from yearclass.files.fetch import PUBLISHED_STOCKS, fetch_stock
 from yearclass.files.stock import read_stock
-from yearclass.files.tables import read_table
+from yearclass.files.tables import _table_in
 from yearclass.files.writers import remark_on_plus_groups, result_files
 
 READING = (
@@ -94,10 +96,15 @@ def _analyse(path: str, reading: Mapping[str, Any], choices: dict[str, Any]) -> 
         stock = fetch_stock(path)
     if "M" in choices:
         M = _number_or_file(choices["M"])
-        choices["M"] = M if isinstance(M, float) else read_table(M).squeeze("columns")
+        choices["M"] = M if isinstance(M, float) else _read_M(M, reading.get("where"))
     if "plus_group" not in choices and sys.stdin and sys.stdin.isatty():
         choices["plus_group"] = _ask_about_last_age(stock)
     return analyse(stock, **choices)
+
+
+def _read_M(path: str, where: Any) -> Any:
+    """As a stock's own M is read. The other options were chosen for the catch's file."""
+    return _table_in(open_source(path), Options(where=where).of("M")).squeeze("columns")
 
 
 def _number_or_file(given: Any) -> float | str:

@@ -7,8 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
+
 from yearclass._core.errors import InputError
 from yearclass._core.options import option
+from yearclass._core.resources import DATA
 from yearclass.files._stock_data import Stock
 from yearclass.files.stock import read_stock
 
@@ -23,7 +26,6 @@ class _Published:
     title: str
     folder: str  # owner/repository/commit/path
     credit: str
-    sha256: dict[str, str]
 
 
 _SAM = "fishfollower/SAM/c6cfd035c7de59f7b3421dde31901efbca4cb0e8/stockassessment/tests"
@@ -37,44 +39,9 @@ _STOCKS = {
         "ices-eg/wg_MGWG/3b9378a6ea1a7a7e48862cc9aa0104de41c36aff/selectivity/data/ne_arctic",
         "Compiled by the ICES Arctic Fisheries Working Group (ICES CM 2018/ACOM:06), and taken "
         "from github.com/ices-eg/wg_MGWG, which has no licence file: ask before you pass it on.",
-        {
-            "catage.csv": "8d6b3277c43c3fe290376f895774c55981e1eaee459b9cf444cd600232eea02a",
-            "maturity.csv": "f2528674d2ea85364bbc8a2b0351366c6b70393b852b72f54dec17e2d55ed897",
-            "natmort.csv": "3680305f2f8bc0d72fad3440beba46946d7cb63aa95a0eab55c188d43f70f088",
-            "wcatch.csv": "d22b7d28ac5f25f6a18e10b43b66fc18dd280d627ba14b38aeaccb3d6f78afd0",
-            "wstock.csv": "b792faf2d06e5c47681387b7a5d9ca2c560747a0319b80e301475233f7b17a21",
-        },
     ),
-    "north-sea-cod": _Published(
-        "North Sea cod",
-        f"{_SAM}/nscod",
-        _SAM_CREDIT,
-        {
-            "cn.dat": "67a669cadfa656c331dc4ed006aabfbe9da3d768eb58a12cf6763a033254448b",
-            "cw.dat": "c274d0151df2cd1e5f54626b177166cadc9f01f730a8d687bcbe960f160af60b",
-            "mo.dat": "c431079f3de1ca114c8a4aeaa5aa1cabd516b7aff5dc618569bf394df78639b0",
-            "nm.dat": "91d81557feb1dc1cd30b2887e74bb75d4498e5d475007337746109749d598768",
-            "pf.dat": "2edeab155eb1b56b6ce7300bcce8d82f034522d55b15d67c4a9f114648a688f2",
-            "pm.dat": "4639117336753d870549168e12b67e91487fdc3484f56f6b8041246defd1c01f",
-            "survey.dat": "d121e219a7eefc565f719af915469b962beb97732fd403243a9d29beac2ffb79",
-            "sw.dat": "579a6d0dc12e03a038c834f171164db1dd43756d89bfeac71099b31aa9b05947",
-        },
-    ),
-    "north-sea-herring": _Published(
-        "North Sea herring",
-        f"{_SAM}/nsher",
-        _SAM_CREDIT,
-        {
-            "cn.dat": "83dc1599d4ac69cd0de08a1b2a2dc085f033b2d0c450005af444d7694ecd98b5",
-            "cw.dat": "fe00e3d1230bef912bdc0b45bfdcaa070f63fccd604a870e833dc20bfb729b7f",
-            "mo.dat": "8f4a13ce7b5c84b777e47b1b3d6366c6e305913944880b9c215571e413ad3e09",
-            "nm.dat": "d0f2f3becde2005be59b09f8c68de6fdab1cc81403a21b7172076f1ab784223b",
-            "pf.dat": "c4ca3e9867bcaef37afc11a649c2da19603334ce0c57ac9cf60cee8b89696085",
-            "pm.dat": "7d40548bb065095b2244398c5b93f101422e2ea52e01db0e6f2627a79e91963a",
-            "survey.dat": "fed1b7bb50a87a2c94ab95999c3950343058e84f08577524493236bd3780e625",
-            "sw.dat": "04a1106fbfd7e60b1644ce62cb9c02923b3f57eb657b6826ca0296c61286c1d9",
-        },
-    ),
+    "north-sea-cod": _Published("North Sea cod", f"{_SAM}/nscod", _SAM_CREDIT),
+    "north-sea-herring": _Published("North Sea herring", f"{_SAM}/nsher", _SAM_CREDIT),
 }
 _SHORT_NAMES = {"nea-cod": "northeast-arctic-cod", "herring": "north-sea-herring"}
 
@@ -113,14 +80,15 @@ def fetch_stock(name: str, *, cache: str | os.PathLike[str] | None = None) -> St
     published = _STOCKS[key]
     kept = Path(cache or os.environ.get("YEARCLASS_CACHE") or pooch.os_cache("yearclass"), key)
     with TemporaryDirectory() as folder:  # so that no other file in the cache is read
-        for file in published.sha256:
-            shutil.copy(_checked_file(published, file, kept), folder)
+        for stock_name, file, sha256 in pd.read_csv(DATA / "published_stocks.csv").to_numpy():
+            if stock_name == key:
+                shutil.copy(_checked_file(published, file, sha256, kept), folder)
         stock = read_stock(folder)
     stock.catch.attrs |= {"plus_group": True, "plus_age": int(stock.catch.columns[-1])}
     return replace(stock, name=published.title, credit=published.credit)
 
 
-def _checked_file(published: _Published, file: str, cache: Path) -> str:
+def _checked_file(published: _Published, file: str, sha256: str, cache: Path) -> str:
     import pooch
 
     address = (os.environ.get("YEARCLASS_STOCKS_URL") or _ADDRESS).rstrip("/")
@@ -129,7 +97,7 @@ def _checked_file(published: _Published, file: str, cache: Path) -> str:
     log = pooch.get_logger()
     was_disabled, log.disabled = log.disabled, True
     try:
-        return str(pooch.retrieve(url, published.sha256[file], file, cache, downloader=downloader))
+        return str(pooch.retrieve(url, sha256, file, cache, downloader=downloader))
     except OSError as error:
         if re.search("CERTIFICATE_VERIFY_FAILED|CA certificate bundle", repr(error)):
             cause = (

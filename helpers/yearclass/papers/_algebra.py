@@ -7,8 +7,7 @@ from random import Random
 import sympy as sp
 
 from yearclass._core.claims import Claim, Verdict
-from yearclass.papers._printed import Key, listed
-from yearclass.papers._worksheet import Correction
+from yearclass.papers._printed import corrections, listed
 
 _FUNCTIONS = {"exp", "log", "sqrt"}
 _POINTS = 4
@@ -44,18 +43,18 @@ class Model:
         return True
 
 
-def equation_claims(
-    paper: str, model: Model, corrections: Mapping[Key, Correction], notes: Mapping[Key, str]
-) -> list[Claim]:
+def equation_claims(paper: str, model: Model) -> list[Claim]:
+    suspected = corrections(paper)
     claims = []
     for key, printed in listed(paper, "equations").items():
         verdict: Verdict
+        text, evidence, remark = suspected.get(key, ("", "", ""))
         if model.satisfies(printed):
             verdict, reason = "matches", ""
-        elif (fix := corrections.get(key)) and model.satisfies(fix.text):
-            verdict, reason = "misprint", f"Should read {fix.text}: {fix.evidence}"
+        elif text and model.satisfies(text):
+            verdict, reason = "misprint", f"Should read {text}: {evidence}"
         else:
             verdict, reason = "not reproduced", "It does not follow from the paper's model."
-        note = f"{reason} {notes.get(key, '')}".strip()
+        note = f"{reason} {remark}".strip()
         claims.append(Claim(paper, *key, printed, None, verdict, note))
     return claims

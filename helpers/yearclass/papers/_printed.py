@@ -42,6 +42,12 @@ def table_cells(paper: str, number: int) -> dict[Key, str]:
     return cells
 
 
+def corrections(paper: str) -> dict[Key, tuple[str, str, str]]:
+    """What we suspect that a claim should read, the paper's evidence for that, and any note."""
+    rows = read(paper, "corrections").to_numpy()
+    return {(source, item): (text, why, note) for source, item, text, why, note in rows}
+
+
 def listed(paper: str, name: str) -> dict[Key, str]:
     """The rows of text.csv or equations.csv by (source, item)."""
     return {(source, item): text for source, item, text in read(paper, name).to_numpy()}

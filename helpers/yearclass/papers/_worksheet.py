@@ -8,7 +8,7 @@ from math import isclose
 from typing import Any
 
 from yearclass._core.claims import Claim, Verdict, decimals_of
-from yearclass.papers._printed import Key
+from yearclass.papers._printed import Key, corrections
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,13 @@ class Worksheet:
     """Follows a paper's arithmetic, one printed number at a time."""
 
     def __init__(
-        self, paper: str, printed: Mapping[Key, str], corrections: Mapping[Key, Correction]
+        self, paper: str, printed: Mapping[Key, str], more: Mapping[Key, Correction] | None = None
     ) -> None:
         self._paper = paper
         self._printed = printed
-        self._corrections = corrections
+        self._corrections = {k: Correction(*x[:2]) for k, x in corrections(paper).items()} | dict(
+            more or {}
+        )
         self._claims: dict[Key, Claim] = {}
         self._repeat: dict[Key, Callable[[str, str], Span]] = {}
         self._carried: dict[Key, Span] = {}

@@ -4,52 +4,10 @@ import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._worksheet import Correction
-
-_CORRECTIONS = {
-    ("After eq. 7", "survival rearranged"): Correction(
-        "S = (1 - n) - m*(1 - n)", "an equals sign before (1 − n)(1 − m) is lost."
-    ),
-    ("Before eq. 10", "the effort correction in words"): Correction(
-        "C_cor = C_next/effort_ratio",
-        "the sentence raises the catch with the effort, but his example divides 5724 by 1.5.",
-    ),
-    ("Before eq. 11", "survivors"): Correction(
-        "N_next = N*(1 - m)*(1 - n)", "eq. 7 and step 6 use the conditional fractions."
-    ),
-    ("Before eq. 11", "eq. 5 restated"): Correction(
-        "m_r = m - m*n^2/(n + m)", "eq. 5 does not square m."
-    ),
-    ("Eq. 11", "m going forward"): Correction(
-        "m = (sqrt((n - n^2 - m_r)^2 + 4*n*m_r) - (n - n^2 - m_r))/2", "step 7 uses this form."
-    ),
-    ("After eq. 12", "brackets removed"): Correction(
-        "N_next*m*n - N_next*m*n^2 + N_next*m^2 = "
-        "C*n - C*n*m - C*n^2 + C*n^2*m + C*m - C*m^2 - C*n*m + C*m^2*n",
-        "the quadratic that follows needs a minus before Cm².",
-    ),
-    ("Eq. 13", "m going back"): Correction(
-        "m = (sqrt(b^2 + 4*a*C*n) - b)/(2*a)", "step 8 has the factor n under the root."
-    ),
-    ("After eq. 13", "eq. 6 restated"): Correction(
-        "n_r = n - m^2*n/(m + n)", "eq. 6 and step 9 square m, not n."
-    ),
-    ("Step 9", "a restated"): Correction(
-        "a = N_next/(1 - n) + C", "only dividing gives his 88599."
-    ),
-    ("Discussion", "m from A"): Correction("m = (A - n)/(1 - n)", "that is eq. 1 solved for m."),
-}
-
-_NOTES = {
-    ("Eq. 3", "sharing the overlap"): (
-        "This is his assumption, so it holds by construction. Baranov's catch equation shares "
-        "the overlap otherwise."
-    )
-}
 
 
 def check_equations() -> list[Claim]:
-    return equation_claims("borisov", _model(), _CORRECTIONS, _NOTES)
+    return equation_claims("borisov", _model())
 
 
 def _model() -> Model:

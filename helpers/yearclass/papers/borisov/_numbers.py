@@ -12,25 +12,16 @@ from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
 from yearclass.methods.vpa import vpa
 from yearclass.papers._printed import Key, listed, numeric_table, table_cells
-from yearclass.papers._worksheet import Correction, Span, Worksheet, step
+from yearclass.papers._worksheet import Span, Worksheet, step
 
 _START_AGE = 3
 _EFFORT_RATIO = {1: 1.0, 2: 1.5}
-
-_CORRECTIONS = {
-    ("Table 1", "E, age 1"): Correction("38288", "step 9 and Table 2 print that."),
-    ("Table 2", "A, age 7"): Correction("0.702", "his n_r + m_r and Table 1 give that."),
-    ("Step 9", "m + n in eq. 5, age 2"): Correction("0.35", "the next line prints that."),
-    ("Step 9", "E, age 2"): Correction("14863", "the line is cut short; Table 1 prints that."),
-    ("Effort example", "C, age 3"): Correction("7067", "Table 2 prints that."),
-    ("Effort example", "m, age 4"): Correction("0.36", "Table 2 prints that; 0.224 is its n_r."),
-}
 
 
 def check_numbers() -> list[Claim]:
     text = listed("borisov", "text")
     printed = {k: v for number in (1, 2, 3) for k, v in table_cells("borisov", number).items()}
-    sheet = Worksheet("borisov", printed | text, _CORRECTIONS)
+    sheet = Worksheet("borisov", printed | text)
     first, second = (_check_centrifugal_table(sheet, number) for number in (1, 2))
     _check_vpa_table(sheet, second)
     _check_workings(sheet, first, second)

@@ -18,7 +18,7 @@ _COUNTED_AGES = range(3, 8)
 
 def check_numbers() -> list[Claim]:
     printed = {k: v for number in range(2, 8) for k, v in table_cells("jones", number).items()}
-    sheet = Worksheet("jones", printed | listed("jones", "text"), {})
+    sheet = Worksheet("jones", printed | listed("jones", "text"))
     given = {name: float(text) for name, text in read("jones", "inputs").to_numpy()}
     M, apparent_Z = given["M"], numeric_table("jones", 1)["apparent_Z"]
     trials = {

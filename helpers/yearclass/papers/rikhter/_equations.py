@@ -4,15 +4,6 @@ import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._worksheet import Correction
-
-_CORRECTIONS = {
-    ("Formulas", "weighted, second form"): Correction(
-        "Z_weighted = (first1*log(first1/second1) + first2*log(first2/second2) "
-        "+ first3*log(first3/second3))/(first1 + first2 + first3)",
-        "the first form and Table 1 multiply each Z by its weight.",
-    )
-}
 
 
 def check_equations() -> list[Claim]:
@@ -23,4 +14,4 @@ def check_equations() -> list[Claim]:
     (derived["Z_unweighted"],) = sp.solve(sum(Z - mean for Z in rates), mean)
     (derived["Z_weighted"],) = sp.solve(sum(n * (Z - mean) for Z, n in pairs), mean)
     model = Model(dict.fromkeys(rates + first, (0.1, 3.0)), derived)
-    return equation_claims("rikhter", model, _CORRECTIONS, {})
+    return equation_claims("rikhter", model)

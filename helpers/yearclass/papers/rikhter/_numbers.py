@@ -16,7 +16,7 @@ _AGES = range(3, 8)
 
 def check_numbers() -> list[Claim]:
     yearly = table_cells("rikhter", 2)
-    sheet = Worksheet("rikhter", table_cells("rikhter", 1) | yearly | listed("rikhter", "text"), {})
+    sheet = Worksheet("rikhter", table_cells("rikhter", 1) | yearly | listed("rikhter", "text"))
     _check_worked_example(sheet)
     for key in yearly:
         if key not in sheet:

@@ -4,57 +4,10 @@ import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._worksheet import Correction
-
-_CORRECTIONS = {
-    ("Eq. 3", "size of the exogenous increment"): Correction(
-        "-dM1 = a1/t_s*(t_e + 1 - t)/t*dt", "eq. 8 has t_s and t_e where this has t_c."
-    ),
-    ("Eq. 4", "exogenous increment"): Correction(
-        "dM1 = -a1/t_s*(t_e + 1 - t)/t*dt", "eq. 8 divides by t_s."
-    ),
-    ("Eq. 5", "its factor of age"): Correction(
-        "-dM1/dt = a1*(t_e + 1 - t)/(t_s*t)", "eqs. 4 and 8 divide by t too."
-    ),
-    ("Eq. 6", "endogenous increment"): Correction(
-        "dM2 = a2*t/(t_e + 1 - t)*dt", "the text makes it proportional to t."
-    ),
-    ("Eq. 7", "the whole increment"): Correction(
-        "dM = -a1*((t_e + 1 - t)/(t_s*t) - k1*t/(t_e + 1 - t))*dt",
-        "the last factor lost its delta.",
-    ),
-    ("Eq. 14", "c1"): Correction(
-        "c1 = -(t_e + 1)/t_s*a1*(1 - log(t_e + 1))", "only then is eq. 12 zero at t_e + 1."
-    ),
-    ("Eq. 23", "mean M in the last year"): Correction(
-        "mu = a1*((2*t_e + 1)*(1 - k1*t_s)/(2*t_s) + (t_e*log(t_e) - (t_e + 1)*log(t_e + 1) + 1)"
-        "*(t_e + 1)/t_s) + a1*k1*(t_e + 1) + b",
-        "a1 must multiply the whole brace to lead to eq. 31.",
-    ),
-    ("Eq. 33", "f2"): Correction(
-        "f2 = (t_e + 1 - t_r)*((t_e + 1)/t_s*log(t_c) + k1*(t_e + 1)*log(t_e + 1 - t_c) "
-        "- (1 - k1*t_s)/t_s*t_c)",
-        "eq. 20 has k1 where this has k_s.",
-    ),
-    ("After eq. 36", "the bend of the logistic curve"): Correction(
-        "G0 = -a7/a6", "his a7 is negative and his year is not."
-    ),
-}
-
-# Marks that are no symbol at all cannot be checked, so data/ holds our reading of them.
-_READINGS = {
-    ("Eq. 5", "its factor of age"): 'Our copy also has "t," for t_e.',
-    ("Eq. 12", "the exogenous part"): 'Repaired before the check: our copy has "t," for t_e.',
-    ("Eq. 15", "decline without fishing"): 'Repaired before the check: our copy has "%" for N.',
-    ("Eq. 31", "f1"): (
-        "Our copy has two minus signs before k1. We read one sign, repeated at a line break; "
-        "as a plus, the equation fails."
-    ),
-}
 
 
 def check_equations() -> list[Claim]:
-    return equation_claims("tretyak", _model(), _CORRECTIONS, _READINGS)
+    return equation_claims("tretyak", _model())
 
 
 def _model() -> Model:

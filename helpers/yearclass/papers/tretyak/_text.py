@@ -12,7 +12,7 @@ from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
 from yearclass.methods.tretyak_curve import TretyakCurve
 from yearclass.papers._printed import listed, read
-from yearclass.papers._worksheet import Correction, Span, Worksheet, step
+from yearclass.papers._worksheet import Span, Worksheet, step
 from yearclass.papers.tretyak._recovered import AGES, YEAR_CLASSES, maturity_trend, recovered_curves
 
 _EARLY = np.array(YEAR_CLASSES) <= 1975
@@ -20,19 +20,9 @@ _DRAWS = 1000
 _SEEN = "It sums up the ages that the curves were fitted to."
 _UNSEEN = "The fit never saw this: it lies beyond the table's last age."
 _RATIO = "times as high after 16 as before, all"
-_RATIO_FIX = Correction(
-    "5.7", "his own four means give that; 5.4 is the early group's ratio alone."
-)
 _CONTRAST = "times as strong a contrast, late to early"
 _RECRUITS = "times as many recruits, early to late"
 
-_CORRECTIONS = {
-    ("Results", "percent above 0.20, early"): Correction(
-        "20", "his 0.239 is 20% above 0.20, while 0.20 is 16% below 0.239."
-    ),
-    ("Results", _RATIO): _RATIO_FIX,
-    ("Conclusions", _RATIO): _RATIO_FIX,
-}
 
 _NO_DATA = {
     "times as fast a reproduction": "It rests on a criterion that is cited but not given.",
@@ -42,7 +32,7 @@ _NO_DATA = {
 
 def check_text() -> list[Claim]:
     text = listed("tretyak", "text")
-    sheet = Worksheet("tretyak", text, _CORRECTIONS)
+    sheet = Worksheet("tretyak", text)
     fits = list(recovered_curves().values())
     names = ("t_s", "t_e", "recruits")
     best = TretyakCurve.from_life_history(*([getattr(fit, name) for fit in fits] for name in names))

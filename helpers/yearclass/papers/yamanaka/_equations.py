@@ -4,45 +4,6 @@ import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._worksheet import Correction
-
-_CORRECTIONS = {
-    ("Eq. 6", "estimate of q"): Correction(
-        "q_hat = (sum_i*sum_FF - sum_iF*sum_F)/(n*sum_FF - sum_F^2)", "the sign is reversed."
-    ),
-    ("Eq. 6", "estimate of Q"): Correction(
-        "Q_hat = (n*sum_iF - sum_F*sum_i)/(n*sum_FF - sum_F^2)", "the sign is reversed, by eq. 7."
-    ),
-    ("Eq. 7", "q from the means"): Correction(
-        "q_hat = sum_i/n - Q_hat*sum_F/n",
-        "the line passes through the means; the print is garbled.",
-    ),
-    ("Eq. 8", "variance of q"): Correction(
-        "var_q = n*sigma_i^2*(1 - rho^2)/(n - 2)*sum_FF/(n*sum_FF - sum_F^2)",
-        "it needs a factor n to give the first form of eq. 9.",
-    ),
-    ("Eq. 9", "variance of q, second form"): Correction(
-        "var_q = sigma_i^2*(1 - rho^2)/(n - 2)*(1 + 1/C_F^2)",
-        "as printed it is n - 1 times smaller than his first form.",
-    ),
-    ("Eq. 12", "recaptures from the release"): Correction(
-        "recaptures/N_0 = Q*F/(Q*F + X)*exp(-Q*sum_F - (gamma - 1)*X)*(1 - exp(-(Q*F + X)))",
-        "it is eq. 14 times the survival of the earlier periods.",
-    ),
-    ("Eq. 14", "recaptures from the tags at large"): Correction(
-        "recaptures/N_gamma = Q*F/(Q*F + X)*(1 - exp(-Q*F - X))",
-        "it is eq. 1 for tags, and gamma is a subscript, not a power.",
-    ),
-}
-
-_NOTES = {
-    ("Eq. 9", "variance of q, first form"): (
-        "He does not define S(F). It is read as the sum of squares of effort about its mean."
-    ),
-    ("Eq. 11", "DeLury with natural mortality"): (
-        "His text calls the sum accumulated catch; it must be effort, as he says under eq. 13."
-    ),
-}
 
 
 def check_equations() -> list[Claim]:
@@ -67,7 +28,7 @@ def check_equations() -> list[Claim]:
     }
     free = dict.fromkeys((q, Q, F, X, dq, N_0, *efforts, *totals), (0.1, 2.0))
     model = Model(free, derived | _least_squares(sp.Matrix(efforts), sp.Matrix(totals)))
-    return equation_claims("yamanaka", model, _CORRECTIONS, _NOTES)
+    return equation_claims("yamanaka", model)
 
 
 def _least_squares(F: sp.Matrix, i: sp.Matrix) -> dict[str, sp.Expr]:

@@ -9,18 +9,12 @@ from yearclass._core.values import Floats
 from yearclass.equations.yamanaka import exploitation, variance_of_q
 from yearclass.methods.z_on_effort import z_on_effort
 from yearclass.papers._printed import Key, listed, numeric_table, read, table_cells
-from yearclass.papers._worksheet import Correction, Span, Worksheet, step
-
-_CORRECTIONS = {
-    ("Table 2", "N, period 4"): Correction("8.46", "the row above and the c/u below give that."),
-    ("Table 2", "c/u, period 4"): Correction("84.6", "the row above and the c/u below give that."),
-    ("Table 2", "N, period 5"): Correction("3.38", "its own c/u and the next N give that."),
-}
+from yearclass.papers._worksheet import Span, Worksheet, step
 
 
 def check_numbers() -> list[Claim]:
     text, first = listed("yamanaka", "text"), table_cells("yamanaka", 1)
-    sheet = Worksheet("yamanaka", first | table_cells("yamanaka", 2) | text, _CORRECTIONS)
+    sheet = Worksheet("yamanaka", first | table_cells("yamanaka", 2) | text)
     given = dict(read("yamanaka", "inputs").to_numpy())
     for source, item in first:
         species, M = item.split(", q ")
@@ -78,7 +72,7 @@ def _check_thought_experiment(sheet: Worksheet, given: dict[str, float]) -> None
     efforts = table["F"].to_numpy()[:-1]
     survival, margin = _natural_survival(table["c/u"].to_numpy(), efforts)
     mended = table["N"].to_numpy(copy=True)
-    mended[4] = float(_CORRECTIONS["Table 2", "N, period 5"].text)
+    mended[4] = sheet["Table 2", "N, period 5"].value
     other = (
         "His N column, with 4.38 corrected but 8.63 left, gives {:.3f} ± {:.3f}, which agrees. "
         "That reading was found among 30 that were tried, so it does not decide the verdict."
