@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE, LESSONS = "4036072", 8
+LESSONS_BY_RELEASE = {"4036072": 8, "b7b29e7": 9}
 TEMPLATE = "data/template/catch_at_age.csv"
 # Without a result, an explorer says so. A form, or a figure that follows one, shows an alert.
 FAILURE_SIGNS = ("No result", 'role="alert"')
@@ -25,20 +25,20 @@ def git(*arguments):
     done = subprocess.run(["git", "-C", ROOT, *arguments], capture_output=True)
     if done.returncode:
         sys.exit(
-            f"Cannot read the released commit {RELEASE}: {done.stderr.decode().strip()}\n"
+            f"Cannot read a released commit: {done.stderr.decode().strip()}\n"
             "Run this in a full clone; `git fetch --unshallow` completes a shallow one."
         )
     return done.stdout
 
 
-def hand_out(folder):
+def hand_out(release, folder):
     """The files that the release gave a student."""
-    lessons = git("ls-tree", "--name-only", RELEASE, "notebooks/").decode().splitlines()
+    lessons = git("ls-tree", "-r", "--name-only", release, "notebooks/").decode().splitlines()
     for name in [*lessons, TEMPLATE]:
         path = folder / name.removeprefix("notebooks/")
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(git("show", f"{RELEASE}:{name}"))
-    return sorted(folder.glob("0*.ipynb"))
+        path.write_bytes(git("show", f"{release}:{name}"))
+    return sorted(folder.rglob("*.ipynb"))
 
 
 def faults(path):
@@ -68,8 +68,9 @@ if __name__ == "__main__":
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as temporary, ProcessPoolExecutor(2) as pool:
-        notebooks = hand_out(Path(temporary))
-        assert len(notebooks) == LESSONS, notebooks
-        if found := [fault for each in pool.map(faults, notebooks) for fault in each]:
-            sys.exit("\n\n".join(found))
-    print(f"The {LESSONS} notebooks of {RELEASE} ran against today's package.")
+        for release, count in LESSONS_BY_RELEASE.items():
+            notebooks = hand_out(release, Path(temporary, release))
+            assert len(notebooks) == count, notebooks
+            if found := [fault for each in pool.map(faults, notebooks) for fault in each]:
+                sys.exit("\n\n".join([f"The notebooks of {release} no longer work.", *found]))
+            print(f"The {count} notebooks of {release} ran against today's package.")
