@@ -15,7 +15,9 @@ ARGS go to the program that the command starts, as in: python3 run.py --port 900
 
 from __future__ import annotations
 
+import ast
 import hashlib
+import io
 import json
 import os
 import re
@@ -46,6 +48,22 @@ COMMANDS = {
 }
 EXTRAS = {"test": {"test"}, "bench": {"test"}, "lint": {"lint", "live"}}
 _WHERE_IT_IS = "import jupyterlab, matplotlib, yearclass; print(yearclass.__file__)"
+
+# pip's settings that uv can follow, and uv's flag for each. Those of the second kind hold lists.
+UV_FLAGS = {"index-url": "--default-index", "cert": "--cert"}
+UV_LIST_FLAGS = {
+    "extra-index-url": "--extra-index-url",
+    "find-links": "--find-links",
+    "trusted-host": "--allow-insecure-host",
+    "constraint": "--constraint",
+}
+# These change neither what is installed nor where it comes from.
+OF_NO_CONCERN_TO_UV = {
+    *("quiet", "verbose", "no-color", "progress-bar", "no-input", "root-user-action"),
+    *("disable-pip-version-check", "no-python-version-warning", "no-warn-script-location"),
+    *("timeout", "default-timeout", "retries", "cache-dir", "no-cache-dir"),
+    *("config-file", "require-virtualenv", "break-system-packages"),
+}
 
 
 class SetupError(Exception):
@@ -87,13 +105,21 @@ def write_record(record: dict[str, str]) -> None:
     RECORD.write_text(json.dumps(record), encoding="utf-8")
 
 
-def venv_output(*arguments: str) -> str | None:
+def output(python: str | Path, *arguments: str) -> str | None:
     """None if it fails."""
+    # A pipe would be in Windows's code page, which cannot hold every path.
+    encoding, errors = sys.getfilesystemencoding(), sys.getfilesystemencodeerrors()
+    # A quiet pip does not list its settings.
+    environment = {**os.environ, "PYTHONIOENCODING": f"{encoding}:{errors}", "PIP_QUIET": "0"}
     try:
-        done = subprocess.run([venv_python(), *arguments], capture_output=True, text=True, cwd=ROOT)
+        done = subprocess.run([python, *arguments], capture_output=True, cwd=ROOT, env=environment)
     except OSError:
         return None
-    return None if done.returncode else done.stdout
+    return None if done.returncode else os.fsdecode(done.stdout)
+
+
+def venv_output(*arguments: str) -> str | None:
+    return output(venv_python(), *arguments)
 
 
 def succeeds(command: list[str]) -> bool:
@@ -101,24 +127,78 @@ def succeeds(command: list[str]) -> bool:
     return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) == 0
 
 
+def pip_settings(python: str | Path) -> dict[str, str]:
+    """What `pip install` would obey, from its files and from PIP_* variables."""
+    listed = output(python, "-m", "pip", "config", "list") or ""
+    settings = {}
+    for section in ("global", "install", ":env:"):  # the later overrules the earlier
+        for name, quoted in re.findall(rf"^{section}\.([\w-]+)=(.+)", listed, re.MULTILINE):
+            if value := ast.literal_eval(quoted.strip()):
+                settings[name] = value
+    return settings
+
+
+def as_uv_flags(settings: dict[str, str]) -> list[str] | None:
+    """None if uv cannot follow one of pip's settings."""
+    flags = []
+    for name, value in settings.items():
+        if name in UV_FLAGS:
+            flags.append(f"{UV_FLAGS[name]}={os.path.expanduser(value)}")
+        elif name in UV_LIST_FLAGS:
+            flags += [f"{UV_LIST_FLAGS[name]}={os.path.expanduser(x)}" for x in value.split()]
+        elif name == "no-index":
+            if value.lower() not in ("0", "n", "no", "f", "false", "off"):
+                flags.append("--no-index")
+        elif name not in OF_NO_CONCERN_TO_UV:
+            return None
+    if "extra-index-url" in settings:  # pip chooses among all indexes, and uv stops at the first
+        flags.append("--index-strategy=unsafe-best-match")
+    return flags
+
+
+def uv_has_its_own_sources() -> bool:
+    """Whether the user has told uv where to get packages."""
+    if WINDOWS:
+        homes = [os.environ.get("APPDATA", ""), os.environ.get("PROGRAMDATA", "")]
+    else:
+        homes = [os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")]
+        homes += [*(os.environ.get("XDG_CONFIG_DIRS") or "/etc/xdg").split(":"), "/etc"]
+    files = [Path(home, "uv", "uv.toml") for home in homes]
+    files += [folder / "uv.toml" for folder in (ROOT, *ROOT.parents)]
+    if chosen := os.environ.get("UV_CONFIG_FILE"):
+        files = [Path(chosen)]
+    lines = [name[3:] for name, value in os.environ.items() if name.startswith("UV_") and value]
+    for file in filter(os.path.isfile, files):
+        lines += file.read_text(encoding="utf-8", errors="replace").splitlines()
+    source = r"[\s\[]*((default.|extra.|no.)?index(.url)?|find.links|offline)\s*(=|\]|$)"
+    return any(re.match(source, line, re.IGNORECASE) for line in lines)
+
+
 def installers() -> Iterator[list[str]]:
     """uv, which is several times as fast, and then pip. Each is fetched only if it is needed."""
-    python = str(venv_python())
-    if uv := shutil.which("uv"):
-        yield [uv, "pip", "install", "--python", python]
-    if venv_output("-m", "pip", "--version") is None and venv_output("-m", "ensurepip") is None:
-        if uv:
+    python, uv = str(venv_python()), shutil.which("uv")
+    uv_install = ["pip", "install", "--python", python]
+    uv_is_set_up = uv_has_its_own_sources()
+    if uv and uv_is_set_up:
+        yield [uv, *uv_install]
+    has_pip = bool(venv_output("-m", "pip", "--version") or venv_output("-m", "ensurepip"))
+    # uv does not read pip's settings, and the user may have to go through a mirror.
+    settings = pip_settings(python if has_pip else sys.executable)
+    flags = as_uv_flags(settings)
+    if uv and not uv_is_set_up and flags is not None:
+        yield [uv, *uv_install, *flags]
+    if not has_pip:
+        if uv and (uv_is_set_up or flags is not None):
             return
+        way_out = "Give uv your index, as it cannot follow pip's settings" if uv else "Install uv"
         raise SetupError(
-            "This Python cannot install pip. Install uv, or on Debian and Ubuntu the package "
-            "python3-venv, and run the same command again."
+            f"This Python cannot install pip. {way_out}, or on Debian and Ubuntu install the "
+            "package python3-venv, and run the same command again."
         )
-    pip = [python, "-m", "pip", "install", "--retries", "2"]
-    if not uv and succeeds([*pip, "--quiet", "--only-binary", ":all:", "uv"]):
-        # uv does not read pip's settings, and the user may have to go through a mirror.
-        mirror = re.findall(r"\.index-url='(.+)'", venv_output("-m", "pip", "config", "list") or "")
-        index = ["--default-index", mirror[0]] if mirror else []
-        yield [python, "-m", "uv", "pip", "install", "--python", python, *index]
+    pip = [python, "-m", "pip", "install", "--retries", settings.get("retries", "2")]
+    get_uv = [*pip, "--quiet", "--only-binary", ":all:", "uv"]
+    if not uv and flags is not None and "--no-index" not in flags and succeeds(get_uv):
+        yield [python, "-m", "uv", *uv_install, *flags]
     yield pip
 
 
@@ -178,6 +258,16 @@ def set_up(extras: set[str]) -> None:
     say("The install failed, so this goes on with the packages that were already there.")
 
 
+def spell_our_path_in_ascii() -> None:
+    """The installer notes our folder in UTF-8, and Python 3.11 reads the note in the code page."""
+    for site_packages in ("Lib/site-packages", "lib/*/site-packages"):
+        for note in VENV.glob(f"{site_packages}/*yearclass.pth"):
+            if not (folder := note.read_bytes().strip()).isascii():
+                line = f"import os, sys; sys.path.append(os.fsdecode({folder!r}))\n"
+                note.unlink()  # uv may have linked it to its cache
+                note.write_text(line, encoding="ascii")
+
+
 def run_in_venv(arguments: list[str]) -> int:
     environment = {
         **os.environ,
@@ -216,6 +306,7 @@ def main(arguments: list[str]) -> int:
         return 2
     try:
         set_up({"live"} if "--live" in arguments else EXTRAS.get(command, set()))
+        spell_our_path_in_ascii()
     except (SetupError, OSError) as error:
         say(f"Set-up stopped. {error}")
         return 1
@@ -229,4 +320,9 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    # In an ASCII locale, neither the installers nor Jupyter can name a folder in another script.
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, [sys.executable, *sys.argv], {**os.environ, "PYTHONUTF8": "1"})
+    if isinstance(sys.stderr, io.TextIOWrapper) and not sys.stderr.isatty():
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")  # as yearclass does
     sys.exit(main(sys.argv[1:]))

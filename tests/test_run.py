@@ -1,5 +1,6 @@
 """run.py, with real virtual environments and a stand-in for the slow install."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -12,8 +13,8 @@ import run
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    root = tmp_path / "a folder with spaces"
-    root.mkdir()
+    root = tmp_path / "a folder with spaces" / "рыба 鱼"
+    root.mkdir(parents=True)
     for name in ("pyproject.toml", "constraints.txt"):
         shutil.copy(run.ROOT / name, root)
     monkeypatch.setattr(run, "ROOT", root)
@@ -77,7 +78,7 @@ def test_offline_after_an_update_it_goes_on_if_the_old_packages_work(
     edit(project / "constraints.txt", "numpy==", "numpy==1")
     with pytest.raises(run.SetupError):
         run.set_up(set())
-    monkeypatch.setattr(run, "_WHERE_IT_IS", f"print({str(project)!r})")
+    monkeypatch.setattr(run, "_WHERE_IT_IS", f"print({str(project)!a})")
     run.set_up(set())
 
 
@@ -126,6 +127,119 @@ def test_it_never_clears_a_folder_that_it_did_not_make(installs):
     assert installs == [""] and (run.VENV / "conda-meta").is_dir()
 
 
+@pytest.fixture
+def configure(project, tmp_path, monkeypatch):
+    """Replace this machine's settings for pip and uv. The real pip reads the new ones."""
+    for name in [name for name in os.environ if name.startswith(("PIP_", "UV_"))]:
+        monkeypatch.delenv(name)
+    for name in ("HOME", "XDG_CONFIG_HOME", "XDG_CONFIG_DIRS", "APPDATA", "PROGRAMDATA"):
+        monkeypatch.setenv(name, str(tmp_path))
+
+    def write(pip="", uv="", **variables):
+        (tmp_path / "pip.conf").write_text(pip, encoding="utf-8")
+        (tmp_path / "uv").mkdir()
+        (tmp_path / "uv" / "uv.toml").write_text(uv, encoding="utf-8")
+        for name, value in {"PIP_CONFIG_FILE": str(tmp_path / "pip.conf"), **variables}.items():
+            monkeypatch.setenv(name, value)
+
+    return write
+
+
+def test_pips_settings_are_read_as_pip_install_ranks_them(configure):
+    configure(
+        "[global]\nquiet = 2\nindex-url = file:///general\ncert = first.pem\n"
+        "[install]\nindex_url = file:///mirror\nfind-links =\n  one\n  C:\\two\n"
+        "[download]\nindex-url = file:///other\n",
+        PIP_CERT="Jo's own.pem",
+    )
+    settings = run.pip_settings(getattr(sys, "_base_executable", sys.executable))
+    assert sorted(run.as_uv_flags(settings)) == [
+        "--cert=Jo's own.pem",
+        "--default-index=file:///mirror",
+        "--find-links=C:\\two",
+        "--find-links=one",
+    ]
+
+
+MIRROR = {"index-url": "file:///mirror"}
+PROXY = {"proxy": "http://example.invalid"}
+
+
+@pytest.mark.parametrize(
+    "on_path, pip, uv, flags",
+    [
+        (False, {}, {}, ""),
+        (True, {"timeout": "60", "no-index": "off"}, {}, ""),
+        (True, MIRROR, {}, "--default-index=file:///mirror"),
+        (True, {"no-index": "1", "find-links": "a"}, {}, "--no-index --find-links=a"),
+        (
+            False,
+            {"extra-index-url": "file:///more"},
+            {},
+            "--extra-index-url=file:///more --index-strategy=unsafe-best-match",
+        ),
+        (False, {"no-index": "1", "find-links": "a"}, {}, None),
+        (False, PROXY, {}, None),
+        (True, {"a-future-setting": "1"}, {}, None),
+        (True, PROXY, {"UV_CACHE_DIR": "a", "uv": "# index-url = 'b'\nlink-mode = 'copy'"}, None),
+        (True, PROXY, {"UV_DEFAULT_INDEX": "file:///own"}, ""),
+        (True, MIRROR, {"uv": "[[index]]\nurl = 'file:///own'"}, ""),
+        (True, MIRROR, {"uv": "[pip]\nno-index = true"}, ""),
+    ],
+)
+def test_uv_is_used_only_if_the_users_settings_hold(
+    configure, monkeypatch, on_path, pip, uv, flags
+):
+    """`flags` are those that uv gets, or None if pip does the work."""
+    configure(**uv)
+    fetched = []
+    monkeypatch.setattr(shutil, "which", lambda name: "/bin/uv" if on_path else None)
+    monkeypatch.setattr(run, "venv_output", lambda *_: "pip is there")
+    monkeypatch.setattr(run, "pip_settings", lambda python: pip)
+    monkeypatch.setattr(run, "succeeds", lambda command: fetched.append(command) or True)
+    *with_uv, with_pip = run.installers()
+    assert with_pip[1:4] == ["-m", "pip", "install"]
+    passed = [" ".join(command[command.index("--python") + 2 :]) for command in with_uv]
+    assert passed == ([] if flags is None else [flags])
+    assert bool(fetched) == (flags is not None and not on_path)
+
+
+def test_without_pip_uv_does_not_go_round_pips_settings(configure, monkeypatch):
+    configure()
+    monkeypatch.setattr(shutil, "which", lambda name: "/bin/uv")
+    monkeypatch.setattr(run, "venv_output", lambda *_: None)
+    monkeypatch.setattr(run, "pip_settings", lambda python: PROXY)
+    with pytest.raises(run.SetupError, match="cannot follow pip's settings"):
+        next(run.installers())
+
+
+def test_python_finds_the_package_in_a_folder_that_the_code_page_cannot_spell(
+    project, installs, monkeypatch
+):
+    run.set_up(set())
+    (project / "yearclass.py").touch()
+    (site_packages,) = run.VENV.rglob("site-packages")
+    (site_packages / "_yearclass.pth").write_text(str(project), encoding="utf-8")
+    monkeypatch.setattr(run, "run_in_venv", lambda arguments: 0)
+    assert run.main([]) == run.main([]) == 0
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONIOENCODING": "cp1252"}.items():
+        monkeypatch.setenv(name, value)
+    found = run.venv_output("-P", "-c", "import yearclass; print(yearclass.__file__)")
+    assert found.strip() == str(project / "yearclass.py")
+
+
+@pytest.mark.parametrize("setting", [{"PYTHONIOENCODING": "cp1252"}, {"LC_ALL": "C"}])
+def test_its_own_messages_are_readable_in_any_code_page(setting):
+    done = subprocess.run(
+        [sys.executable, run.__file__, "отчёт"],
+        env=os.environ | setting | {"PYTHONUTF8": "0"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 2 and "There is no command 'отчёт'" in done.stderr
+
+
 @pytest.mark.parametrize(
     "on_path, works, tried",
     [
@@ -137,22 +251,22 @@ def test_it_never_clears_a_folder_that_it_did_not_make(installs):
     ],
 )
 def test_it_tries_uv_then_pip_and_the_pins_then_none(
-    project, monkeypatch, capsys, on_path, works, tried
+    configure, monkeypatch, capsys, on_path, works, tried
 ):
+    configure()
     steps = []
 
     def succeeds(command):
         if command[-1] == "uv":
             steps.append("get uv")
             return True
-        if "uv" in command:
-            assert command[command.index("--default-index") + 1] == "file:///mirror"
         installer = "uv" if "--python" in command else "pip"
         steps.append(f"{installer} {'pinned' if 'constraints.txt' in command else 'newest'}")
         return steps[-1] == works
 
     monkeypatch.setattr(shutil, "which", lambda name: on_path)
-    monkeypatch.setattr(run, "venv_output", lambda *_: "global.index-url='file:///mirror'")
+    monkeypatch.setattr(run, "venv_output", lambda *_: "pip is there")
+    monkeypatch.setattr(run, "pip_settings", lambda python: {})
     monkeypatch.setattr(run, "succeeds", succeeds)
     assert run.install(set(), again=False) == bool(works) and steps == tried
     assert ("other versions than the tested" in capsys.readouterr().err) == (works == "uv newest")
