@@ -1,9 +1,13 @@
+import codecs
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
+from urllib.parse import quote
 
+import nbformat
 import pytest
 
 from yearclass import __version__, cli
@@ -51,6 +55,73 @@ def test_a_report_replaces_an_earlier_report_but_no_other_file(tmp_path, capsys)
     path.write_text("my thesis")
     assert main(command) == 1 and "--overwrite" in capsys.readouterr().err
     assert path.read_text() == "my thesis" and main([*command, "--overwrite"]) == 0
+
+
+def test_a_csv_file_is_marked_for_excel_and_named_in_full(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["report", "--paper", "jones", "--csv"])
+    printed = capsys.readouterr().out.encode()
+    (path := tmp_path / "out.csv").write_bytes(printed)  # as the releases wrote it, with no mark
+    assert main(["report", "--paper", "jones", "--csv", "out.csv"]) == 0
+    assert capsys.readouterr().err == f"Replaced {path}\n"
+    assert printed.startswith(b"paper,") and path.read_bytes() == codecs.BOM_UTF8 + printed
+
+
+# One process runs them all, to load the package once.
+RUN_COMMANDS = """
+import json, sys
+from yearclass.cli import main
+
+for arguments in json.load(sys.stdin):
+    try:
+        status = main([sys.argv[1] + x[1:] if x.startswith("@") else x for x in arguments])
+    except SystemExit as stop:
+        status = stop.code
+    print("\\nstatus", status)
+"""
+WINDOWS_PIPE = {"PYTHONIOENCODING": "cp1252", "PYTHONUTF8": "1"}
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+@pytest.mark.parametrize("setting", [WINDOWS_PIPE, ASCII_LOCALE], ids=["pipe", "locale"])
+def test_every_command_works_in_a_code_page_that_lacks_its_characters(tmp_path, setting):
+    (folder := tmp_path / "рыба 鱼").mkdir()
+    cell = nbformat.v4.new_markdown_cell("Смертность ≥ 0: [again](урок.ipynb)")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "урок.ipynb")
+    rows = [f"{year},900,{600 + year % 7},300,100" for year in range(2000, 2010)]
+    (folder / "catch.csv").write_text("\n".join(["# Улов", "year,1,2,3,4", *rows]), "utf-8")
+    report = ["report", "--paper", "tretyak"]
+    analyse = ["analyse", "@/catch.csv", "--no-plus-group", "--m", "0.2", "--terminal-f", "0.5"]
+    statuses = [
+        (report, 0),
+        ([*report, "--json"], 0),
+        ([*report, "--csv"], 0),
+        ([*report, "--csv", "@/report.csv", "--html", "@/report.html"], 0),
+        (analyse, 0),
+        ([*analyse, "--html", "@/stock.html", "--tables", "@/stock.xlsx"], 0),
+        (["export", "@/site", "--from", "@"], 0),
+        (["lab", "@/lessons", "--copy-only"], 0),
+        (["app", "@/lessons", "--copy-only"], 0),
+        (["analyse", "--help"], 0),
+        (["analyse", "@/absent"], 1),
+        (["@"], 2),
+    ]
+    # Windows would read and write in its code page wherever we name no encoding.
+    strict = ["-X", "warn_default_encoding"]
+    done = subprocess.run(
+        [sys.executable, *strict, "-c", RUN_COMMANDS, folder],
+        input=json.dumps([arguments for arguments, _ in statuses]),
+        env=os.environ | setting,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert re.findall(r"\nstatus (\d)", done.stdout) == [str(x) for _, x in statuses], done.stderr
+    assert not re.search(r"yearclass[/\\][\w/\\]+\.py:\d+: EncodingWarning", done.stderr)
+    assert (folder / "report.csv").read_text("utf-8-sig") in done.stdout
+    page = (folder / "site" / "урок.html").read_text("utf-8")
+    assert f'Смертность ≥ 0: <a href="{quote("урок")}.html">' in page and "<title>урок<" in page
+    if setting is WINDOWS_PIPE:
+        assert f"Wrote {folder / 'site' / 'урок.html'}" in done.stderr
 
 
 def test_lab_never_overwrites_edits_and_says_when_a_newer_copy_exists(

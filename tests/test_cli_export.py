@@ -166,7 +166,8 @@ def test_exporting_again_replaces_only_our_own_files(export, tmp_path):
     assert "Second." in export("Second.").text
     (theirs := tmp_path / "site" / "index.html").write_text("my home page")
     export("Third.", status=1)
-    assert ": index.html would be replaced" in export.said and theirs.read_text() == "my home page"
+    assert f": index.html would be replaced in {theirs.parent}." in export.said
+    assert theirs.read_text() == "my home page"
     assert "Third." in export("Third.", flags=["--overwrite"]).text
 
 

@@ -36,7 +36,8 @@ def report(
     if csv == "-":
         print(as_csv(checked), flush=True)
     elif csv:
-        _write({Path(csv): f"{as_csv(checked)}\n".encode()}, overwrite)
+        # Without the byte-order mark, Excel reads the file in the code page.
+        _write({Path(csv): f"{as_csv(checked)}\n".encode("utf-8-sig")}, overwrite)
     elif json or not html:
         print((as_json if json else as_text)(checked), flush=True)
 
@@ -55,11 +56,12 @@ def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
     existing = [path for path in files if os.path.lexists(path)]
     if not overwrite and (theirs := [path.name for path in existing if not _is_ours(path)]):
         raise InputError(
-            f"Nothing was saved: {', '.join(theirs)} would be replaced. Choose another name, or "
-            "pass --overwrite."
+            f"Nothing was saved: {', '.join(theirs)} would be replaced in "
+            f"{existing[0].parent.resolve()}. Choose another name, or pass --overwrite."
         )
     for path in write_all(files, overwrite=True):
-        print(f"{'Replaced' if path in existing else 'Wrote'} {path}", file=sys.stderr)
+        # The whole path, because run.py works in the clone wherever the user stands.
+        print(f"{'Replaced' if path in existing else 'Wrote'} {path.resolve()}", file=sys.stderr)
 
 
 def _is_ours(path: Path) -> bool:

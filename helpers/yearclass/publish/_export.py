@@ -49,6 +49,9 @@ details { margin: .6em 0 }
 class _Lesson:
     def __init__(self, path: Path) -> None:
         self.path, self.file = path, f"{path.stem}.html"
+        # Bytes of a file's name that the locale cannot decode must not reach a page as they are.
+        self.url = quote(os.fsencode(self.file))
+        self.stem = path.stem.encode(errors="surrogateescape").decode(errors="replace")
         try:
             self._source = nbformat.read(path, as_version=4).cells
         except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
@@ -85,10 +88,10 @@ class _Lesson:
 
     @property
     def title(self) -> str:
-        return str(next((heading.text for heading in self.select("h1")), self.path.stem))
+        return str(next((heading.text for heading in self.select("h1")), self.stem))
 
     def link(self, prefix: str = "") -> str:
-        return f'<a href="{quote(self.file)}">{prefix}{escape(self.title)}</a>'
+        return f'<a href="{self.url}">{prefix}{escape(self.title)}</a>'
 
 
 def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
@@ -119,7 +122,7 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
         _mend_links(lesson, lessons, {index, report})
         _add_contents(lesson)
         near = {"Previous": lessons[:i][-1:], "Next": lessons[i + 1 : i + 2]}
-        top = "".join(f'<a href="{quote(x.file)}">{way}</a>' for way in near for x in near[way])
+        top = "".join(f'<a href="{x.url}">{way}</a>' for way in near for x in near[way])
         foot = "".join(x.link(f"{way}: ") for way in near for x in near[way])
         body = (
             f'<nav aria-label="Course">{home}{top}<a href="{report}">Report</a></nav>\n'
@@ -148,7 +151,7 @@ def _slug(heading: str) -> str:
 
 
 def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> None:
-    by_name = {name: x for x in lessons for name in (x.path.name, x.file)} | {"": lesson}
+    by_name = {x.stem + suffix: x for x in lessons for suffix in (".ipynb", ".html")} | {"": lesson}
     for i, cell in enumerate(lesson.cells):
         for link in cell.select("a[href]"):
             address = unquote(str(link["href"]))
@@ -159,9 +162,9 @@ def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> No
                 lesson.warn(i, f"{name} is not among the exported lessons, so its link is removed.")
                 link.unwrap()
                 continue
-            link["href"] = quote(target.file)
+            link["href"] = target.url
             if found := next((x for x in (section, _slug(section)) if x in target.ids), None):
-                link["href"] = f"{quote(target.file)}#{quote(found)}"
+                link["href"] = f"{target.url}#{quote(found)}"
             elif section:
                 lesson.warn(i, f"The link {address} names no section, so it leads to the top.")
 
