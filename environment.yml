@@ -5,16 +5,16 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9
-  - beautifulsoup4>=4.13
+  - beautifulsoup4>=4.13.1
   - cloudpickle>=3
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib>=3.10
-  - nbconvert>=7.16
-  - nbformat>=5.10
+  - nbconvert>=7.16.5
+  - nbformat>=5.10.4
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pooch>=1.8
   - pygments>=2.17
   - python-calamine>=0.4
