@@ -5,12 +5,14 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import quote
 
 import nbformat
 import pytest
 
 from yearclass import __version__, cli
+from yearclass._core.resources import NOTEBOOKS
 from yearclass.cli import main
 from yearclass.publish import _handout, _servers
 
@@ -71,7 +73,9 @@ def test_a_csv_file_is_marked_for_excel_and_named_in_full(tmp_path, monkeypatch,
 RUN_COMMANDS = """
 import json, sys
 from yearclass.cli import main
+from yearclass.publish import _export
 
+_export.claims = list  # the whole report is slow
 for arguments in json.load(sys.stdin):
     try:
         status = main([sys.argv[1] + x[1:] if x.startswith("@") else x for x in arguments])
@@ -136,7 +140,7 @@ def test_lab_never_overwrites_edits_and_says_when_a_newer_copy_exists(
         return capsys.readouterr().out
 
     shipped.write_text("first")
-    assert "Copied 2" in lab() and mine.read_text() == "first"
+    assert "Copied" in lab() and mine.read_text() == "first"
     mine.write_text("my answers")
     assert lab() == ""
     shipped.write_text("second")
@@ -144,6 +148,37 @@ def test_lab_never_overwrites_edits_and_says_when_a_newer_copy_exists(
     assert [path.read_text() for path in mine.parent.glob("newer-*/*")] == ["second"]
     mine.rename(mine.with_name("old.ipynb"))
     assert "newer" not in lab() and mine.read_text() == "second"
+
+
+def test_lab_hands_out_worksheets_and_the_equations_that_they_link_to(tmp_path, monkeypatch):
+    (release := tmp_path / "release" / "worksheets").mkdir(parents=True)
+    monkeypatch.setattr(_handout, "NOTEBOOKS", release.parent)
+    (release.parent / "10_a.ipynb").write_text("../helpers/yearclass/equations/jones.py")
+    (release / "review.ipynb").write_text("../../helpers/yearclass/equations/jones.py")
+    (release.parent / "Untitled.ipynb").touch()
+    command = ["lab", str(mine := tmp_path / "mine"), "--copy-only"]
+    assert main(command) == 0
+    copies = sorted(mine.rglob("*.ipynb"))
+    assert copies == [mine / "10_a.ipynb", mine / "worksheets" / "review.ipynb"]
+    for copy in copies:
+        assert b"def corrected_F" in (copy.parent / copy.read_text()).read_bytes()
+    (mine / "equations" / "jones.py").write_text("my notes")
+    assert main(command) == 0 and (mine / "equations" / "jones.py").read_text() == "my notes"
+
+
+@pytest.mark.parametrize(
+    "extra, first",
+    [
+        (["--port", "9000"], "notebooks/00_start_here.ipynb"),
+        ([f"--notebook-dir={NOTEBOOKS}"], "00_start_here.ipynb"),
+        ([str(NOTEBOOKS)], "00_start_here.ipynb"),
+        (["--LabApp.default_url=/lab/tree/06_methods_on_trial.ipynb"], "06_methods_on_trial.ipynb"),
+    ],
+)
+def test_a_clone_is_served_whole_unless_the_user_says_where_to_start(extra, first):
+    given = dict(x.split("=") for x in _servers.lab_arguments(NOTEBOOKS, extra) if "=" in x)
+    root = given.get("--notebook-dir") or given["--ServerApp.root_dir"]
+    assert given["--LabApp.default_url"] == f"/lab/tree/{first}" and Path(root, first).is_file()
 
 
 def test_a_folder_that_cannot_be_made_is_explained(tmp_path, capsys):

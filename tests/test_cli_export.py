@@ -70,6 +70,7 @@ def test_pasted_and_linked_pictures_are_built_in(export, tmp_path):
         (showing({"text/latex": "$a_$"}), '"a_" cannot be typeset'),
         (showing({"application/pdf": "AA=="}), "application/pdf cannot be shown"),
         ("[data](catch.csv)", "catch.csv is not among"),
+        ("[code](equations/absent.py)", "equations/absent.py is not among"),
         ("[there](#nowhere)", "names no section"),
         ("<details><summary>Lösung</summary>1</details>", '"Lösung" is kept'),
         ("<details><summary>Solution</summary>", "no </details>"),
@@ -154,6 +155,28 @@ def test_links_reach_sections_of_other_lessons(export):
     page = export("[1](a%20b.ipynb#2.-What's-$M$?) [2](./a%20b.ipynb#2-whats-m) [3](#Mine)")
     assert [x["href"] for x in page("a")] == [*["a%20b.html#2-whats-m"] * 2, "mine.html#mine"]
     assert [x["href"] for x in page.parent("a", string="Previous")] == ["a%20b.html"]
+
+
+def test_a_linked_file_of_equations_gets_a_page(export, tmp_path):
+    def shown(name):
+        text = (tmp_path / "site" / name).read_text(encoding="utf-8")
+        return BeautifulSoup(text, "html.parser").select_one(".highlight")
+
+    (tmp_path / "equations").mkdir()
+    (tmp_path / "equations" / "rikhter.py").write_text("# My Z′ <b>\n", encoding="utf-8")
+    page = export("[1](../helpers/yearclass/equations/jones.py) [2](equations/rikhter.py)")
+    ours, edited = (shown(link["href"]) for link in page("a"))
+    assert ours.find("span", string="corrected_F") and edited.text.strip() == "# My Z′ <b>"
+    assert len(list(tmp_path.glob("site/equations-*"))) == 2 and "Warning" not in export.said
+
+
+def test_worksheets_stay_off_the_site_and_leave_no_dead_link(export, tmp_path):
+    (tmp_path / "worksheets").mkdir()
+    nbformat.write(new_notebook(), tmp_path / "worksheets" / "review.ipynb")
+    page = export("Try [the review](worksheets/review.ipynb).", name="10_last")
+    assert "Try the review." in page.text and not page.a and "Warning" not in export.said
+    assert not list(tmp_path.glob("site/**/review*"))
+    assert ">10. Mine<" in (tmp_path / "site" / "index.html").read_text(encoding="utf-8")
 
 
 def test_a_lesson_called_index_keeps_its_file(export, tmp_path):

@@ -35,8 +35,7 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(
-        NOTEBOOKS.glob("0*.ipynb")
-    ):
+    shipped = sorted([*NOTEBOOKS.glob("[0-9]*.ipynb"), *NOTEBOOKS.glob("worksheets/*.ipynb")])
+    for notebook_path in [Path(name) for name in sys.argv[1:]] or shipped:
         refresh(notebook_path)
         print(f"Refreshed {notebook_path.name}")

@@ -1,3 +1,4 @@
+import shutil
 from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
@@ -136,6 +137,27 @@ def test_the_form_selects_adds_and_counts(page, server):
         expect(form.get_by_role("alert")).to_have_count(0)
     form.get_by_label("The last age").select_option(label="is one age")
     expect(page.locator(EXPLORER).get_by_role("status").first).to_contain_text("fish.csv in 2008")
+
+
+@pytest.mark.parametrize("in_a_clone", [True, False], ids=["clone", "handed out"])
+def test_a_lesson_opens_its_file_of_equations(page, tmp_path, monkeypatch, in_a_clone):
+    if in_a_clone:  # a copy, since JupyterLab may save what it opens
+        for name in ("helpers", "data", "notebooks"):
+            shutil.copytree(lessons.ROOT / name, tmp_path / name)
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path / "helpers"))
+    with lab.serve(tmp_path) as server:
+        page.goto(f"{server['url']}?token={server['token']}")
+        expect(page.get_by_role("heading", name="Start here: how do you count")).to_be_visible()
+        page.locator(".jp-DirListing-item", has_text="03_jones").dblclick()
+        link = page.locator("a[href*='/files/']", has_text="equations/jones.py")
+        link.wait_for(state="attached")
+        page.evaluate(  # JupyterLab hides the cells that are out of view
+            """() => { const notebook = window.jupyterapp.shell.currentWidget.content;
+                const linking = cell => cell.model.sharedModel.source.includes("/jones.py");
+                notebook.scrollToItem(notebook.widgets.findIndex(linking)) }"""
+        )
+        link.click()
+        expect(page.locator(".jp-FileEditor")).to_contain_text("Jones: fishing mortality")
 
 
 def test_it_opens_on_the_first_lesson(page, server):

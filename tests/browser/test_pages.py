@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lab
+import lessons
 from yearclass.cli import main
 
 UNSOUND_IMAGES = "images => images.filter(x => !x.naturalWidth || !x.alt).length"
@@ -124,10 +125,12 @@ def test_every_exported_page_stands_alone_on_a_phone(page, site):
         assert re.findall(OF_NOTEBOOKS, text) == [], path.name
         page.locator(".highlight").evaluate_all("code => code.forEach(x => x.remove())")
         assert re.findall(r"\\[a-z{}]+|\$", page.inner_text("body")) == [], path.name
-        assert page.locator("math").count() or path.name == "index.html"
+        assert page.locator("math").count() or path.name.startswith(("index", "equations-"))
         ids[path.as_uri()] = page.locator("[id]").evaluate_all("all => all.map(x => x.id)")
         links.update(page.locator("a").evaluate_all("all => all.map(x => x.href)"))
-    assert faults == [] and len(ids) == 11 and set(ids) <= links and len(links) > 100
+    assert len(list(site.glob("[0-9]*.html"))) == len(lessons.NOTEBOOKS)
+    assert faults == [] and (site / "equations-jones.html").as_uri() in ids
+    assert set(ids) <= links and len(links) > 100
     for file, section in map(urldefrag, links):
         assert file in ids and (not section or unquote(section) in ids[file])
 
@@ -151,11 +154,11 @@ def test_the_site_can_be_walked_by_keyboard(page, site):
 
 
 def test_exported_lessons_keep_what_needs_no_kernel(site):
-    lessons = {path.name[:2]: path.read_text(encoding="utf-8") for path in site.glob("0*.html")}
-    assert lessons["04"].count("<summary>Solution") == 4 and "13393" in lessons["04"]
-    for lesson in lessons.values():
+    pages = {path.name[:2]: path.read_text(encoding="utf-8") for path in site.glob("[0-9]*.html")}
+    assert pages["04"].count("<summary>Solution") == 4 and "13393" in pages["04"]
+    for lesson in pages.values():
         assert "<b>Questions</b></p><ol><li>" in lesson and "# Quiz" not in lesson
         assert lesson.count("Previous:") <= 1 and "in the boxes" not in lesson
-    assert lessons["07"].count("need to open this lesson in Jupyter") == 1
-    assert "fleet Trawl survey" in lessons["07"] and "StockForm" not in lessons["07"]
-    assert "cod_fit" not in lessons["08"]
+    assert pages["07"].count("need to open this lesson in Jupyter") == 1
+    assert "fleet Trawl survey" in pages["07"] and "StockForm" not in pages["07"]
+    assert "cod_fit" not in pages["08"]

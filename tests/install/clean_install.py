@@ -1,4 +1,4 @@
-"""Install yearclass as a teacher would, outside the checkout, and run every lesson there.
+"""Install yearclass as a teacher would, outside the checkout, and run every notebook there.
 
 It downloads packages and takes minutes, so .ci/run calls it and the test command does not.
 """
@@ -28,7 +28,8 @@ def check(folder):
             cwd=folder,
             env=environment,
             capture_output=True,
-            text=True,
+            encoding="utf-8",
+            errors="replace",
         )
         if done.returncode:
             sys.exit(f"{program} {arguments} failed:\n{done.stdout}\n{done.stderr}")
@@ -45,10 +46,12 @@ def check(folder):
     (wheel,) = folder.glob("*.whl")
     assert run("yearclass", "--version").split() == wheel.name.split("-")[:2]
     from_wheel = hand_out("from-wheel")
-    notebooks = sorted((folder / "from-wheel").glob("*.ipynb"))
-    assert [path.name for path in notebooks] == sorted(
-        x.name for x in ROOT.glob("notebooks/0*.ipynb")
+    notebooks = sorted((folder / "from-wheel").rglob("*.ipynb"))
+    shipped = [*ROOT.glob("notebooks/[0-9]*.ipynb"), *ROOT.glob("notebooks/worksheets/*.ipynb")]
+    assert [path.relative_to(folder / "from-wheel") for path in notebooks] == sorted(
+        path.relative_to(ROOT / "notebooks") for path in shipped
     )
+    assert Path("equations/jones.py") in from_wheel
     run("jupyter-execute", *notebooks)
     print(f"From the wheel: {len(notebooks)} notebooks ran.")
 
@@ -57,6 +60,7 @@ def check(folder):
     run("jupyter-execute", folder / "from-git" / notebooks[0].name)
     run("yearclass", "report", "--html", "report.html")
     run("yearclass", "export", "pages")
+    assert (folder / "pages" / "equations-jones.html").is_file()
     print("From a git URL: the same lessons, a report and an export.")
 
 

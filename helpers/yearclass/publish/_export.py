@@ -15,12 +15,15 @@ from urllib.parse import quote, unquote
 
 import nbformat
 from bs4 import BeautifulSoup
+from pygments import highlight
 from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 from yearclass._core.errors import InputError
 from yearclass._core.html_page import GENERATOR
 from yearclass.papers import claims
 from yearclass.publish._cells import Cell
+from yearclass.publish._handout import EQUATIONS, LINK_TO_EQUATIONS
 from yearclass.publish._page import page
 from yearclass.publish._report_page import report_page
 
@@ -119,7 +122,8 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     home = f'<a href="{index}">All lessons</a>'
     style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
     for i, lesson in enumerate(lessons):
-        _mend_links(lesson, lessons, {index, report})
+        files |= (equations := _link_equations(lesson, home, style))
+        _mend_links(lesson, lessons, {index, report, *equations})
         _add_contents(lesson)
         near = {"Previous": lessons[:i][-1:], "Next": lessons[i + 1 : i + 2]}
         top = "".join(f'<a href="{x.url}">{way}</a>' for way in near for x in near[way])
@@ -150,6 +154,22 @@ def _slug(heading: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", re.sub(r"['’.$_]", "", heading.lower())))
 
 
+def _link_equations(lesson: _Lesson, home: str, style: str) -> dict[str, bytes]:
+    """Point each link to a file of equations at a page that shows it, and return those pages."""
+    pages = {}
+    for link in lesson.select("a[href]"):
+        address = link["href"].replace(LINK_TO_EQUATIONS, "equations/")
+        if not (found := re.fullmatch(r"(?:\./)?(equations/(\w+)\.py)", address)):
+            continue
+        copies = (folder / found[1] for folder in (lesson.path.parent, EQUATIONS.parent))
+        if source := next(filter(Path.is_file, copies), None):
+            code = highlight(source.read_bytes(), PythonLexer(), HtmlFormatter())
+            body = f'<nav aria-label="Course">{home}</nav><main><h1>{found[1]}</h1>{code}</main>'
+            link["href"] = f"equations-{found[2]}.html"
+            pages[link["href"]] = page(found[1], body, style)
+    return pages
+
+
 def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> None:
     by_name = {x.stem + suffix: x for x in lessons for suffix in (".ipynb", ".html")} | {"": lesson}
     for i, cell in enumerate(lesson.cells):
@@ -159,7 +179,8 @@ def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> No
             if re.match(r"[a-zA-Z]+:|//", address) or name in others:
                 continue
             if not (target := by_name.get(name)):
-                lesson.warn(i, f"{name} is not among the exported lessons, so its link is removed.")
+                if not name.startswith("worksheets/"):  # they need Jupyter, so none is exported
+                    lesson.warn(i, f"{name} is not among the exported lessons, so it is unlinked.")
                 link.unwrap()
                 continue
             link["href"] = target.url

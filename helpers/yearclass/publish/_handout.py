@@ -7,6 +7,10 @@ from pathlib import Path
 
 from yearclass._core.resources import DATA, NOTEBOOKS
 
+EQUATIONS = Path(__file__).resolve().parents[1] / "equations"
+# How a lesson in the repository links to that folder.
+LINK_TO_EQUATIONS = "../helpers/yearclass/equations/"
+
 _RECORD = ".yearclass-copies.json"
 _TEMPLATE = "template/catch_at_age.csv"
 
@@ -35,8 +39,12 @@ def hand_out(folder: Path) -> list[str]:
 
 
 def _lessons() -> Iterator[tuple[str, bytes]]:
-    for path in sorted([*NOTEBOOKS.glob("0*.ipynb"), *NOTEBOOKS.glob("*.svg")]):
-        yield path.name, path.read_bytes()
+    for pattern in ("[0-9]*.ipynb", "worksheets/*.ipynb", "*.svg"):
+        for path in sorted(NOTEBOOKS.glob(pattern)):
+            content = path.read_bytes().replace(LINK_TO_EQUATIONS.encode(), b"equations/")
+            yield path.relative_to(NOTEBOOKS).as_posix(), content
+    for path in sorted(EQUATIONS.glob("[!_]*.py")):
+        yield f"equations/{path.name}", path.read_bytes()
     yield f"data/{_TEMPLATE}", (DATA / _TEMPLATE).read_bytes()
 
 

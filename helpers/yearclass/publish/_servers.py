@@ -1,20 +1,27 @@
 """Start JupyterLab or Voilà on a folder of lessons, on loopback and behind a token."""
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+
+from yearclass._core.resources import NOTEBOOKS
 
 _FIRST_LESSON = "00_start_here.ipynb"
 
 
 def lab_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
+    root, first = folder.resolve(), _FIRST_LESSON
+    # A clone's lessons link to ../helpers, and JupyterLab opens nothing above its root.
+    if root == NOTEBOOKS and not any(map(_depends_on_the_root, extra)):
+        root, first = root.parent, f"{root.name}/{first}"
     arguments = _unless_given(
         extra,
         {
             "--ServerApp.ip=127.0.0.1": "--ip",
-            f"--ServerApp.root_dir={folder.resolve()}": "--notebook-dir",
-            f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}": "--ServerApp.default_url",
+            f"--ServerApp.root_dir={root}": "--notebook-dir",
+            f"--LabApp.default_url=/lab/tree/{first}": "--ServerApp.default_url",
             "--FileContentsManager.pre_save_hook=yearclass.notebook_saving.before_save": "",
         },
     )
@@ -42,6 +49,11 @@ def start_app(folder: Path, extra: Sequence[str]) -> None:
 
     _prefer_own_kernel()
     Voila.launch_instance(argv=app_arguments(folder, extra))
+
+
+def _depends_on_the_root(argument: str) -> bool:
+    named = re.search(r"(root|notebook|preferred).dir|default_url", argument)
+    return bool(named) or os.path.isdir(argument)
 
 
 def _prefer_own_kernel() -> None:
