@@ -1,12 +1,18 @@
+import codecs
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
+from pathlib import Path
+from urllib.parse import quote
 
+import nbformat
 import pytest
 
 from yearclass import __version__, cli
+from yearclass._core.resources import NOTEBOOKS
 from yearclass.cli import main
 from yearclass.publish import _handout, _servers
 
@@ -53,6 +59,75 @@ def test_a_report_replaces_an_earlier_report_but_no_other_file(tmp_path, capsys)
     assert path.read_text() == "my thesis" and main([*command, "--overwrite"]) == 0
 
 
+def test_a_csv_file_is_marked_for_excel_and_named_in_full(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["report", "--paper", "jones", "--csv"])
+    printed = capsys.readouterr().out.encode()
+    (path := tmp_path / "out.csv").write_bytes(printed)  # as the releases wrote it, with no mark
+    assert main(["report", "--paper", "jones", "--csv", "out.csv"]) == 0
+    assert capsys.readouterr().err == f"Replaced {path}\n"
+    assert printed.startswith(b"paper,") and path.read_bytes() == codecs.BOM_UTF8 + printed
+
+
+# One process runs them all, to load the package once.
+RUN_COMMANDS = """
+import json, sys
+from yearclass.cli import main
+from yearclass.publish import _export
+
+_export.claims = list  # the whole report is slow
+for arguments in json.load(sys.stdin):
+    try:
+        status = main([sys.argv[1] + x[1:] if x.startswith("@") else x for x in arguments])
+    except SystemExit as stop:
+        status = stop.code
+    print("\\nstatus", status)
+"""
+WINDOWS_PIPE = {"PYTHONIOENCODING": "cp1252", "PYTHONUTF8": "1"}
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+@pytest.mark.parametrize("setting", [WINDOWS_PIPE, ASCII_LOCALE], ids=["pipe", "locale"])
+def test_every_command_works_in_a_code_page_that_lacks_its_characters(tmp_path, setting):
+    (folder := tmp_path / "рыба 鱼").mkdir()
+    cell = nbformat.v4.new_markdown_cell("Смертность ≥ 0: [again](урок.ipynb)")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "урок.ipynb")
+    rows = [f"{year},900,{600 + year % 7},300,100" for year in range(2000, 2010)]
+    (folder / "catch.csv").write_text("\n".join(["# Улов", "year,1,2,3,4", *rows]), "utf-8")
+    report = ["report", "--paper", "tretyak"]
+    analyse = ["analyse", "@/catch.csv", "--no-plus-group", "--m", "0.2", "--terminal-f", "0.5"]
+    statuses = [
+        (report, 0),
+        ([*report, "--json"], 0),
+        ([*report, "--csv"], 0),
+        ([*report, "--csv", "@/report.csv", "--html", "@/report.html"], 0),
+        (analyse, 0),
+        ([*analyse, "--html", "@/stock.html", "--tables", "@/stock.xlsx"], 0),
+        (["export", "@/site", "--from", "@"], 0),
+        (["lab", "@/lessons", "--copy-only"], 0),
+        (["app", "@/lessons", "--copy-only"], 0),
+        (["analyse", "--help"], 0),
+        (["analyse", "@/absent"], 1),
+        (["@"], 2),
+    ]
+    # Windows would read and write in its code page wherever we name no encoding.
+    strict = ["-X", "warn_default_encoding"]
+    done = subprocess.run(
+        [sys.executable, *strict, "-c", RUN_COMMANDS, folder],
+        input=json.dumps([arguments for arguments, _ in statuses]),
+        env=os.environ | setting,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert re.findall(r"\nstatus (\d)", done.stdout) == [str(x) for _, x in statuses], done.stderr
+    assert not re.search(r"yearclass[/\\][\w/\\]+\.py:\d+: EncodingWarning", done.stderr)
+    assert (folder / "report.csv").read_text("utf-8-sig") in done.stdout
+    page = (folder / "site" / "урок.html").read_text("utf-8")
+    assert f'Смертность ≥ 0: <a href="{quote("урок")}.html">' in page and "<title>урок<" in page
+    if setting is WINDOWS_PIPE:
+        assert f"Wrote {folder / 'site' / 'урок.html'}" in done.stderr
+
+
 def test_lab_never_overwrites_edits_and_says_when_a_newer_copy_exists(
     tmp_path, monkeypatch, capsys
 ):
@@ -65,7 +140,7 @@ def test_lab_never_overwrites_edits_and_says_when_a_newer_copy_exists(
         return capsys.readouterr().out
 
     shipped.write_text("first")
-    assert "Copied 2" in lab() and mine.read_text() == "first"
+    assert "Copied" in lab() and mine.read_text() == "first"
     mine.write_text("my answers")
     assert lab() == ""
     shipped.write_text("second")
@@ -73,6 +148,37 @@ def test_lab_never_overwrites_edits_and_says_when_a_newer_copy_exists(
     assert [path.read_text() for path in mine.parent.glob("newer-*/*")] == ["second"]
     mine.rename(mine.with_name("old.ipynb"))
     assert "newer" not in lab() and mine.read_text() == "second"
+
+
+def test_lab_hands_out_worksheets_and_the_equations_that_they_link_to(tmp_path, monkeypatch):
+    (release := tmp_path / "release" / "worksheets").mkdir(parents=True)
+    monkeypatch.setattr(_handout, "NOTEBOOKS", release.parent)
+    (release.parent / "10_a.ipynb").write_text("../helpers/yearclass/equations/jones.py")
+    (release / "review.ipynb").write_text("../../helpers/yearclass/equations/jones.py")
+    (release.parent / "Untitled.ipynb").touch()
+    command = ["lab", str(mine := tmp_path / "mine"), "--copy-only"]
+    assert main(command) == 0
+    copies = sorted(mine.rglob("*.ipynb"))
+    assert copies == [mine / "10_a.ipynb", mine / "worksheets" / "review.ipynb"]
+    for copy in copies:
+        assert b"def corrected_F" in (copy.parent / copy.read_text()).read_bytes()
+    (mine / "equations" / "jones.py").write_text("my notes")
+    assert main(command) == 0 and (mine / "equations" / "jones.py").read_text() == "my notes"
+
+
+@pytest.mark.parametrize(
+    "extra, first",
+    [
+        (["--port", "9000"], "notebooks/00_start_here.ipynb"),
+        ([f"--notebook-dir={NOTEBOOKS}"], "00_start_here.ipynb"),
+        ([str(NOTEBOOKS)], "00_start_here.ipynb"),
+        (["--LabApp.default_url=/lab/tree/06_methods_on_trial.ipynb"], "06_methods_on_trial.ipynb"),
+    ],
+)
+def test_a_clone_is_served_whole_unless_the_user_says_where_to_start(extra, first):
+    given = dict(x.split("=") for x in _servers.lab_arguments(NOTEBOOKS, extra) if "=" in x)
+    root = given.get("--notebook-dir") or given["--ServerApp.root_dir"]
+    assert given["--LabApp.default_url"] == f"/lab/tree/{first}" and Path(root, first).is_file()
 
 
 def test_a_folder_that_cannot_be_made_is_explained(tmp_path, capsys):

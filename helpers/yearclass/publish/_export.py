@@ -15,12 +15,15 @@ from urllib.parse import quote, unquote
 
 import nbformat
 from bs4 import BeautifulSoup
+from pygments import highlight
 from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 from yearclass._core.errors import InputError
 from yearclass._core.html_page import GENERATOR
 from yearclass.papers import claims
 from yearclass.publish._cells import Cell
+from yearclass.publish._handout import EQUATIONS, LINK_TO_EQUATIONS
 from yearclass.publish._page import page
 from yearclass.publish._report_page import report_page
 
@@ -49,6 +52,9 @@ details { margin: .6em 0 }
 class _Lesson:
     def __init__(self, path: Path) -> None:
         self.path, self.file = path, f"{path.stem}.html"
+        # Bytes of a file's name that the locale cannot decode must not reach a page as they are.
+        self.url = quote(os.fsencode(self.file))
+        self.stem = path.stem.encode(errors="surrogateescape").decode(errors="replace")
         try:
             self._source = nbformat.read(path, as_version=4).cells
         except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
@@ -85,10 +91,10 @@ class _Lesson:
 
     @property
     def title(self) -> str:
-        return str(next((heading.text for heading in self.select("h1")), self.path.stem))
+        return str(next((heading.text for heading in self.select("h1")), self.stem))
 
     def link(self, prefix: str = "") -> str:
-        return f'<a href="{quote(self.file)}">{prefix}{escape(self.title)}</a>'
+        return f'<a href="{self.url}">{prefix}{escape(self.title)}</a>'
 
 
 def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
@@ -116,10 +122,11 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     home = f'<a href="{index}">All lessons</a>'
     style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
     for i, lesson in enumerate(lessons):
-        _mend_links(lesson, lessons, {index, report})
+        files |= (equations := _link_equations(lesson, home, style))
+        _mend_links(lesson, lessons, {index, report, *equations})
         _add_contents(lesson)
         near = {"Previous": lessons[:i][-1:], "Next": lessons[i + 1 : i + 2]}
-        top = "".join(f'<a href="{quote(x.file)}">{way}</a>' for way in near for x in near[way])
+        top = "".join(f'<a href="{x.url}">{way}</a>' for way in near for x in near[way])
         foot = "".join(x.link(f"{way}: ") for way in near for x in near[way])
         body = (
             f'<nav aria-label="Course">{home}{top}<a href="{report}">Report</a></nav>\n'
@@ -147,8 +154,24 @@ def _slug(heading: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", re.sub(r"['’.$_]", "", heading.lower())))
 
 
+def _link_equations(lesson: _Lesson, home: str, style: str) -> dict[str, bytes]:
+    """Point each link to a file of equations at a page that shows it, and return those pages."""
+    pages = {}
+    for link in lesson.select("a[href]"):
+        address = link["href"].replace(LINK_TO_EQUATIONS, "equations/")
+        if not (found := re.fullmatch(r"(?:\./)?(equations/(\w+)\.py)", address)):
+            continue
+        copies = (folder / found[1] for folder in (lesson.path.parent, EQUATIONS.parent))
+        if source := next(filter(Path.is_file, copies), None):
+            code = highlight(source.read_bytes(), PythonLexer(), HtmlFormatter())
+            body = f'<nav aria-label="Course">{home}</nav><main><h1>{found[1]}</h1>{code}</main>'
+            link["href"] = f"equations-{found[2]}.html"
+            pages[link["href"]] = page(found[1], body, style)
+    return pages
+
+
 def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> None:
-    by_name = {name: x for x in lessons for name in (x.path.name, x.file)} | {"": lesson}
+    by_name = {x.stem + suffix: x for x in lessons for suffix in (".ipynb", ".html")} | {"": lesson}
     for i, cell in enumerate(lesson.cells):
         for link in cell.select("a[href]"):
             address = unquote(str(link["href"]))
@@ -156,12 +179,13 @@ def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> No
             if re.match(r"[a-zA-Z]+:|//", address) or name in others:
                 continue
             if not (target := by_name.get(name)):
-                lesson.warn(i, f"{name} is not among the exported lessons, so its link is removed.")
+                if not name.startswith("worksheets/"):  # they need Jupyter, so none is exported
+                    lesson.warn(i, f"{name} is not among the exported lessons, so it is unlinked.")
                 link.unwrap()
                 continue
-            link["href"] = quote(target.file)
+            link["href"] = target.url
             if found := next((x for x in (section, _slug(section)) if x in target.ids), None):
-                link["href"] = f"{quote(target.file)}#{quote(found)}"
+                link["href"] = f"{target.url}#{quote(found)}"
             elif section:
                 lesson.warn(i, f"The link {address} names no section, so it leads to the top.")
 
