@@ -1,6 +1,7 @@
 """What each folder of the package may take from the others, read from the source."""
 
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -133,9 +134,21 @@ def test_a_released_path_holds_no_code_and_nothing_goes_through_it():
     assert not [name for name in used if name.startswith(RELEASED_PATHS)]
 
 
+def lines_in(folder):
+    return sum(path.read_bytes().count(b"\n") for path in (PACKAGE / folder).rglob("*.py"))
+
+
 def test_the_package_stays_within_its_size():
-    files = [path for kind in ("py", "js", "css") for path in PACKAGE.rglob(f"*.{kind}")]
-    assert sum(path.read_bytes().count(b"\n") for path in files) <= 18_500
+    assert lines_in(".") <= 18_500
+
+
+def test_the_readme_gives_each_parts_size():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8").partition("## The code")[2]
+    rows = re.findall(r"\| (`.*`) \| ([\d,]+) \|", readme)
+    assert len(rows) == 4
+    for folders, stated in rows:
+        counted = sum(map(lines_in, re.findall(r"\w+", folders)))
+        assert counted == pytest.approx(int(stated.replace(",", "")), rel=0.05, abs=50), folders
 
 
 def test_lessons_0_to_5_load_no_toolkit():

@@ -21,7 +21,7 @@ class Ratio:
 
 
 def exact_F_of_one(C_over_N_next: float, M: float) -> float:
-    """The twin of the catch equation's `exact_F` for plain floats: docs/speed.md gives the gain."""
+    """The twin of the catch equation's `exact_F` for plain floats, on which it is far faster."""
     M += 1e-300
     F = log1p(C_over_N_next * exp(-0.5 * M))
     for _ in range(2 * _MOST_STEPS):
