@@ -13,7 +13,8 @@ import nbformat
 from yearclass.views import Explorer
 
 ROOT = Path(__file__).resolve().parents[1]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("0*.ipynb"))
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
+WORKSHEETS = sorted((ROOT / "notebooks/worksheets").glob("*.ipynb"))
 
 
 @dataclass
@@ -28,14 +29,17 @@ def read(path):
 
 
 @cache
-def run(prefix):
-    (path,) = (path for path in NOTEBOOKS if path.name.startswith(prefix))
+def run(prefix, *changes):
+    """Each of `changes` is a piece of the code, and what a user types in its place."""
+    (path,) = (path for path in NOTEBOOKS + WORKSHEETS if path.name.startswith(prefix))
     lesson = Lesson({"__name__": "__main__"}, {}, [])
     for cell in read(path).cells:
         if cell.cell_type == "markdown":
             for folded in re.findall(r"<details>.*?</details>", cell.source, re.S):
                 lesson.solutions += re.findall(r"```python\n(.*?)```", folded, re.S)
             continue
+        for old, new in changes:
+            cell.source = cell.source.replace(old, new)
         shown = _run_cell(cell.source, lesson.variables, path.name)
         if isinstance(shown := getattr(shown, "current", shown), Explorer):
             assert shown._function.__name__ not in lesson.explorers

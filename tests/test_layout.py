@@ -32,7 +32,7 @@ MAY_IMPORT = {
 # The toolkits are built from these parts, which are no promise to users.
 MAY_TAKE_PRIVATE = {
     "assessment": {"views", "files"},
-    "publish": {"views"},
+    "publish": {"views", "files", "papers"},
     "cli": {"assessment", "publish"},
 }
 # Each only points to where its names are now.
@@ -112,7 +112,7 @@ def test_no_folder_uses_a_private_attribute_of_another():
 @pytest.mark.parametrize(
     "module, source, fault",
     [
-        ("publish.new", "from yearclass.papers import _printed", "private papers._printed"),
+        ("assessment.new", "from yearclass.papers import _printed", "private papers._printed"),
         ("papers.new", "from ..methods.vpa import _checked", "private methods.vpa._checked"),
         ("views.new", "import yearclass.assessment", "against the order"),
         ("methods.new", "def f():\n    from yearclass.files import tables", "against the order"),

@@ -6,6 +6,7 @@ import tomllib
 import yaml
 from packaging.requirements import Requirement
 
+import yearclass
 from run import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -32,3 +33,8 @@ def test_importing_the_package_loads_no_plotting_widgets_or_algebra():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "yearclass" in loaded.split()
     assert not {"matplotlib", "ipywidgets", "sympy"} & set(loaded.split())
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == yearclass.__version__

@@ -48,12 +48,15 @@ from yearclass.methods.z_on_effort import (
 if TYPE_CHECKING:
     from yearclass import assessment as assessment
     from yearclass import files as files
+    from yearclass import papers as papers
     from yearclass.assessment import Analysis, Retrospective, TunedResult, analyse, tuned_vpa
     from yearclass.files.fetch import fetch_stock
     from yearclass.files.lowestoft import Fleet, read_tuning
     from yearclass.files.stock import Stock, read_index, read_stock
     from yearclass.files.tables import read_series, read_table
     from yearclass.files.writers import save_results, write_table
+    from yearclass.publish._claims_file import read_claims
+    from yearclass.publish._save_report import save_report
 else:
     __getattr__, __dir__ = lazy_names(
         __name__,
@@ -64,6 +67,8 @@ else:
             "files.stock": ["Stock", "read_index", "read_stock"],
             "files.tables": ["read_series", "read_table"],
             "files.writers": ["save_results", "write_table"],
+            "publish._claims_file": ["read_claims"],
+            "publish._save_report": ["save_report"],
         },
     )
 
@@ -112,6 +117,7 @@ __all__ = [
     "per_recruit",
     "pope",
     "population_from_landings",
+    "read_claims",
     "read_index",
     "read_series",
     "read_stock",
@@ -119,6 +125,7 @@ __all__ = [
     "read_tuning",
     "regress_mortality",
     "run_study",
+    "save_report",
     "save_results",
     "simulate_stock",
     "tuned_vpa",

@@ -36,6 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 csv=options.csv,
                 json=options.json,
                 overwrite=options.overwrite,
+                source=options.source,
+                reading={x: getattr(options, x) for x in ("sheet", "decimal", "encoding")},
             )
         elif options.command == "analyse":
             given = {name: x for name, x in vars(options).items() if x is not None}
@@ -106,7 +108,11 @@ def _parser() -> argparse.ArgumentParser:
 
     summary = "recompute the papers and say which printed numbers and equations reproduce"
     report = subparsers.add_parser("report", help=summary, description=summary)
-    report.add_argument("--paper", choices=PAPERS, help="check this paper only")
+    which = report.add_mutually_exclusive_group()
+    which.add_argument("--paper", choices=PAPERS, help="check this paper only")
+    summary = "judge your own table, with the columns source, item, printed and computed"
+    which.add_argument("--from", dest="source", metavar="FILE", type=Path, help=summary)
+    _add_file_options(report.add_argument_group("reading the file given to --from").add_argument)
     report.add_argument("--html", metavar="FILE", type=Path, help="write one self-contained page")
     printed = report.add_mutually_exclusive_group()
     printed.add_argument("--json", action="store_true", help="print every claim as JSON")
@@ -194,11 +200,9 @@ def _add_analyse(subparsers: Any) -> None:
 
     add = command.add_argument_group("reading").add_argument
     add("--discards", action=yes_or_no, help="whether to add the discards to the catch")
-    add("--sheet", help="the sheet of a workbook")
+    _add_file_options(add)
     add("--column", help="the column that holds the values")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--missing", action="append", metavar="CODE", help="a code for a missing value, such as -1")
-    add("--encoding", help="such as cp1251")
     add(
         "--where",
         action=_Pairs,
@@ -207,6 +211,12 @@ def _add_analyse(subparsers: Any) -> None:
     )
     add("--sum-over", action="append", metavar="COLUMN", help="add up the catch over this column")
     add("--count", action="store_true", default=None, help="each row of the catch is one fish")
+
+
+def _add_file_options(add: Any) -> None:
+    add("--sheet", help="the sheet of a workbook")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as cp1251")
 
 
 class _Pairs(argparse.Action):

@@ -135,6 +135,34 @@ def test_a_year_in_another_unit_is_named(name, factor, years, named):
     assert f"{name} {named} is about" in warning
 
 
+@pytest.mark.parametrize(
+    "years, named", [(2020, "weight in 2020"), (slice(None), "age to the next")]
+)
+def test_one_age_in_grams_is_found(years, named):
+    weight = by_year(WEIGHT)
+    weight.loc[years, 7] *= 1000
+    assert named in said(analysed(weight=weight))
+
+
+@pytest.mark.parametrize("replicates", [1, 12])
+@pytest.mark.parametrize("blank", [0, np.nan])
+def test_a_young_year_class_without_its_last_catch_does_not_start_from_the_oldest_F(
+    blank, replicates
+):
+    truth = yc.simulate_stock(np.full(12, 0.6), [0.1, 0.5, 1, 1, 1, 1], 0.2, recruitment_sd=0.5)
+    catch = np.tile(truth.catch, (replicates, 1, 1))
+    catch[:, -1, 1] = blank
+    assert_allclose(yc.vpa_matrix(catch, 0.2, truth.F[-1]).N[-1], truth.N, rtol=1e-6)
+
+
+def test_choosing_a_season_does_not_take_its_M_for_the_years_in_silence(tmp_path):
+    for name, value in [("cn", 50), ("nm", 0.1)]:
+        rows = [f"{y},{s},{a},{value}" for y in (2001, 2002) for s in (1, 2) for a in (1, 2)]
+        (tmp_path / f"{name}.csv").write_text("\n".join(["year,season,age,value", *rows]))
+    with pytest.warns(yc.InputWarning, match="fish die all year"):
+        yc.read_stock(tmp_path, where={"season": 2})
+
+
 def test_a_maturity_in_per_cent_is_refused_by_its_year():
     maturity = by_year(MATURITY)
     maturity.loc[2005] *= 100

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
+from scipy.signal import detrend
 
 import lessons
 import yearclass as yc
@@ -343,3 +344,24 @@ def test_the_program_on_the_page_gives_the_real_cod_figures(stock_server, shared
         assert_allclose(*(np.quantile(x, [0, 0.5, 1]) for x in (other, change["SSB"])), atol=1)
     with pytest.warns(yc.InputWarning, match="in 198.*does not converge"):
         SSB(fetched["his_M"], 1)
+
+
+def test_the_recovered_maturity_follows_data_that_the_fit_never_saw(stock_server, shared, page):
+    share = pd.read_csv(shared / "stocks/nea-cod/maturity.csv", index_col=0).iloc[:, :13].to_numpy()
+    seen = {}
+    for born in page.curves:
+        diagonal = np.diagonal(share[born + 3 - 1946 :])
+        i = np.argmax(diagonal >= 0.5)
+        seen[born] = 3 + i - (diagonal[i] - 0.5) / (diagonal[i] - diagonal[i - 1])
+    seen, found = pd.Series(seen), pd.Series({born: x.t_s for born, x in page.curves.items()})
+    apart = (seen - found).abs()
+    assert apart.loc[1977:1980].max() < 0.005
+    says(
+        f"have a correlation of {seen.corr(found):.2f}",
+        f"it is still {np.corrcoef(detrend(seen), detrend(found))[0, 1]:.2f}",
+        f"1981 to 1991 they differ by a median of {apart.loc[1981:].median():.2f}",
+        f"by a median of {apart.loc[:1976].median():.2f} year",
+    )
+    assert not page.download and not stock_server.asked
+    plot = page.against_maturity(yc.fetch_stock("northeast-arctic-cod"))
+    assert_allclose(plot.panels[0].marks[1]._ys[0], seen)

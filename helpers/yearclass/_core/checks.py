@@ -1,6 +1,8 @@
 """Stop at the first impossible value, or mark the replicates that hold one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +16,20 @@ OnInfeasible = Literal["raise", "nan"]
 
 # Fewer than 1 fish in 100 would survive a year: more often a percentage typed for a rate.
 HIGHEST_PLAUSIBLE_M = 5.0
+
+
+_reasons_seen: ContextVar[list[Any] | None] = ContextVar("reasons_seen", default=None)
+
+
+@contextmanager
+def recorded_reasons() -> Iterator[list[NDArray[np.object_]]]:
+    """Keep each call's `reason`, which a user's function drops when it returns only numbers."""
+    seen: list[Any] = []
+    token = _reasons_seen.set(seen)
+    try:
+        yield seen
+    finally:
+        _reasons_seen.reset(token)
 
 
 def range_from_zero(most: float) -> str:
@@ -175,6 +191,8 @@ class InputChecks:
 
     def finish_values(self, **values: Floats) -> dict[str, Any]:
         """As `finish`, for `values` with no age axis."""
+        if (seen := _reasons_seen.get()) is not None and not self._feasible.all():
+            seen.append(self._reason)
         return {
             "feasible": self._feasible[()],
             "reason": self._reason[()],

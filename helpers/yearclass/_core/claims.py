@@ -3,15 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from yearclass._core.errors import warn
+from yearclass._core.number_text import parse
+from yearclass._core.values import require_known
+
 Verdict = Literal["matches", "rounding", "fitted", "misprint", "not reproduced", "no data"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`computed` is at full precision, and None for an equation or where inputs are lacking.
+    """The record of a verdict. `Review.check` makes one, and decides the verdict for you.
 
-    The `item` of a table cell reads "column, row", as in "N, age 3".
+    `computed` is at full precision, and None for an equation or where inputs are lacking. The
+    `item` of a table cell reads "column, row", as in "N, age 3".
     """
 
     paper: str
@@ -22,13 +27,36 @@ class Claim:
     verdict: Verdict
     note: str = ""
 
+    def __post_init__(self) -> None:
+        require_known("verdict", self.verdict, VERDICTS)
+        if self.verdict == "matches" and not could_match(str(self.printed), self.computed):
+            warn(
+                f"{self.source}, {self.item} is said to match, but {self.computed} does not round "
+                f"to {self.printed}. Let Review.check decide the verdict."
+            )
+
 
 def decimals_of(printed: str) -> int:
-    return len(printed.partition(".")[2])
+    digits, _, exponent = printed.lower().partition("e")
+    shift = int(exponent) if exponent.lstrip("+-").isdigit() else 0
+    return len(digits.partition(".")[2]) - shift
+
+
+def could_match(printed: str, computed: float | None) -> bool:
+    """On the loosest reading, in which the 0 of "80" or of "0.4310" is only padding."""
+    if computed is None or (value := parse(printed, ".")) is None:
+        return True
+    digits = printed.replace(".", "")
+    zeros = 0 if "e" in digits.lower() else len(digits) - len(digits.rstrip("0"))
+    return abs(value - computed) <= 0.5 * 10.0 ** (zeros - decimals_of(printed)) + 1e-13 * abs(
+        value
+    )
 
 
 def computed_text(claim: Claim) -> str:
     """The computed value with one digit more than the paper printed."""
     if claim.computed is None:
         return ""
-    return f"{claim.computed:.{decimals_of(claim.printed) + 1}f}"
+    if "e" in (printed := claim.printed.lower()):
+        return f"{claim.computed:.{decimals_of(printed.partition('e')[0]) + 1}e}"
+    return f"{claim.computed:.{decimals_of(printed) + 1}f}"

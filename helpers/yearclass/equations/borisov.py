@@ -34,6 +34,7 @@ def start_m(C: ndarray, C_next: ndarray, n: ndarray, effort_ratio: ndarray | flo
     m = 1 - C_next / (C (1 - n))
 
     C_next is first brought to this year's effort: it is divided by the next effort over this one.
+    His sentence says the opposite, but his worked example divides.
     """
     return 1 - C_next / effort_ratio / C / (1 - n)
 

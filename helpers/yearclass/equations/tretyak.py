@@ -73,7 +73,8 @@ def integrals_of_parts(
     ∫ M1 dt = a1 / t_s [t² / 2 - end t ln(t / end)]
     ∫ M2 dt = a1 k1 [end (end - t) ln((end - t) / end) + end t - t² / 2] + M2(0) t
 
-    xlogy(x, y) is x ln y, and 0 at x = 0: that is the limit in eq. 22.
+    xlogy(x, y) is x ln y, and 0 at x = 0: that is the limit in eq. 22. In eq. 23, a1 is printed
+    inside the brace that it should multiply.
     """
     end = t_e + 1
     years, squares, left, right = stop - start, (stop**2 - start**2) / 2, end - start, end - stop
@@ -128,7 +129,7 @@ def a1_and_b_from_peak(
 
     a1 = (f3 - fall) / (f1 - f2),   b = (a1 f2 + f3) / (t_e + 1 - t_r)
 
-    He scans t_c until M2(0) = 0. `fall` is ln(N(t_r) / N(t_e + 1)).
+    He scans t_c until M2(0) = 0. `fall` is ln(N(t_r) / N(t_e + 1)). Eq. 33 prints k_s for k1.
     """
     span = t_e + 1 - t_r
     f1 = -integral(t_r, t_e + 1, t_s, t_e, a1=1, b=0)  # eq. 31

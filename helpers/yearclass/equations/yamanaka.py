@@ -33,7 +33,8 @@ def regression(F: ndarray, i: ndarray, weight: ndarray | float = 1.0) -> tuple[n
 
     Q = Cov(F, i) / Var(F),   q = mean(i) - Q mean(F)
 
-    Eq. 6 is printed with both signs reversed. He weights all periods alike; a catch curve may not.
+    Eq. 6 is printed with both signs reversed, and eq. 7's q is garbled. He weights all periods
+    alike; a catch curve may not.
     """
     mean_F, mean_i = _mean(F, weight), _mean(i, weight)
     dF, di = F - mean_F[..., None], i - mean_i[..., None]

@@ -102,6 +102,11 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
             raise source.error(
                 f"no row left has {name} = {absent}. Give {option('where')} one of: {held}."
             )
+        if lenient == "M" and _SEASON.fullmatch(_key(name)) and set(keys) - wanted:
+            source.note_and_warn(
+                f"M was read only for the chosen {name}, but fish die all year. Unless that value "
+                "is a whole year's M, give a file that holds the year's."
+            )
         spellings = set(map(_letters, wanted)) - {""}
         # A remark may follow a name, after a tab or a line break.
         forms = {x: (x, re.split(r"[\t\r\n]|<br", x)[0]) for x in keys if x not in wanted}

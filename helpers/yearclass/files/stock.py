@@ -137,7 +137,10 @@ def read_stock(
         raise InputError(
             "The catch does not vary by both year and age. Give the table of numbers caught at age."
         )
-    return Stock(catch, name=folder.name if folder else catch.attrs.get("source", ""), **parts)
+    name = folder.name if folder else catch.attrs.get("source", "")
+    return Stock(
+        catch, name=name.encode(errors="surrogateescape").decode(errors="replace"), **parts
+    )
 
 
 def _folder(given: Any) -> Path | None:

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yearclass._core.chunks import run_chunks
-from yearclass._core.errors import InputError
+from yearclass._core.errors import InputError, warn
 from yearclass._core.values import (
     MOST_DRAWS,
     Floats,
@@ -22,16 +23,19 @@ from yearclass._core.values import (
     stream_seed,
     yes_or_no,
 )
+from yearclass.methods._trials import Trials, evaluate, explained, stack
 
 __all__ = ["Sensitivity"]
 
 _SOBOL_REPEATS = 8
+_ENDS = 0.025, 0.5, 0.975
 
 
 class Sensitivity:
     """Explore how much `function(**inputs)` hangs on each input.
 
-    Inputs are taken to be independent, and equally likely anywhere in their ranges.
+    Inputs are taken to be independent. If some draws are infeasible, a warning says what share,
+    why, and which input drives that.
 
     Parameters
     ----------
@@ -39,7 +43,8 @@ class Sensitivity:
         Returns a number, or for `bands` a list. NaN or an InputError marks an infeasible setting.
         If every setting is infeasible, that is an InputError which says why.
     ranges : mapping
-        A (low, usual, high) for each input by name.
+        For each input by name, a SciPy distribution, or a (low, usual, high) in which all values
+        are equally likely. A distribution's three are its quantiles at 2.5%, 50% and 97.5%.
     vectorized : bool
         Whether the function takes arrays, and returns one result for each along its first axis.
     executor : concurrent.futures.Executor, optional
@@ -61,7 +66,7 @@ class Sensitivity:
     def __init__(
         self,
         function: Callable[..., Any],
-        ranges: Mapping[str, tuple[float, float, float]],
+        ranges: Mapping[str, Any],
         *,
         vectorized: bool = False,
         executor: Executor | None = None,
@@ -71,26 +76,22 @@ class Sensitivity:
             raise InputError(
                 "There are no ranges. Give a (low, usual, high) for each input by name."
             )
-        for name, given in ranges.items():
-            values = as_floats(name, given)
-            if (
-                values.shape != (3,)
-                or not -np.inf < values[0] <= values[1] <= values[2] < np.inf
-                or values[0] == values[2]
-            ):
-                raise InputError(
-                    f"The range of {name} is {given!r:.60}. Give (low, usual, high), in that order."
-                )
         self._names = list(ranges)
-        self._low, self._usual, self._high = np.array(list(ranges.values()), dtype=float).T
+        self._ppf, ends = zip(*map(_quantiles, ranges, ranges.values()), strict=True)
+        self._low, self._usual, self._high = np.array(ends, dtype=float).T
         self._function, self._vectorized = function, yes_or_no("vectorized", vectorized)
         self._executor, self._progress = executor, progress
 
     def one_at_a_time(self) -> pd.DataFrame:
-        """The result at each end of each range, with the rest as usual; largest swing first."""
+        """The result at each end of each range, with the rest as usual; largest swing first.
+
+        An input that is infeasible at an end comes before them all, and a column `infeasible` then
+        says at which. Its swing is only a part of the whole, and NaN if both ends fail.
+        """
         moved = np.eye(len(self._names), dtype=bool)
         points = [np.where(moved, end, self._usual) for end in (self._low, self._high)]
-        *ends, usual = self._numbers(np.vstack([*points, self._usual]))
+        trials = self._run(np.vstack([*points, self._usual]))
+        *ends, usual = np.where(trials.failed, np.nan, trials.values[:, 0])
         at_low, at_high = np.reshape(ends, (2, -1))
         columns = {
             "low": self._low,
@@ -101,7 +102,20 @@ class Sensitivity:
         }
         table = pd.DataFrame(columns, self._names)
         table["swing"] = table.filter(like="at_").max(axis=1) - table.filter(like="at_").min(axis=1)
-        return table.sort_values("swing", ascending=False, kind="stable")
+        low, high = trials.failed[:-1].reshape(2, -1)
+        table.loc[low & high, "swing"] = np.nan
+        if trials.failed.any():
+            table["infeasible"] = np.select(
+                [low & high, low, high], ["both ends", "low", "high"], ""
+            )
+            places = [f"{x} at its {end} end" for end in ("low", "high") for x in self._names]
+            causes = (
+                f"{place} ({trials.why(i).partition('. ')[0]})"
+                for i, place in enumerate([*places, "every input as usual"])
+                if trials.failed[i]
+            )
+            warn(f"There is no result with {'; or '.join(causes)}. Such an input is not harmless.")
+        return table.iloc[np.lexsort((-table["swing"].fillna(np.inf).to_numpy(), ~(low | high)))]
 
     def two_way(self, x: str, y: str, points: int = 41) -> pd.DataFrame:
         """The result over a grid, with `y` down and `x` across; NaN where it is infeasible."""
@@ -117,7 +131,7 @@ class Sensitivity:
         across, down = (np.linspace(self._low[k], self._high[k], count) for k in (i, j))
         grid = np.tile(self._usual, (count, count, 1))
         grid[..., i], grid[..., j] = across, down[:, None]
-        values = self._numbers(grid.reshape(count**2, -1)).reshape(count, count)
+        values = self._run(grid.reshape(count**2, -1)).values.reshape(count, count)
         return pd.DataFrame(values, pd.Index(down, name=y), pd.Index(across, name=x))
 
     def sobol(self, points: int = 1024, *, seed: Seed = 0) -> pd.DataFrame:
@@ -131,19 +145,18 @@ class Sensitivity:
             raise InputError(f"points is {points}. Give a power of 2, such as 1024.")
 
         def feasible_only(columns: Floats) -> Floats:
-            values = self._numbers(columns.T)
-            if (failed := ~np.isfinite(values)).any():
-                where = self._in_words(columns[:, failed.argmax()])
+            trials = self._run(columns.T)
+            if trials.failed.any():
                 raise InputError(
-                    f"{failed.mean():.1%} of the settings are infeasible, such as {where}. Sobol "
-                    "indices need a result everywhere: narrow the ranges, with two_way as a guide."
+                    f"{trials.account('settings')} Sobol indices need a result everywhere. Call "
+                    "ranking(), which uses correlation ratios and allows for failures, or narrow "
+                    "the inputs, with two_way as a guide."
                 )
+            values = trials.values[:, 0]
             return np.vstack([values, values])  # SciPy cannot squeeze one input and one output
 
         stream = stream_seed(seed)
-        spreads: Any = [
-            stats.uniform(low, high - low) for low, high in zip(self._low, self._high, strict=True)
-        ]
+        spreads: Any = [SimpleNamespace(ppf=ppf) for ppf in self._ppf]
         runs = [
             stats.sobol_indices(
                 func=feasible_only, n=count, dists=spreads, rng=np.random.default_rng([stream, i])
@@ -159,81 +172,87 @@ class Sensitivity:
     def bands(self, level: float = 0.95, *, draws: int = 4000, seed: Seed = 0) -> pd.DataFrame:
         """Each result's `low`, `median` and `high` among feasible draws, and the share `failed`."""
         tail = (1 - confidence_level(level)) / 2
-        shape = (counting_number("draws", draws, most=MOST_DRAWS), len(self._names))
-        points = random_generator(seed).uniform(self._low, self._high, shape)
-        values = self._run(points)
-        worked = np.isfinite(values).all(axis=1)
-        if not worked.any():
-            raise self._never_works(points[0])
-        low, median, high = np.quantile(values[worked], [tail, 0.5, 1 - tail], axis=0)
+        trials = self._drawn(draws, seed, single=False)
+        worked = trials.values[~trials.failed]
+        low, median, high = np.quantile(worked, [tail, 0.5, 1 - tail], axis=0)
         return pd.DataFrame(
-            {"low": low, "median": median, "high": high, "failed": 1 - worked.mean()}
+            {"low": low, "median": median, "high": high, "failed": trials.failed.mean()}
         )
 
-    def _run(self, points: Floats) -> Floats:
-        """[point, result]."""
-        work = partial(_evaluate, self._function, self._names, self._vectorized)
+    def sample(self, draws: int = 4000, seed: Seed = 0) -> pd.DataFrame:
+        """One row a draw: the inputs, and the `result`, which is NaN where it is infeasible."""
+        if "result" in self._names:
+            raise InputError('An input is named "result", as the last column is. Rename it.')
+        trials = self._drawn(draws, seed)
+        result = np.where(trials.failed, np.nan, trials.values[:, 0])
+        return pd.DataFrame(trials.points, columns=self._names).assign(result=result)
+
+    def ranking(self, draws: int = 4000, seed: Seed = 0) -> pd.DataFrame:
+        """Rank the inputs by correlation ratios, which are defined even if some draws fail.
+
+        `result` is the share of the variance in the rank of the feasible results that an input
+        explains alone, and `failure` the same for whether a draw fails. They are no Sobol indices:
+        they leave out interactions, and failures tie the surviving inputs to each other.
+        """
+        trials = self._drawn(draws, seed)
+        worked = ~trials.failed
+        ranks: Any = pd.Series(trials.values[worked, 0]).rank().to_numpy()
+        shares = {
+            "result": explained(trials.points[worked], ranks),
+            "failure": explained(trials.points, trials.failed.astype(float)),
+        }
+        table = pd.DataFrame(shares, self._names).rename_axis(columns="correlation ratio")
+        return table.iloc[np.argsort(-table.max(axis="columns").to_numpy(), kind="stable")]
+
+    def _drawn(self, draws: int, seed: Seed, single: bool = True) -> Trials:
+        shape = (counting_number("draws", draws, most=MOST_DRAWS), len(self._names))
+        shares = random_generator(seed).random(shape).T
+        points = np.column_stack([ppf(x) for ppf, x in zip(self._ppf, shares, strict=True)])
+        trials = self._run(points, single)
+        if trials.failed.any():
+            warn(f"{trials.account('draws')} The rest are no fair sample of the inputs.")
+        return trials
+
+    def _run(self, points: Floats, single: bool = True) -> Trials:
+        work = partial(evaluate, self._function, self._names, self._vectorized)
         size = 4096 if self._vectorized else 64
         tasks = [(points[start : start + size],) for start in range(0, len(points), size)]
         with closing(run_chunks(work, tasks, len(tasks), self._executor, self._progress)) as chunks:
-            values = _stack([row for chunk in chunks for row in chunk])
-        if np.isnan(values).all():
-            raise self._never_works(points[0])
-        return values
-
-    def _never_works(self, point: Floats) -> InputError:
-        """The workers keep no messages, so one setting is tried again here."""
-        try:
-            values = point[:, None] if self._vectorized else point.tolist()
-            self._function(**dict(zip(self._names, values, strict=True)))
-            why = "the function's result is missing or infinite."
-        except InputError as error:
-            why = f"the function says: {error}"
-        return InputError(f"Every setting tried was infeasible. At {self._in_words(point)}, {why}")
-
-    def _in_words(self, point: Floats) -> str:
-        return ", ".join(f"{name} = {x:.4g}" for name, x in zip(self._names, point, strict=True))
-
-    def _numbers(self, points: Floats) -> Floats:
-        values = self._run(points)
-        if values.shape[1] != 1:
+            blocks, reasons = zip(*chunks, strict=True)
+        values = stack([block for chunk in blocks for block in chunk])
+        trials = Trials(self._names, points, values, np.concatenate(reasons))
+        if trials.failed.all():
+            why = ("the function says: " if trials.reasons[0] else "") + trials.why(0)
+            raise InputError(f"Every setting tried was infeasible. At {trials.setting(0)}, {why}.")
+        if single and values.shape[1] != 1:
             raise InputError(
                 f"The function returns {values.shape[1]} numbers. Return one, except for bands."
             )
-        return values[:, 0]
+        return trials
 
 
-def _evaluate(
-    function: Callable[..., Any], names: list[str], vectorized: bool, points: Floats
-) -> list[Floats]:
-    """Blocks of [point, result]."""
-    if vectorized:
-        values = as_floats(
-            "The function's result", function(**dict(zip(names, points.T, strict=True)))
-        )
-        if values.shape[:1] != points.shape[:1]:
-            raise InputError(
-                f"Given {len(points)} settings, the function returned shape {values.shape}. Return "
-                "one result for each, or set vectorized=False."
-            )
-        return [values.reshape(len(points), -1)]
-    rows = []
-    for point in points.tolist():
-        try:
-            result = function(**dict(zip(names, point, strict=True)))
-        except InputError:
-            result = np.nan
-        rows.append(as_floats("The function's result", result).reshape(1, -1))
-    return rows
-
-
-def _stack(blocks: list[Floats]) -> Floats:
-    """A lone NaN stands for a whole row of them."""
-    width = max(block.shape[1] for block in blocks)
-    if any(block.shape[1] != width and not np.isnan(block).all() for block in blocks):
+def _quantiles(name: str, given: Any) -> tuple[Callable[[Any], Any], Floats]:
+    """An input's quantile function, and its low, usual and high values."""
+    if ppf := getattr(given, "ppf", None) or getattr(given, "icdf", None):
+        with suppress(TypeError, ValueError):
+            if np.ndim(ppf(0.5)) == 0 and np.isfinite(values := ppf(np.array(_ENDS))).all():
+                return ppf, values
         raise InputError(
-            "The function's results differ in length. Return the same number each time."
+            f"The distribution of {name} has missing or impossible parameters. Give one "
+            "distribution, as in scipy.stats.lognorm(0.2, scale=0.3)."
         )
-    return np.vstack(
-        [x if x.shape[1] == width else np.full((len(x), width), np.nan) for x in blocks]
-    )
+    values = as_floats(name, given)
+    if (
+        values.shape != (3,)
+        or not -np.inf < values[0] <= values[1] <= values[2] < np.inf
+        or values[0] == values[2]
+    ):
+        raise InputError(
+            f"The range of {name} is {given!r:.60}. Give (low, usual, high), in that order, or a "
+            "SciPy distribution."
+        )
+    return partial(_uniform, values[0], values[2]), values
+
+
+def _uniform(low: float, high: float, share: Floats) -> Floats:
+    return low + (high - low) * share

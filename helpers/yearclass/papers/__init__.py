@@ -1,14 +1,16 @@
 """The papers' printed numbers, and a verdict on each computed one.
 
-Each paper's module has `table(number)` and `claims()`.
+Each paper's module has `table(number)` and `claims()`. `Review` applies the same rules to any
+other paper.
 """
 
 from importlib import import_module
 
 from yearclass._core.claims import VERDICTS, Claim
 from yearclass._core.values import require_known
+from yearclass.papers._review import Review
 
-__all__ = ["PAPERS", "VERDICTS", "Claim", "claims"]
+__all__ = ["PAPERS", "VERDICTS", "Claim", "Review", "claims"]
 
 PAPERS = ("rikhter", "yamanaka", "jones", "borisov", "tretyak")
 

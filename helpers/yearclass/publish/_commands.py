@@ -4,15 +4,19 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from yearclass._core.errors import InputError
+from yearclass._core.errors import InputError, collected_warnings
 from yearclass._core.html_page import GENERATOR
+from yearclass._core.options import naming_flags
 from yearclass._core.saving import write_all
 from yearclass.papers import claims
+from yearclass.publish._claims_file import read_claims
 from yearclass.publish._handout import hand_out
-from yearclass.publish._report_text import as_csv, as_json, as_text
+from yearclass.publish._report_text import as_csv, as_json, as_text, csv_file
 from yearclass.publish._servers import start_app, start_lab
 
+_READING_FLAGS = {name: f"--{name}" for name in ("sheet", "decimal", "encoding")}
 _OUR_MARKS = (GENERATOR.encode(), b"paper,source,item,printed,computed,verdict,note")
 
 
@@ -25,21 +29,35 @@ def serve(server: str, folder: Path, for_server: Sequence[str], *, copy_only: bo
 
 
 def report(
-    paper: str | None, *, html: Path | None, csv: str | None, json: bool, overwrite: bool
+    paper: str | None,
+    *,
+    html: Path | None,
+    csv: str | None,
+    json: bool,
+    overwrite: bool,
+    source: Path | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> None:
-    """`csv` is a file name, or "-" to print."""
-    checked = claims(paper)
+    """`csv` is a file name, or "-" to print. `source` holds a user's claims, to judge for ours."""
+    reading = {name: x for name, x in (reading or {}).items() if x is not None}
+    if reading and not source:
+        raise InputError(f"--{min(reading)} is for the file given to --from. Leave it out.")
+    if source and any(x and Path(x).resolve() == source.resolve() for x in (html, csv)):
+        raise InputError(f"{source.name} holds your claims. Write the report to another file.")
+    with collected_warnings() as doubts, naming_flags(_READING_FLAGS):
+        checked = read_claims(source, **reading) if source else claims(paper)
     if html:
         from yearclass.publish._report_page import report_page  # here, as it loads matplotlib
 
-        _write({html: report_page(checked)}, overwrite)
+        _write({html: report_page(checked, ours=not source, doubts=doubts)}, overwrite)
     if csv == "-":
         print(as_csv(checked), flush=True)
     elif csv:
-        # Without the byte-order mark, Excel reads the file in the code page.
-        _write({Path(csv): f"{as_csv(checked)}\n".encode("utf-8-sig")}, overwrite)
+        _write({Path(csv): csv_file(checked)}, overwrite)
     elif json or not html:
         print((as_json if json else as_text)(checked), flush=True)
+    for doubt in doubts:
+        print(f"Warning: {doubt}", file=sys.stderr)
 
 
 def export(

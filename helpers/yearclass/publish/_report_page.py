@@ -1,13 +1,14 @@
 """The replication report as one page."""
 
 import platform
+from collections.abc import Sequence
 from html import escape
 from importlib import import_module
 from importlib.metadata import version
 
 from yearclass import __version__
 from yearclass._core.html_page import picture
-from yearclass.papers import VERDICTS, Claim
+from yearclass.papers import PAPERS, VERDICTS, Claim
 from yearclass.publish._page import page
 from yearclass.publish._report_figures import FIGURES
 from yearclass.views import claim_list, verdict_counts
@@ -20,9 +21,13 @@ _MEANINGS = {
     "not reproduced": "it differs, and no explanation was found",
     "no data": "the inputs were never printed",
 }
+_SCANS = " Our copies are machine-read from scans, so a misprint may be the scan's fault."
 
 
-def report_page(claims: list[Claim], navigation: str = "") -> bytes:
+def report_page(
+    claims: list[Claim], navigation: str = "", *, ours: bool = True, doubts: Sequence[str] = ()
+) -> bytes:
+    """`ours` adds our figure and summary for each of the five papers."""
     by_paper = {
         paper: [c for c in claims if c.paper == paper]
         for paper in dict.fromkeys(c.paper for c in claims)
@@ -38,18 +43,19 @@ def report_page(claims: list[Claim], navigation: str = "") -> bytes:
     packages = ("numpy", "scipy", "pandas", "sympy", "matplotlib")
     others = (f"{name} {version(name)}" for name in packages)
     versions = ", ".join([f"yearclass {__version__}", *others])
+    heading = "Do the papers" if len(by_paper) > 1 else "Does the paper"
     body = [
-        f"{navigation}<h1>Do the papers reproduce?</h1>",
+        f"{navigation}<h1>{heading} reproduce?</h1>",
         "<p>Each computed number and each equation in a paper is a claim, and code decides its "
-        "verdict. Our copies are machine-read from scans, so a misprint may be the scan's "
-        "fault.</p>",
+        f"verdict.{_SCANS if ours else ''}</p>",
+        *(f"<p><b>Warning.</b> {escape(doubt)}</p>" for doubt in doubts),
         _overview(by_paper),
         f"<ul>{meanings}</ul>",
-        *(_paper(paper, own) for paper, own in by_paper.items()),
+        *(_paper(paper, own, ours) for paper, own in by_paper.items()),
         '<section id="claims"><h2>Every claim</h2>',
         f"<fieldset><legend>Show</legend>{boxes}</fieldset>",
         *(
-            f"<h3>{paper.title()}</h3>{claim_list(own)._repr_html_()}"
+            f"<h3>{_name(paper)}</h3>{claim_list(own)._repr_html_()}"
             for paper, own in by_paper.items()
         ),
         f"</section><h2>Versions</h2><p>Python {platform.python_version()}, {versions}.</p>",
@@ -68,7 +74,7 @@ def report_page(claims: list[Claim], navigation: str = "") -> bytes:
 def _overview(by_paper: dict[str, list[Claim]]) -> str:
     heading = "".join(f"<th>{name}</th>" for name in ("paper", "claims", *VERDICTS))
     rows = (
-        f'<tr><td><a href="#{paper}">{paper.title()}</a></td><td>{len(own)}</td>'
+        f'<tr><td><a href="#{_anchor(paper)}">{_name(paper)}</a></td><td>{len(own)}</td>'
         + "".join(f"<td>{sum(c.verdict == verdict for c in own)}</td>" for verdict in VERDICTS)
         + "</tr>"
         for paper, own in by_paper.items()
@@ -79,14 +85,26 @@ def _overview(by_paper: dict[str, list[Claim]]) -> str:
     )
 
 
-def _paper(paper: str, claims: list[Claim]) -> str:
-    module = import_module(f"yearclass.papers.{paper}")
-    data, metadata = FIGURES[paper](claims)._repr_mimebundle_()
+def _name(paper: str) -> str:
+    return paper.title() if paper in PAPERS else escape(paper)
+
+
+def _anchor(paper: str) -> str:
+    return paper if paper in PAPERS else f"paper-{paper.encode(errors='replace').hex()}"
+
+
+def _paper(paper: str, claims: list[Claim], ours: bool) -> str:
+    heading, summary, figure = _name(paper), "", ""
+    if ours:
+        module = import_module(f"yearclass.papers.{paper}")
+        data, metadata = FIGURES[paper](claims)._repr_mimebundle_()
+        heading, summary = (
+            escape(str(module.__doc__)),
+            f"<p><b>Verdict.</b> {escape(module.VERDICT)}</p>",
+        )
+        figure = picture(data["image/png"], metadata["image/png"]["alt"])
     errata = claim_list(claims, verdicts=["misprint", "not reproduced"])
     return (
-        f'<h2 id="{paper}">{escape(str(module.__doc__))}</h2>'
-        f"<p><b>Verdict.</b> {escape(module.VERDICT)}</p>"
-        f"{verdict_counts(claims)._repr_html_()}"
-        f"{picture(data['image/png'], metadata['image/png']['alt'])}"
-        f"<h3>Errata, with the evidence</h3>{errata._repr_html_()}"
+        f'<h2 id="{_anchor(paper)}">{heading}</h2>{summary}{verdict_counts(claims)._repr_html_()}'
+        f"{figure}<h3>Errata, with the evidence</h3>{errata._repr_html_()}"
     )

@@ -6,10 +6,10 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, astuple, fields
-from itertools import groupby
 from textwrap import fill
 
 from yearclass._core.claims import computed_text
+from yearclass._core.number_text import parse
 from yearclass._core.saving import inert
 from yearclass.papers import VERDICTS, Claim
 
@@ -27,17 +27,25 @@ def as_csv(checked: list[Claim]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(field.name for field in fields(Claim))
     for claim in checked:
-        # A spreadsheet would take an equation that starts with a minus for a formula.
-        writer.writerow(inert(x) if isinstance(x, str) and "=" in x else x for x in astuple(claim))
+        writer.writerow(
+            inert(x) if isinstance(x, str) and parse(x, ".") is None else x for x in astuple(claim)
+        )
     return text.getvalue().removesuffix("\n")
 
 
+def csv_file(checked: list[Claim]) -> bytes:
+    """Without the byte-order mark, Excel reads the file in the code page."""
+    return f"{as_csv(checked)}\n".encode("utf-8-sig")
+
+
 def _counts(checked: list[Claim]) -> Iterator[str]:
-    yield "  ".join([f"{'paper':8}", "claims", *VERDICTS])
-    for paper, group in groupby(checked, lambda claim: claim.paper):
-        counts = Counter(claim.verdict for claim in group)
+    papers = dict.fromkeys(claim.paper for claim in checked)
+    width = max([8, *map(len, papers)])
+    yield "  ".join([f"{'paper':{width}}", "claims", *VERDICTS])
+    for paper in papers:
+        counts = Counter(claim.verdict for claim in checked if claim.paper == paper)
         cells = (f"{counts[verdict]:{len(verdict)}}" for verdict in VERDICTS)
-        yield "  ".join([f"{paper:8}", f"{counts.total():6}", *cells])
+        yield "  ".join([f"{paper:{width}}", f"{counts.total():6}", *cells])
 
 
 def _differences(checked: list[Claim]) -> Iterator[str]:

@@ -33,10 +33,15 @@ def tornado(
     )
     crosses = [Points(usual.iloc[0], failed, "infeasible", color="black")] if failed.size else []
     labels = [
-        f"{(names or {}).get(str(name), name)}\n{row['low']:g} to {row['high']:g}"
+        f"{(names or {}).get(str(name), name)}\n{_short(row['low'])} to {_short(row['high'])}"
         for name, row in table.iterrows()
     ]
     return Panel(title, [*marks, *crosses], x=x, y="", y_names=labels)
+
+
+def _short(value: float) -> str:
+    """A distribution's quantile has more digits than a label has room for."""
+    return f"{value:g}" if float(f"{value:g}") == value else f"{float(f'{value:.3g}'):g}"
 
 
 def two_way_map(

@@ -1,4 +1,4 @@
-"""Zeros, gaps and changes of unit in a stock's data that are large enough to change its results."""
+"""Zeros and gaps in a stock's data that are large enough to change its results."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,15 +8,11 @@ import pandas as pd
 
 from yearclass._core.errors import as_ranges
 from yearclass._core.grid import TABLE, catch_grid
-from yearclass._core.values import as_floats
-from yearclass.files._stock_data import BIOLOGY, Stock
-from yearclass.files.lowestoft import Fleet
+from yearclass.files._stock_data import Stock
 from yearclass.methods.vpa_matrix import MatrixResult, hang_on_borrowed_F
 
 _COMMON_SHARE = 0.01
 _MATERIAL = 0.1
-# Factors that nature does not give. Catches and indices do rise and fall a hundredfold.
-_NEW_UNIT_OF_NUMBERS, _NEW_UNIT_OF_BIOLOGY = 200, 7
 
 
 def data_warnings(
@@ -68,40 +64,6 @@ def data_warnings(
                 f"The stock weight is 0 {_place(lost[material] > 0)}, so those fish add nothing to "
                 "biomass or SSB. If they were not weighed, put in a usual weight."
             )
-
-
-def changes_of_unit(stock: Stock, catch: pd.DataFrame, M: pd.DataFrame) -> Iterator[str]:
-    """Years in which most ages of a table stand far above or below that age's usual value."""
-    biology = {name: getattr(stock, name) for name in BIOLOGY if "spawning" not in name} | {"M": M}
-    surveys = {name: x.index if isinstance(x, Fleet) else x for name, x in stock.fleets.items()}
-    for factor, tables in [
-        (_NEW_UNIT_OF_NUMBERS, {"The catch": catch, **surveys}),
-        (_NEW_UNIT_OF_BIOLOGY, biology),
-    ]:
-        for name, table in tables.items():
-            if np.ndim(table) != 2:
-                continue
-            labels = table.index if isinstance(table, pd.DataFrame) else catch.index
-            values = pd.DataFrame(as_floats(name, table), labels[: len(table)])
-            logs = values.where(values > 0).map(np.log)
-            if factor == _NEW_UNIT_OF_NUMBERS:  # one or two year classes may fail altogether
-                logs = logs.dropna(thresh=3)
-            level = (
-                (logs - logs.quantile(0.5, interpolation="lower")).median(axis="columns").dropna()
-            )
-            odd = level[level.abs() > np.log(factor)]
-            # A collapse or a recovery takes years, and a change of unit takes one.
-            if odd.size and level.diff().abs().max() > np.log(factor):
-                years = (
-                    as_ranges(odd.index)
-                    if odd.index.dtype.kind == "i"
-                    else ", ".join(map(str, odd.index))
-                )
-                yield (
-                    f"{name} in {years} is about {np.exp(odd.abs().median()):,.0f} times as "
-                    f"{'high' if odd.median() > 0 else 'low'} as in other years. Check that the "
-                    "whole table is in one unit."
-                )
 
 
 def gaps_in(summary: pd.DataFrame) -> str:

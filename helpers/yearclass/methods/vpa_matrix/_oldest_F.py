@@ -36,18 +36,18 @@ def exact_F_of_one(C_over_N_next: float, M: float) -> float:
 
 
 def ratio_F_of_one(
-    catch: Floats, natural: Floats, starts: Flags, F_last: Floats, ratio: Ratio, pope: bool
+    catch: Floats, natural: Floats, starts: Flags, own_F: Floats, ratio: Ratio, pope: bool
 ) -> tuple[list[float], list[bool]]:
     """For one matrix [age, year]: the oldest F by year, and whether it is the next year's.
 
     On plain floats, and stepping each year class back only as far as the rule looks.
     """
-    C, M, last_year = catch.tolist(), natural.tolist(), F_last.tolist()
+    C, M = catch.tolist(), natural.tolist()
     ages, years = catch.shape
     starting: list[list[int]] = [[] for _ in range(years)]
     for age, year in np.argwhere(starts).tolist():
         starting[year].append(age)
-    oldest, borrowed = [last_year[-1]] * years, [False] * years
+    oldest, borrowed = [float(own_F[-1, -1])] * years, [False] * years
     reached: dict[int, tuple[int, float]] = {}  # by year class: an age, and N at that age
 
     def F_at(age: int, year: int) -> float:
@@ -74,7 +74,7 @@ def ratio_F_of_one(
             )
             borrowed[year] = not count and bool(starting[year])
         for age in starting[year]:
-            F = last_year[age] if year == years - 1 else oldest[year]
+            F = own if (own := float(own_F[age, year])) > 0 else oldest[year]
             Z = F + M[age][year]
             reached[year - age] = age, C[age][year] * Z / (F * -expm1(-Z))
     return oldest, borrowed

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from yearclass._core.errors import as_ranges
 from yearclass._core.grid import Grid
-from yearclass._core.options import argument, option
+from yearclass._core.options import option
 from yearclass._core.values import Flags, Floats
 
 _FEWEST_PADDED_YEARS = 3
@@ -67,7 +67,8 @@ def catch_warnings(
         yield (
             f"Nothing was caught in {years_with(closed)}. Year classes that reached the oldest age "
             "then must start at a younger age, from a guessed F, so N in and before those years "
-            f"may be far out. If you know F at the old ages, give {argument('F_oldest_age')}."
+            f"may be far out. vpa_matrix can take a known F as F_oldest_age. If "
+            "that catch is only unknown, leave it blank: as zeros it spoils the last years too."
         )
     if not (plus_group or grid.plus_age):
         return

@@ -26,23 +26,22 @@ class Sweep:
             for age in reversed(range(len(C) - 1)):
                 self.seen_later[age, :-1] = (self.seen_later[age + 1] | (C[age + 1] > 0))[1:]
         self.starts = (C > 0) & ~self.seen_later
+        # A year class that is still in the table in the last year starts from that year's F at age.
+        ages, years = np.ogrid[: C.shape[0], : C.shape[1]]
+        alive = (years - ages > years.size - ages.size) | (years == years.size - 1)
+        self._own_F = alive[..., None] * F_last_year[:, None]
         self.borrowed = np.zeros(C.shape[1:], dtype=bool)
 
-    def with_values(self, F_oldest: Floats, *, for_every_restart: bool = False) -> None:
+    def with_values(self, F_oldest: Floats) -> None:
         """Age by age, all years at once."""
-        ages, years, _ = self._C.shape
         self._start(np.s_[:-1, -1], self._F_last_year[:-1])
         self._start(np.s_[-1], F_oldest)
-        for age in reversed(range(ages - 1)):
+        for age in reversed(range(len(self._C) - 1)):
             here = np.s_[age, :-1]
             self._step_back(here, np.s_[age + 1, 1:])
             if not self._plain:
-                ends_in_last_year = np.arange(years - 1) + ages - 1 - age >= years
-                ends_in_last_year &= not for_every_restart
-                self._start(
-                    here,
-                    np.where(ends_in_last_year[:, None], self._F_last_year[age], F_oldest[:-1]),
-                )
+                own = self._own_F[here]
+                self._start(here, np.where(own > 0, own, F_oldest[:-1]))
         self._project()
 
     def with_ratio(self, ratio: Ratio) -> Floats:
@@ -52,11 +51,11 @@ class Sweep:
         if replicates <= _FEW_REPLICATES and (self._F_last_year[self.starts[:, -1]] > 0).all():
             with suppress(ArithmeticError, ValueError):  # where floats raise, arrays hold inf
                 for i in range(replicates):
-                    C, M, F_last = (x[..., i] for x in (self._C, self._M, self._F_last_year))
+                    C, M = self._C[..., i], self._M[..., i]
                     F_oldest[:, i], self.borrowed[:, i] = ratio_F_of_one(
-                        C, M, self.starts[..., i], F_last, ratio, self._pope
+                        C, M, self.starts[..., i], self._own_F[..., i], ratio, self._pope
                     )
-                self.with_values(F_oldest, for_every_restart=True)
+                self.with_values(F_oldest)
                 return F_oldest
         F_oldest[-1] = self._F_last_year[-1]
         self._start(np.s_[:, -1], self._F_last_year)
@@ -71,7 +70,10 @@ class Sweep:
             F_oldest[year] = np.where(
                 known.any(axis=0), ratio.factor * mean, ratio.borrowed_times * F_oldest[year + 1]
             )
-            self._start(np.s_[:, year], F_oldest[year])
+            self._start(
+                np.s_[:, year],
+                np.where(self._own_F[:, year] > 0, self._own_F[:, year], F_oldest[year]),
+            )
         self._project()
         return F_oldest
 

@@ -11,8 +11,9 @@ from yearclass.equations.borisov import m_going_back, m_going_forward, realised,
 from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
 from yearclass.methods.vpa import vpa
+from yearclass.papers._our_review import OurReview
 from yearclass.papers._printed import Key, listed, numeric_table, table_cells
-from yearclass.papers._worksheet import Span, Worksheet, step
+from yearclass.papers._rounding import Span, step
 
 _START_AGE = 3
 _EFFORT_RATIO = {1: 1.0, 2: 1.5}
@@ -21,18 +22,18 @@ _EFFORT_RATIO = {1: 1.0, 2: 1.5}
 def check_numbers() -> list[Claim]:
     text = listed("borisov", "text")
     printed = {k: v for number in (1, 2, 3) for k, v in table_cells("borisov", number).items()}
-    sheet = Worksheet("borisov", printed | text)
-    first, second = (_check_centrifugal_table(sheet, number) for number in (1, 2))
-    _check_vpa_table(sheet, second)
-    _check_workings(sheet, first, second)
+    review = OurReview("borisov", printed | text)
+    first, second = (_check_centrifugal_table(review, number) for number in (1, 2))
+    _check_vpa_table(review, second)
+    _check_workings(review, first, second)
     for source, item in text:
-        if (source, item) not in sheet:
+        if (source, item) not in review:
             table = "Table 2" if source == "Effort example" else "Table 1"
-            sheet.check_repeat((source, item), of=(table, item))
-    return sheet.claims()
+            review.repeated_cell((source, item), of=(table, item))
+    return review.claims
 
 
-def _check_centrifugal_table(sheet: Worksheet, number: int) -> pd.DataFrame:
+def _check_centrifugal_table(review: OurReview, number: int) -> pd.DataFrame:
     table, ratio = numeric_table("borisov", number), _EFFORT_RATIO[number]
     exact = centrifugal(table["C"], table["n"], _START_AGE, effort_ratio=ratio).to_frame()
     n: dict[Any, float] = table["n"].to_dict()
@@ -42,7 +43,7 @@ def _check_centrifugal_table(sheet: Worksheet, number: int) -> pd.DataFrame:
         C |= {age: Span.of(str(C[age])) for age in range(5, 11)}
 
     def cell(column: str, age: int, replay: Span) -> Span:
-        return sheet.check(*key(column, age), exact[column][age], replay)
+        return review.cell(*key(column, age), exact[column][age], replay)
 
     def key(column: str, age: int) -> Key:
         return f"Table {number}", f"{column}, age {age}"
@@ -56,20 +57,20 @@ def _check_centrifugal_table(sheet: Worksheet, number: int) -> pd.DataFrame:
         if age == _START_AGE:
             replay = step(start_m, C[age], C[age + 1], n[age], ratio)
         else:
-            older = sheet[key("N", age + 1)]
+            older = review[key("N", age + 1)]
             replay = step(m_going_back, C[age], older, n[age])
         m = cell("m", age, replay)
         m_r = cell("m_r", age, step(realised, m, n[age]))
         finish_row(age, cell("N", age, step(truediv, C[age], m_r)), m, m_r)
     for age in range(_START_AGE + 1, 11):
-        younger, died = sheet[key("N", age - 1)], sheet[key("A", age - 1)]
+        younger, died = review[key("N", age - 1)], review[key("A", age - 1)]
         N = cell("N", age, step(lambda N, A: N * (1 - A), younger, died))
         m_r = cell("m_r", age, step(truediv, C[age], N))
         finish_row(age, N, cell("m", age, step(m_going_forward, m_r, n[age])), m_r)
     return exact
 
 
-def _check_vpa_table(sheet: Worksheet, second: pd.DataFrame) -> None:
+def _check_vpa_table(review: OurReview, second: pd.DataFrame) -> None:
     table = numeric_table("borisov", 3)
     exact = vpa(table["C"], -np.log1p(-table["n"]), table["F"][10]).to_frame()
     for age in range(10, 0, -1):
@@ -78,23 +79,23 @@ def _check_vpa_table(sheet: Worksheet, second: pd.DataFrame) -> None:
         padded = table["M"][age] == round(table["M"][age], 3)
         to_three = step(round, rate, 3) if padded else None
         note = "It is rounded to three decimals and padded with a zero." if padded else ""
-        M = sheet.check("Table 3", f"M, age {age}", rate, to_three, note=note)
+        M = review.cell("Table 3", f"M, age {age}", rate, to_three, note=note)
         if padded:
             M = Span.of(f"{M.value:.3f}")
         if age == 10:
             from_A = step(
-                lambda A, M: round(-np.log1p(-A) - M, 3), sheet["Table 2", "A, age 10"], M
+                lambda A, M: round(-np.log1p(-A) - M, 3), review["Table 2", "A, age 10"], M
             )
             note = "The other cells of Table 3 are computed from the 0.106 that he starts with."
-            F = sheet.check("Table 3", "F, age 10", -np.log1p(-second["m"][10]), from_A, note=note)
+            F = review.cell("Table 3", "F, age 10", -np.log1p(-second["m"][10]), from_A, note=note)
             replay = step(lambda C, F, M: C / fraction_caught(F, M), C, F, M)
         else:
-            older = sheet["Table 3", f"N, age {age + 1}"]
+            older = review["Table 3", f"N, age {age + 1}"]
             solved = step(lambda C, N, M: exact_F(C / N, M), C, older, M)
-            F = sheet.check("Table 3", f"F, age {age}", exact["F"][age], solved)
+            F = review.cell("Table 3", f"F, age {age}", exact["F"][age], solved)
             replay = step(lambda N, F, M: N * np.exp(F + M), older, F, M)
         note = _second_reading(table, age) if age == 3 else ""
-        sheet.check("Table 3", f"N, age {age}", exact["N"][age], replay, note=note)
+        review.cell("Table 3", f"N, age {age}", exact["N"][age], replay, note=note)
 
 
 def _second_reading(table: pd.DataFrame, age: int) -> str:
@@ -113,12 +114,12 @@ def _second_reading(table: pd.DataFrame, age: int) -> str:
     )
 
 
-def _check_workings(sheet: Worksheet, first: pd.DataFrame, second: pd.DataFrame) -> None:
+def _check_workings(review: OurReview, first: pd.DataFrame, second: pd.DataFrame) -> None:
     """The numbers in the text that are not table cells printed again."""
     n, m, C, N = (first[column] for column in "nmCN")
 
     def printed(column: str, age: int) -> Span:
-        return sheet["Table 1", f"{column}, age {age}"]
+        return review["Table 1", f"{column}, age {age}"]
 
     for source, item, age in [
         ("Step 2", "m + n", 3),
@@ -127,10 +128,10 @@ def _check_workings(sheet: Worksheet, first: pd.DataFrame, second: pd.DataFrame)
         ("Step 9", "m + n", 2),
     ]:
         replay = step(add, printed("m", age), n[age])
-        sheet.check(source, f"{item}, age {age}", m[age] + n[age], replay)
-    sheet.check("Step 3", "A by eq. 1, age 3", m[3] + n[3] - m[3] * n[3])
+        review.cell(source, f"{item}, age {age}", m[age] + n[age], replay)
+    review.cell("Step 3", "A by eq. 1, age 3", m[3] + n[3] - m[3] * n[3])
     left = step(lambda N, C, E: N - C - E, printed("N", 4), C[4], printed("E", 4))
-    sheet.check("Step 6", "N by subtraction, age 5", N[4] - C[4] - first["E"][4], left)
+    review.cell("Step 6", "N by subtraction, age 5", N[4] - C[4] - first["E"][4], left)
 
     terms = {
         "a": lambda N, C, n: N / (1 - n) + C,
@@ -143,7 +144,7 @@ def _check_workings(sheet: Worksheet, first: pd.DataFrame, second: pd.DataFrame)
         for name in names:
             computed = step(terms[name], N[age + 1], C[age], n[age]).value
             replay = step(terms[name], printed("N", age + 1), C[age], n[age])
-            sheet.check(source, f"{name}, age {age}", computed, replay)
+            review.cell(source, f"{name}, age {age}", computed, replay)
 
-    sheet.check("Effort example", "corrected C, age 4", second["C"][4] / _EFFORT_RATIO[2])
-    sheet.check("Effort example", "C, age 3", second["C"][3])
+    review.cell("Effort example", "corrected C, age 4", second["C"][4] / _EFFORT_RATIO[2])
+    review.cell("Effort example", "C, age 3", second["C"][3])

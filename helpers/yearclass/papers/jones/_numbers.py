@@ -9,8 +9,9 @@ from yearclass._core.claims import Claim
 from yearclass.equations import jones
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.equilibrium import age_composition, population_from_landings
+from yearclass.papers._our_review import OurReview
 from yearclass.papers._printed import listed, numeric_table, read, table_cells
-from yearclass.papers._worksheet import Span, Worksheet, step
+from yearclass.papers._rounding import Span, step
 
 _AGES = range(1, 8)
 _COUNTED_AGES = range(3, 8)
@@ -18,7 +19,7 @@ _COUNTED_AGES = range(3, 8)
 
 def check_numbers() -> list[Claim]:
     printed = {k: v for number in range(2, 8) for k, v in table_cells("jones", number).items()}
-    sheet = Worksheet("jones", printed | listed("jones", "text"))
+    review = OurReview("jones", printed | listed("jones", "text"))
     given = {name: float(text) for name, text in read("jones", "inputs").to_numpy()}
     M, apparent_Z = given["M"], numeric_table("jones", 1)["apparent_Z"]
     trials = {
@@ -29,83 +30,85 @@ def check_numbers() -> list[Claim]:
     landed = given["landed_millions"] * share
     stock = population_from_landings(landed, trials["trial 3"], M).to_frame()
 
-    _check_worksheet(sheet, apparent_Z, M, trials["trial 1"])
+    _check_worksheet(review, apparent_Z, M, trials["trial 1"])
     for trial, F in trials.items():
-        _check_trial(sheet, str(trial), apparent_Z, M, F)
-    _check_shares_of_deaths(sheet, M, trials["trial 3"])
-    _check_composition(sheet, apparent_Z, share)
-    _check_population(sheet, M, given["landed_millions"], stock)
-    _check_text(sheet, given, stock)
-    return sheet.claims()
+        _check_trial(review, str(trial), apparent_Z, M, F)
+    _check_shares_of_deaths(review, M, trials["trial 3"])
+    _check_composition(review, apparent_Z, share)
+    _check_population(review, M, given["landed_millions"], stock)
+    _check_text(review, given, stock)
+    return review.claims
 
 
 def _total(*terms: float) -> float:
     return sum(terms)
 
 
-def _check_worksheet(sheet: Worksheet, apparent_Z: pd.Series, M: float, F: pd.Series) -> None:
+def _check_worksheet(review: OurReview, apparent_Z: pd.Series, M: float, F: pd.Series) -> None:
     F_next: Span | float = F[7]
     for age in range(6, 0, -1):
         if age < 6:
-            sheet.check_repeat(("Table 2", f"F_next, age {age}"), ("Table 2", f"F, age {age + 1}"))
-        logged = sheet.check(
+            review.repeated_cell(
+                ("Table 2", f"F_next, age {age}"), ("Table 2", f"F, age {age + 1}")
+            )
+        logged = review.cell(
             "Table 2", f"log_F_next, age {age}", log(F[age + 1]), step(log, F_next)
         )
         halved = step(truediv, F_next, 2)
-        half = sheet.check("Table 2", f"half_F_next, age {age}", F[age + 1] / 2, halved)
+        half = review.cell("Table 2", f"half_F_next, age {age}", F[age + 1] / 2, halved)
         summed = step(lambda Z, logged, half: Z + logged - half - M, apparent_Z[age], logged, half)
         exact = step(jones.Q, apparent_Z[age], F[age + 1], M).value
-        Q = sheet.check("Table 2", f"Q, age {age}", exact, summed)
-        F_next = sheet.check("Table 2", f"F, age {age}", F[age], step(jones.F_from_Q, Q))
+        Q = review.cell("Table 2", f"Q, age {age}", exact, summed)
+        F_next = review.cell("Table 2", f"F, age {age}", F[age], step(jones.F_from_Q, Q))
 
 
 def _check_trial(
-    sheet: Worksheet, trial: str, apparent_Z: pd.Series, M: float, F: pd.Series
+    review: OurReview, trial: str, apparent_Z: pd.Series, M: float, F: pd.Series
 ) -> None:
     F_next: Span | float = F[7]
     for age in range(6, 0, -1):
         replay = step(lambda *row: jones.F_from_Q(jones.Q(*row)), apparent_Z[age], F_next, M)
-        F_next = sheet.check("Table 3", f"{trial}, age {age}", F[age], replay)
+        F_next = review.cell("Table 3", f"{trial}, age {age}", F[age], replay)
 
 
-def _check_shares_of_deaths(sheet: Worksheet, M: float, F: pd.Series) -> None:
+def _check_shares_of_deaths(review: OurReview, M: float, F: pd.Series) -> None:
     for age in _AGES:
         fishing: Span | float = F[age]
         if age < 7:
-            copied = sheet["Table 3", f"trial 3, age {age}"]
-            fishing = sheet.check("Table 4", f"F, age {age}", F[age], copied)
-        sheet.check("Table 4", f"Z, age {age}", F[age] + M, step(add, fishing, M))
+            copied = review["Table 3", f"trial 3, age {age}"]
+            fishing = review.cell("Table 4", f"F, age {age}", F[age], copied)
+        review.cell("Table 4", f"Z, age {age}", F[age] + M, step(add, fishing, M))
         replay = step(lambda F: F / (F + M), fishing)
-        sheet.check("Table 4", f"F/Z, age {age}", F[age] / (F[age] + M), replay)
+        review.cell("Table 4", f"F/Z, age {age}", F[age] / (F[age] + M), replay)
 
 
-def _check_composition(sheet: Worksheet, apparent_Z: pd.Series, share: pd.Series) -> None:
+def _check_composition(review: OurReview, apparent_Z: pd.Series, share: pd.Series) -> None:
     numbers: dict[int, Span | float] = {2: 100.0}
     for age in (1, *_COUNTED_AGES):
         known, log_ratio = (2, apparent_Z[1]) if age == 1 else (age - 1, -apparent_Z[age - 1])
         replay = step(mul, numbers[known], exp(log_ratio))
         computed = 100 * share[age] / share[2]
-        numbers[age] = sheet.check("Table 6", f"number, age {age}", computed, replay)
+        numbers[age] = review.cell("Table 6", f"number, age {age}", computed, replay)
     for age in _AGES:
         others = [number for other, number in numbers.items() if other != age]
         replay = step(lambda own, *rest: 100 * own / (own + sum(rest)), numbers[age], *others)
         note = "Rounded down, it lets the column add up to 100." if age in (3, 4) else ""
-        sheet.check("Table 6", f"percent, age {age}", 100 * share[age], replay, note=note)
+        review.cell("Table 6", f"percent, age {age}", 100 * share[age], replay, note=note)
 
 
-def _check_population(sheet: Worksheet, M: float, landings: float, stock: pd.DataFrame) -> None:
+def _check_population(review: OurReview, M: float, landings: float, stock: pd.DataFrame) -> None:
     def cell(column: str, age: int, replay: Span) -> Span:
         computed = stock[column.replace("/", "_over_")][age]
-        return sheet.check("Table 7", f"{column}, age {age}", computed, replay)
+        return review.cell("Table 7", f"{column}, age {age}", computed, replay)
 
     def summed(column: str, ages: range) -> Span:
-        return step(_total, *(sheet["Table 7", f"{column}, age {age}"] for age in ages))
+        return step(_total, *(review["Table 7", f"{column}, age {age}"] for age in ages))
 
     for age in _AGES:
         landed = cell(
-            "landed", age, step(mul, sheet["Table 6", f"percent, age {age}"], landings / 100)
+            "landed", age, step(mul, review["Table 6", f"percent, age {age}"], landings / 100)
         )
-        F = sheet["Table 4", f"F, age {age}"] if age < 7 else numeric_table("jones", 4)["F"][age]
+        F = review["Table 4", f"F, age {age}"] if age < 7 else numeric_table("jones", 4)["F"][age]
         ratio = cell("Z/F", age, step(lambda F: (F + M) / F, F))
         if age in _COUNTED_AGES:
             cell("deaths", age, step(mul, landed, ratio))
@@ -123,10 +126,10 @@ def _check_population(sheet: Worksheet, M: float, landings: float, stock: pd.Dat
         ("N", _COUNTED_AGES, peak),
     ]:
         computed = stock[column][list(ages)].sum()
-        sheet.check("Table 7", f"{column}, total", computed, summed(column, ages), note=note)
+        review.cell("Table 7", f"{column}, total", computed, summed(column, ages), note=note)
 
 
-def _check_text(sheet: Worksheet, given: dict[str, float], stock: pd.DataFrame) -> None:
+def _check_text(review: OurReview, given: dict[str, float], stock: pd.DataFrame) -> None:
     for source, item, cell in [
         ("Table 2", "Q, age 6", "Q, age 6"),
         ("Table 2", "F, age 6", "F, age 6"),
@@ -135,7 +138,7 @@ def _check_text(sheet: Worksheet, given: dict[str, float], stock: pd.DataFrame) 
         ("Table 7", "millions dying from age 5", "N, age 5"),
         ("Table 7", "millions in the sea", "N, total"),
     ]:
-        sheet.check_repeat((f"Text on {source}", item), of=(source, cell))
+        review.repeated_cell((f"Text on {source}", item), of=(source, cell))
 
     counted = stock.loc[list(_COUNTED_AGES)].sum()
     for item, computed in [
@@ -146,11 +149,11 @@ def _check_text(sheet: Worksheet, given: dict[str, float], stock: pd.DataFrame) 
         ("deaths for each fish landed at age 1", stock["Z_over_F"][1]),
     ]:
         note = 'He says "about", so it is read to the nearest ten.'
-        sheet.check("Text on Table 4", item, computed, decimals=-1, note=note)
+        review.cell("Text on Table 4", item, computed, decimals=-1, note=note)
 
     millions = given["mean_tons"] * given["reference_millions"] / given["reference_tons"]
     note = "Table 7 is computed from the 308 that he starts it with."
-    sheet.check("Text on landings", "millions landed", millions, note=note)
+    review.cell("Text on landings", "millions landed", millions, note=note)
 
     for item, group in [
         ("youngest fish called 1+", 1),
@@ -160,4 +163,4 @@ def _check_text(sheet: Worksheet, given: dict[str, float], stock: pd.DataFrame) 
         ("age of those millions", 5),
     ]:
         # A group begins half a year before the age at which it is sampled.
-        sheet.check("Text on Table 7", item, group + given["age_offset"] - 0.5)
+        review.cell("Text on Table 7", item, group + given["age_offset"] - 0.5)

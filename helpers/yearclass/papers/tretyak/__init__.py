@@ -25,7 +25,8 @@ __all__ = [
 VERDICT = (
     "His inputs are not printed, so this is no strict replication. Curves fitted to his table "
     "give it back, and predict numbers in his text that they never saw. A few other statements "
-    "there are off."
+    "there are off. The ages at maturity in those curves follow ICES's maturity data, which the "
+    "fit never saw either."
 )
 
 

@@ -3,8 +3,9 @@
 from statistics import fmean
 
 from yearclass._core.claims import Claim
+from yearclass.papers._our_review import OurReview
 from yearclass.papers._printed import Key, table_cells
-from yearclass.papers._worksheet import Correction, Span, Worksheet
+from yearclass.papers._rounding import Span
 from yearclass.papers.tretyak._recovered import AGES, printed_table, recovered_curves
 
 _HALF_UNIT = 0.0005
@@ -13,7 +14,8 @@ _HALF_UNIT = 0.0005
 def check_cells() -> list[Claim]:
     printed = {("Table", item): text for (_, item), text in table_cells("tretyak", 1).items()}
     corrections = _corrections(printed)
-    sheet, curves = Worksheet("tretyak", printed, corrections), recovered_curves()
+    review, curves = OurReview("tretyak", printed), recovered_curves()
+    review.corrections |= corrections
     for year in printed_table().index:
         for age in AGES:
             key, born = _key(age, year), year - age
@@ -26,16 +28,18 @@ def check_cells() -> list[Claim]:
                         f" Either it is a misprint for {computed:.3f}, or he computed it otherwise:"
                         " the mean of its column allows both."
                     )
-                sheet.check(*key, computed, _near(computed, "The fit"), fitted=True, note=note)
+                review.cell(*key, computed, _near(computed, "The fit"), fitted=True, note=note)
             else:
                 equation = 38 if born < min(curves) else 39
-                sheet.no_data(*key, f"From eq. {equation}, whose coefficients are not printed.")
+                review.cell_without_data(
+                    *key, f"From eq. {equation}, whose coefficients are not printed."
+                )
         keys = [_key(age, year) for age in AGES]
-        mean = fmean(float(corrections[k].text if k in corrections else printed[k]) for k in keys)
+        mean = fmean(float(corrections[k][0] if k in corrections else printed[k]) for k in keys)
         corrected = ", with the misprint corrected" if corrections.keys() & keys else ""
         note = f"The mean of the printed cells{corrected}."
-        sheet.check("Table", f"mean, year {year}", mean, _near(mean, "Their rounding"), note=note)
-    return sheet.claims()
+        review.cell("Table", f"mean, year {year}", mean, _near(mean, "Their rounding"), note=note)
+    return review.claims
 
 
 def _key(age: int, year: int) -> Key:
@@ -46,7 +50,7 @@ def _near(value: float, basis: str) -> Span:
     return Span(value, value - _HALF_UNIT, value + _HALF_UNIT, basis)
 
 
-def _corrections(printed: dict[Key, str]) -> dict[Key, Correction]:
+def _corrections(printed: dict[Key, str]) -> dict[Key, tuple[str, str]]:
     """The cells off their curves for which the printed column mean sides with the curve."""
     corrections = {}
     for born, curve in recovered_curves().items():
@@ -60,5 +64,5 @@ def _corrections(printed: dict[Key, str]) -> dict[Key, Correction]:
                 as_printed - _HALF_UNIT, as_printed + _HALF_UNIT
             ):
                 evidence = "the curve gives that, and only then does the column round to its mean."
-                corrections[key] = Correction(text, evidence)
+                corrections[key] = text, evidence
     return corrections

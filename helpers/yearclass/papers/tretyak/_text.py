@@ -11,8 +11,9 @@ from scipy.optimize import minimize_scalar
 from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
 from yearclass.methods.tretyak_curve import TretyakCurve
+from yearclass.papers._our_review import OurReview
 from yearclass.papers._printed import listed, read
-from yearclass.papers._worksheet import Span, Worksheet, step
+from yearclass.papers._rounding import Span, step
 from yearclass.papers.tretyak._recovered import AGES, YEAR_CLASSES, maturity_trend, recovered_curves
 
 _EARLY = np.array(YEAR_CLASSES) <= 1975
@@ -32,7 +33,7 @@ _NO_DATA = {
 
 def check_text() -> list[Claim]:
     text = listed("tretyak", "text")
-    sheet = Worksheet("tretyak", text)
+    review = OurReview("tretyak", text)
     fits = list(recovered_curves().values())
     names = ("t_s", "t_e", "recruits")
     best = TretyakCurve.from_life_history(*([getattr(fit, name) for fit in fits] for name in names))
@@ -40,17 +41,19 @@ def check_text() -> list[Claim]:
     spread = TretyakCurve.from_life_history(
         *(np.transpose([getattr(draw, name) for draw in draws]) for name in names)
     )
-    _check_summaries(sheet, best, spread)
-    _check_ages(sheet, best)
-    _check_maturity(sheet, best.t_s)
+    _check_summaries(review, best, spread)
+    _check_ages(review, best)
+    _check_maturity(review, best.t_s)
     for source, item in text:
         if item in _NO_DATA:
-            sheet.no_data(source, item, _NO_DATA[item])
+            review.cell_without_data(source, item, _NO_DATA[item])
         elif source.startswith("Eq."):
-            sheet.no_data(source, item, "Fitted to t_s from 1938; the table gives t_s from 1946.")
+            review.cell_without_data(
+                source, item, "Fitted to t_s from 1938; the table gives t_s from 1946."
+            )
         elif source == "Conclusions":
-            sheet.check_repeat((source, item), of=("Results", item))
-    return sheet.claims()
+            review.repeated_cell((source, item), of=("Results", item))
+    return review.claims
 
 
 def _groups(values: Floats) -> tuple[Any, Any]:
@@ -85,7 +88,7 @@ def _summaries(curves: TretyakCurve) -> dict[str, Any]:
     return found
 
 
-def _check_summaries(sheet: Worksheet, best: TretyakCurve, spread: TretyakCurve) -> None:
+def _check_summaries(review: OurReview, best: TretyakCurve, spread: TretyakCurve) -> None:
     computed, drawn = _summaries(best), _summaries(spread)
     notes = {item: _UNSEEN for item in computed if "t_e" in item or item == _RATIO}
     early, late = _groups((best.t_e - best.t_s) / best.t_s)
@@ -101,7 +104,7 @@ def _check_summaries(sheet: Worksheet, best: TretyakCurve, spread: TretyakCurve)
         if item != _CONTRAST:
             low, high = np.quantile(drawn[item], [0.025, 0.975])
             reach = Span(value, low, high, "The rounding of the table (95% interval)")
-            sheet.check(
+            review.cell(
                 "Results",
                 item,
                 value,
@@ -110,30 +113,30 @@ def _check_summaries(sheet: Worksheet, best: TretyakCurve, spread: TretyakCurve)
                 fitted=item not in notes,
                 note=notes.get(item, _SEEN),
             )
-    early, late = (sheet["Results", f"percent higher after t_s, {x}"] for x in ("early", "late"))
+    early, late = (review["Results", f"percent higher after t_s, {x}"] for x in ("early", "late"))
     gaps = [computed[f"M after t_s less M before, {group}"] for group in ("late", "early")]
     note = (
         'He says "more than 11". That holds for the ratio of the percentages, given here (his 46% '
         f"over 4% is 11.5). The ratio of the differences in M is only {gaps[0] / gaps[1]:.1f}."
     )
     replay = step(np.divide, late, early)
-    sheet.check("Results", _CONTRAST, computed[_CONTRAST], replay, fitted=True, note=note)
+    review.cell("Results", _CONTRAST, computed[_CONTRAST], replay, fitted=True, note=note)
 
 
-def _check_ages(sheet: Worksheet, curves: TretyakCurve) -> None:
-    sheet.check("Results", "year classes", curves.t_s.size)
+def _check_ages(review: OurReview, curves: TretyakCurve) -> None:
+    review.cell("Results", "year classes", curves.t_s.size)
     early, late = _groups(curves.mean_at_age(AGES).T)
     first = AGES[int(np.argmax(late > early))]
-    sheet.check("Results", "age from which late M is the higher", first, fitted=True, note=_SEEN)
+    review.cell("Results", "age from which late M is the higher", first, fitted=True, note=_SEEN)
     # Growth is the same under both mortalities, so the ratio of biomasses is that of survivals.
     ratio = _groups(curves.survival(AGES).T)[1] / np.exp(-_usual_M() * (np.array(AGES) - 3))
     last = AGES[int(np.flatnonzero(ratio >= 1)[-1])]
     note = "Read as the last age at which M(t) leaves no less biomass than 0.20 does."
     item = "last age at which late biomass is as under 0.20"
-    sheet.check("Results", item, last, fitted=True, note=note)
+    review.cell("Results", item, last, fitted=True, note=note)
 
 
-def _check_maturity(sheet: Worksheet, t_s: Floats) -> None:
+def _check_maturity(review: OurReview, t_s: Floats) -> None:
     """Eqs. 36 and 37 end in 1990. The printed a6 is too coarse to use, so it alone is refitted."""
     years = np.array(YEAR_CLASSES[:-1])
     printed = listed("tretyak", "text")
@@ -145,9 +148,9 @@ def _check_maturity(sheet: Worksheet, t_s: Floats) -> None:
     refitted = minimize_scalar(misfit, bounds=(0.14, 0.15), options={"xatol": 1e-9}).x
     note = f"The recovered t_s need a6 = {refitted:.5f}, which rounds to his {a6.value}."
     bend = step(lambda a7, a6: -a7 / a6, a7, a6)
-    sheet.check("Results", "year of the fastest fall in t_s", -a7.value / refitted, bend, note=note)
+    review.cell("Results", "year of the fastest fall in t_s", -a7.value / refitted, bend, note=note)
     first, last = maturity_trend([1938, 1990], a6=refitted)[0]
     note = (
         'He says "more than three". It is the fall of eq. 36 from 1938 to 1990, with a6 refitted.'
     )
-    sheet.check("Results", "fall in t_s in years", first - last, note=note)
+    review.cell("Results", "fall in t_s in years", first - last, note=note)

@@ -8,13 +8,14 @@ from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
 from yearclass.equations.yamanaka import exploitation, variance_of_q
 from yearclass.methods.z_on_effort import z_on_effort
+from yearclass.papers._our_review import OurReview
 from yearclass.papers._printed import Key, listed, numeric_table, read, table_cells
-from yearclass.papers._worksheet import Span, Worksheet, step
+from yearclass.papers._rounding import Span, step
 
 
 def check_numbers() -> list[Claim]:
     text, first = listed("yamanaka", "text"), table_cells("yamanaka", 1)
-    sheet = Worksheet("yamanaka", first | table_cells("yamanaka", 2) | text)
+    review = OurReview("yamanaka", first | table_cells("yamanaka", 2) | text)
     given = dict(read("yamanaka", "inputs").to_numpy())
     for source, item in first:
         species, M = item.split(", q ")
@@ -23,14 +24,14 @@ def check_numbers() -> list[Claim]:
         dying = step(lambda Z: 1 - exp(-Z), Z)
         impossible = Span.of(first[source, item]).low > dying.high
         note = f"It is more than the {dying.value:.2f} that die of all causes. " * impossible
-        sheet.check(source, item, replay.value, replay, note=note + _other_Z(first, species))
-    _check_thought_experiment(sheet, {name: float(value) for name, value in given.items()})
-    _check_precision(sheet, text, given)
-    _note_what_is_implied(sheet, text, given)
+        review.cell(source, item, replay.value, replay, note=note + _other_Z(first, species))
+    _check_thought_experiment(review, {name: float(value) for name, value in given.items()})
+    _check_precision(review, text, given)
+    _note_what_is_implied(review, text, given)
     for key in text:
-        if key not in sheet:
-            sheet.no_data(*key, "The series behind it is not printed.")
-    return sheet.claims()
+        if key not in review:
+            review.cell_without_data(*key, "The series behind it is not printed.")
+    return review.claims
 
 
 def _other_Z(cells: dict[Key, str], species: str) -> str:
@@ -47,7 +48,7 @@ def _other_Z(cells: dict[Key, str], species: str) -> str:
     return f"An i of {Z.mean():.2f} gives the whole column, but we found it by fitting the column."
 
 
-def _check_thought_experiment(sheet: Worksheet, given: dict[str, float]) -> None:
+def _check_thought_experiment(review: OurReview, given: dict[str, float]) -> None:
     """Natural deaths and the catch are both shares of the fish at the start of a period."""
     table = numeric_table("yamanaka", 2)
     share, unit = given["catch for one gear"], given["fish in a unit of N"]
@@ -55,9 +56,9 @@ def _check_thought_experiment(sheet: Worksheet, given: dict[str, float]) -> None
     carried = Span(N, N, N)
     for period, effort in table["F"].items():
         if period != 1:
-            carried = sheet.check("Table 2", f"N, period {period}", N, carried)
+            carried = review.cell("Table 2", f"N, period {period}", N, carried)
         for column, factor in [("C", share * effort), ("c/u", share * unit)]:
-            sheet.check(
+            review.cell(
                 "Table 2",
                 f"{column}, period {period}",
                 N * factor,
@@ -67,20 +68,20 @@ def _check_thought_experiment(sheet: Worksheet, given: dict[str, float]) -> None
         N, carried = N * survival, step(np.multiply, carried, survival)
 
     source = "Thought experiment"
-    sheet.check(source, "highest fishing mortality", share * table["F"].max())
-    sheet.check(source, "lowest fishing mortality", share * table["F"].min())
+    review.cell(source, "highest fishing mortality", share * table["F"].max())
+    review.cell(source, "lowest fishing mortality", share * table["F"].min())
     efforts = table["F"].to_numpy()[:-1]
     survival, margin = _natural_survival(table["c/u"].to_numpy(), efforts)
     mended = table["N"].to_numpy(copy=True)
-    mended[4] = sheet["Table 2", "N, period 5"].value
+    mended[4] = review["Table 2", "N, period 5"].value
     other = (
         "His N column, with 4.38 corrected but 8.63 left, gives {:.3f} ± {:.3f}, which agrees. "
         "That reading was found among 30 that were tried, so it does not decide the verdict."
     ).format(*_natural_survival(mended, efforts))
     note = f"By eq. 5 on his c/u as printed; ours and the true 0.5 lie within his margin. {other}"
-    sheet.check(source, "natural survival", survival, note=note)
+    review.cell(source, "natural survival", survival, note=note)
     note = f"Read as half the 95% interval, from his c/u as printed. {other}"
-    sheet.check(source, "its margin", margin, note=note)
+    review.cell(source, "its margin", margin, note=note)
 
 
 def _natural_survival(index: Floats, efforts: Floats) -> tuple[float, float]:
@@ -98,7 +99,7 @@ def _statistics(text: dict[Key, str], source: str, contrast: str = "C_F") -> lis
     return [Span.of(text[source, name]) for name in ("sigma_i", "rho", contrast)]
 
 
-def _check_precision(sheet: Worksheet, text: dict[Key, str], given: dict[str, str]) -> None:
+def _check_precision(review: OurReview, text: dict[Key, str], given: dict[str, str]) -> None:
     for source, contrast in [("Sohachigarei", "C_F"), ("Shrimp", "s_F")]:
         n, spans = float(given[f"n {source}"]), _statistics(text, source, contrast)
         right = step(_right_se, *spans, n)
@@ -119,7 +120,7 @@ def _check_precision(sheet: Worksheet, text: dict[Key, str], given: dict[str, st
                 " All this reads s_F as C_F. If it is the standard deviation of effort, C_F is "
                 f"unknown, and we can say only that the standard error is at least {least:.2f}."
             )
-        sheet.check(source, "sigma_q", right.value, reach, note=note)
+        review.cell(source, "sigma_q", right.value, reach, note=note)
 
     source = "California sardine"
     years, spans = np.arange(3, 500), _statistics(text, source)
@@ -133,10 +134,10 @@ def _check_precision(sheet: Worksheet, text: dict[Key, str], given: dict[str, st
         f"standard error of q, n is not printed: eq. 9's second form needs {his} years, and the "
         f"right formula {ours}. If it is the variance of q, the right formula needs {as_variance}."
     )
-    sheet.no_data(source, "sigma_q", note)
+    review.cell_without_data(source, "sigma_q", note)
 
 
-def _note_what_is_implied(sheet: Worksheet, text: dict[Key, str], given: dict[str, str]) -> None:
+def _note_what_is_implied(review: OurReview, text: dict[Key, str], given: dict[str, str]) -> None:
     """Two numbers whose series are not printed, but on which his other figures bear."""
     M = step(
         lambda Z, sigma_Z, rho, contrast: Z - rho * sigma_Z / contrast,
@@ -148,10 +149,10 @@ def _note_what_is_implied(sheet: Worksheet, text: dict[Key, str], given: dict[st
         f"({M.low:.2f} to {M.high:.2f}), which does not agree. But Table 1 is for 1951 to 1954, "
         "and the mean of these seven periods may differ."
     )
-    sheet.no_data("Sohachigarei", "q", note)
+    review.cell_without_data("Sohachigarei", "q", note)
     rho = float(text["California sardine", "rho"])
     note = (
         "The series is not printed. If he set the residuals of eq. 5 against i, his rho gives "
         f"{sqrt(1 - rho**2):.2f}. If he used the yearly changes in i, it cannot be checked."
     )
-    sheet.no_data("Availability", "correlation of its change with total mortality", note)
+    review.cell_without_data("Availability", "correlation of its change with total mortality", note)

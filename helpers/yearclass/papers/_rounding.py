@@ -1,0 +1,69 @@
+"""What a printed number may stand for, and how far a step on such numbers can reach."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from yearclass._core.claims import decimals_of
+from yearclass._core.errors import InputError
+from yearclass._core.number_text import parse
+
+_MOST_IN_CORNERS = 10
+_TIMES_TEN = re.compile(r"\s*[×x·*]\s*10\^?")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+
+
+@dataclass(frozen=True)
+class Span:
+    """A number as the author carried it on, and the values that it may stand for."""
+
+    value: float
+    low: float
+    high: float
+    basis: str = ""  # what sets the range, if not a replayed step
+
+    @classmethod
+    def of(cls, printed: str, decimals: int | None = None) -> "Span":
+        half = 0.5 * 10.0 ** -(decimals_of(printed) if decimals is None else decimals)
+        return cls(float(printed), float(printed) - half, float(printed) + half)
+
+    def meets(self, low: float, high: float) -> bool:
+        slack = 1e-13 * abs(self.value)  # binary floats cannot hold a decimal tie
+        return low <= self.high + slack and high >= self.low - slack
+
+
+def step(formula: Callable[..., Any], *operands: Span | float) -> Span:
+    """Replay one step of the paper on its own numbers. Plain floats are exact.
+
+    Over so small a range each formula is monotonic, so the corners bound it.
+    """
+    values = [x.value if isinstance(x, Span) else x for x in operands]
+    centre = float(formula(*values))
+    ends = [(x.low, x.high) if isinstance(x, Span) else (x,) for x in operands]
+    corners: Any = product(*ends)
+    if len(operands) > _MOST_IN_CORNERS:  # as in a long sum: only the two extreme ones are needed
+        rises = [formula(*values[:i], x[-1], *values[i + 1 :]) > centre for i, x in enumerate(ends)]
+        corners = [[x[-(up == way)] for x, up in zip(ends, rises, strict=True)] for way in (0, 1)]
+    results = [centre, *(float(formula(*corner)) for corner in corners)]
+    return Span(centre, min(results), max(results))
+
+
+def plain_digits(name: str, printed: object, decimal: str | None = None) -> str:
+    """A printed number with every digit kept, a decimal point and no thousands separator."""
+    if not isinstance(printed, str):
+        raise InputError(
+            f"{name} is {printed!r:.40}, and not text. Trailing zeros say how precise a number is, "
+            'and Python drops them: 0.50 becomes 0.5. Put it in quotes as printed, as in "0.50".'
+        )
+    text = _TIMES_TEN.sub("e", printed.strip().removesuffix("%").strip()).translate(_RAISED)
+    marks = [mark for mark in decimal or ".," if parse(text, mark) is not None]
+    if not marks or abs(int(text.lower().partition("e")[2] or 0)) > 250 or len(text) > 50:
+        raise InputError(f"{name} is {printed!r:.40}, which is not a number. Give it alone.")
+    if len(marks) == 2 and "," in text:
+        raise InputError(
+            f"{name} is {printed!r}, whose comma may mark thousands or decimals. Write it as "
+            f'"{text.replace(",", "")}" or as "{text.replace(",", ".")}".'
+        )
+    return re.sub(rf"[^-+0-9eE{marks[0]}]", "", text).replace(",", ".")
