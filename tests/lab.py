@@ -52,7 +52,10 @@ def serve(folder, command="lab"):
         yield _wait_for(server, folder)
     finally:
         server.terminate()
-        server.wait(60)
+        try:
+            server.wait(60)
+        finally:
+            server.kill()  # a server that hangs must not outlive the test
 
 
 def _wait_for(server, folder):

@@ -149,14 +149,13 @@ def test_a_lesson_opens_its_file_of_equations(page, tmp_path, monkeypatch, in_a_
         page.goto(f"{server['url']}?token={server['token']}")
         expect(page.get_by_role("heading", name="Start here: how do you count")).to_be_visible()
         page.locator(".jp-DirListing-item", has_text="03_jones").dblclick()
-        link = page.locator("a[href*='/files/']", has_text="equations/jones.py")
-        link.wait_for(state="attached")
+        expect(page.get_by_role("heading", level=1, name="Jones")).to_be_visible()
         page.evaluate(  # JupyterLab hides the cells that are out of view
             """() => { const notebook = window.jupyterapp.shell.currentWidget.content;
                 const linking = cell => cell.model.sharedModel.source.includes("/jones.py");
                 notebook.scrollToItem(notebook.widgets.findIndex(linking)) }"""
         )
-        link.click()
+        page.locator("a[href*='/files/']", has_text="equations/jones.py").click()
         expect(page.locator(".jp-FileEditor")).to_contain_text("Jones: fishing mortality")
 
 
