@@ -71,11 +71,12 @@ def test_a_csv_file_is_marked_for_excel_and_named_in_full(tmp_path, monkeypatch,
 
 # One process runs them all, to load the package once.
 RUN_COMMANDS = """
-import json, sys
+import functools, json, sys
 from yearclass.cli import main
-from yearclass.publish import _export
+from yearclass.publish import _commands, _export
 
-_export.claims = list  # the whole report is slow
+# Recomputing the papers is slow.
+_commands.claims, _export.claims = functools.cache(_commands.claims), list
 for arguments in json.load(sys.stdin):
     try:
         status = main([sys.argv[1] + x[1:] if x.startswith("@") else x for x in arguments])
@@ -94,7 +95,7 @@ def test_every_command_works_in_a_code_page_that_lacks_its_characters(tmp_path, 
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "урок.ipynb")
     rows = [f"{year},900,{600 + year % 7},300,100" for year in range(2000, 2010)]
     (folder / "catch.csv").write_text("\n".join(["# Улов", "year,1,2,3,4", *rows]), "utf-8")
-    report = ["report", "--paper", "tretyak"]
+    report = ["report", "--paper", "borisov"]  # its notes hold signs that cp1252 lacks
     analyse = ["analyse", "@/catch.csv", "--no-plus-group", "--m", "0.2", "--terminal-f", "0.5"]
     statuses = [
         (report, 0),
