@@ -42,10 +42,8 @@ def correct_apparent_z(
         Natural mortality per year: one rate, or one for each of those steps.
     F_terminal : array_like [...]
         Fishing mortality per year, at the age where the last step ends.
-    first_age : int, optional
-        The first age, in years. Left out, it is read from pandas labels, or else is 1.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    first_age, on_infeasible
+        As for `vpa`.
 
     Returns
     -------

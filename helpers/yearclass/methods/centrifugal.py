@@ -53,12 +53,10 @@ def centrifugal(
         The fraction that would die in a year without fishing: one value, or one an age.
     start_age : int
         It and the next age are taken to be equally catchable, and both to have the `n` of this one.
-    first_age : int, optional
-        The first age, in years. Left out, it is read from pandas labels, or else is 1.
     effort_ratio : array_like [...]
         The effort at the next age over that at `start_age`.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    first_age, on_infeasible
+        As for `vpa`.
 
     Returns
     -------

@@ -94,12 +94,8 @@ def heincke(
 
     Parameters
     ----------
-    ages : array_like
-        Two or more fully recruited ages, in years, with no gap. The last may be a plus group.
-    catch : array_like [..., age]
-        Counts of fish aged.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    ages, catch, on_infeasible
+        As for `chapman_robson`: ages in years, and counts of fish. The last may be a plus group.
 
     Returns
     -------

@@ -90,12 +90,8 @@ def delury(
     catch : array_like [..., period]
         Numbers caught in three or more periods, in order of time. A zero is left out of the line,
         with a warning; its effort still counts.
-    effort : array_like [..., period]
-        In any unit: one value, or one a period.
-    ricker : bool
-        Count half of each period's own effort as already past.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    effort, ricker, on_infeasible
+        As for `leslie`, but `ricker` counts half of each period's own effort as already past.
 
     Returns
     -------

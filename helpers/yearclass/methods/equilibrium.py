@@ -55,10 +55,8 @@ def age_composition(
     ----------
     apparent_Z : array_like [..., age]
         -ln of the ratio of catch per effort from each age to the next, per year.
-    first_age : int, optional
-        The first age, in years. Left out, it is read from pandas labels, or else is 1.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    first_age, on_infeasible
+        As for `vpa`.
 
     Returns
     -------
@@ -102,10 +100,8 @@ def population_from_landings(
         Fishing and natural mortality per year: one rate, or one an age.
     from_age : int, optional
         Leave out younger ages, as Jones leaves out those too lightly fished to trust.
-    first_age : int, optional
-        The first age, in years. Left out, it is read from pandas labels, or else is 1.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    first_age, on_infeasible
+        As for `vpa`.
 
     Returns
     -------

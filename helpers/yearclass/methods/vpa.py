@@ -92,20 +92,8 @@ def pope(
 
     Parameters
     ----------
-    catch : array_like [..., age]
-        Numbers caught from one year class. A zero is an unfished year, but the last must be above
-        0.
-    M : array_like [..., age]
-        Natural mortality per year: one rate, or one an age.
-    F_terminal : array_like [...]
-        Fishing mortality per year at the last age.
-    plus_group : bool
-        Whether the fish of the last age all die in it. The last N is then C Z / F, and otherwise
-        C Z / (F (1 - exp(-Z))).
-    first_age : int, optional
-        The first age, in years. Left out, it is read from pandas labels, or else is 1.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    catch, M, F_terminal, plus_group, first_age, on_infeasible
+        As for `vpa`: numbers caught from one year class, and rates per year.
 
     Returns
     -------

@@ -86,10 +86,8 @@ def weighted_z(
     first_year, second_year : array_like [..., age]
         Catch per effort of the same year classes, so `second_year` is one age older. An age with a
         zero is left out of all but `Z_pooled`, with a warning.
-    first_age : int, optional
-        The first age, in years. Left out, it is read from pandas labels, or else is 1.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    first_age, on_infeasible
+        As for `vpa`.
 
     Returns
     -------

@@ -120,12 +120,10 @@ class TretyakCurve(ResultByReplicate):
 
         Parameters
         ----------
-        t_s, t_e : array_like
-            The age at maturity and the greatest age, in years.
         recruits : array_like
             N(t_r) in individual fish, not thousands.
-        t_r, survivors, on_infeasible
-            As for the class.
+        t_s, t_e, t_r, survivors, on_infeasible
+            As for the class. Ages are in years.
 
         Returns
         -------
