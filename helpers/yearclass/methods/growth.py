@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks
-from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_values
-from yearclass._core.values import Floats, one_number
+from yearclass._core.values import Floats
 from yearclass.equations import tretyak
 
 __all__ = ["age_at_length"]
@@ -58,9 +57,3 @@ def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLi
         L_inf=L_inf,
     )
     return tretyak.age_at_length(length, L_inf, K, t0)
-
-
-def checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:
-    if one_number("t0", t0) >= t_r:
-        raise InputError(f"t0 is {t0}, so a fish has no size at age {t_r:g}. Give a t0 below t_r.")
-    return one_number("K", K, above=0), t0, one_number("b1", b1, above=0)

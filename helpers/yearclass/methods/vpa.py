@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.inputs import Inputs, line_up_by_age
+from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
 from yearclass._core.values import Floats, yes_or_no
 from yearclass.equations import catch_equation
@@ -73,10 +73,7 @@ def vpa(
     >>> yc.vpa([300, 200, 100], M=0.2, F_terminal=0.5).N.round().tolist()
     [1011.0, 559.0, 278.0]
     """
-    inputs, checks = _checked(catch, M, F_terminal, plus_group, first_age, on_infeasible)
-    with np.errstate(all="ignore"):  # the checks report what does not come out finite
-        N, F = catch_equation.vpa(*inputs.by_age, *inputs.per_replicate, plus_group=plus_group)
-        return _result(N, F, inputs, checks, plus_group)
+    return _rebuild(catch, M, F_terminal, plus_group, first_age, on_infeasible, pope=False)
 
 
 def pope(
@@ -110,22 +107,18 @@ def pope(
     >>> yc.pope([300, 200, 100], M=0.2, F_terminal=0.5).N.round().tolist()
     [1016.0, 561.0, 278.0]
     """
-    inputs, checks = _checked(catch, M, F_terminal, plus_group, first_age, on_infeasible)
-    with np.errstate(all="ignore"):  # the checks report what does not come out finite
-        N, F = catch_equation.vpa(
-            *inputs.by_age, *inputs.per_replicate, plus_group=plus_group, pope=True
-        )
-        return _result(N, F, inputs, checks, plus_group)
+    return _rebuild(catch, M, F_terminal, plus_group, first_age, on_infeasible, pope=True)
 
 
-def _checked(
+def _rebuild(
     catch: ArrayLike,
     natural_mortality: ArrayLike,
     F_terminal: ArrayLike,
     plus_group: bool,
     first_age: int | None,
     on_infeasible: OnInfeasible,
-) -> tuple[Inputs, InputChecks]:
+    pope: bool,
+) -> CohortResult:
     plus_group = yes_or_no("plus_group", plus_group)
     inputs = line_up_by_age(
         {"catch": catch, "M": natural_mortality},
@@ -146,14 +139,10 @@ def _checked(
         "That would leave no survivors to work back from. End the series at the last age with "
         "a catch.",
     )
-    return inputs, checks
-
-
-def _result(
-    N: Floats, F: Floats, inputs: Inputs, checks: InputChecks, plus_group: bool
-) -> CohortResult:
-    C, M = inputs.by_age
-    deaths = N * -np.expm1(-F - M)
-    if plus_group:
-        deaths[..., -1] = N[..., -1]
-    return CohortResult(**checks.finish(C=C, M=M, F=F, Z=F + M, N=N, E=np.maximum(deaths - C, 0)))
+    with np.errstate(all="ignore"):  # the checks report what does not come out finite
+        N, F = catch_equation.vpa(C, M, F_last, plus_group=plus_group, pope=pope)
+        deaths = N * -np.expm1(-F - M)
+        if plus_group:
+            deaths[..., -1] = N[..., -1]
+        E = np.maximum(deaths - C, 0)
+        return CohortResult(**checks.finish(C=C, M=M, F=F, Z=F + M, N=N, E=E))

@@ -26,9 +26,7 @@ from yearclass._core.values import (
     require_known,
 )
 from yearclass.equations import tretyak
-from yearclass.methods.growth import checked_growth
 from yearclass.methods.tretyak_curve._fit import Fit, fit_age_means
-from yearclass.methods.tretyak_curve._scan import scan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -189,13 +187,26 @@ class TretyakCurve(ResultByReplicate):
         t_s, t_e, recruits, survivors = (one_number(*item) for item in named.items())
         t_r, step = one_number("t_r", t_r, above=0), one_number("step", step, above=1e-6)
         _life(t_s, t_e, recruits, survivors, t_r, "raise")
-        growth = checked_growth(K, t0, b1, t_r)
+        growth = _checked_growth(K, t0, b1, t_r)
         stop = min(one_number("last_age", last_age) + 2 + step / 2, t_e + 1)
         if (stop - t_r) / step > MOST_VALUES:
             raise InputError(f"The scan passes the limit of {MOST_VALUES:,} ages. Raise step.")
         tried = np.arange(t_r, stop, step)
-        a1, b = scan(t_s, t_e, t_r, np.log(recruits / survivors), growth, tried[tried < t_e + 1])
-        return TretyakCurve(t_s, t_e, a1, b, t_r=t_r, survivors=survivors)
+        t_c, log_decline = tried[tried < t_e + 1], np.log(recruits / survivors)
+
+        a1, b = tretyak.a1_and_b_from_peak(t_c, t_s, t_e, t_r, log_decline, *growth)
+        admissible = (a1 > 0) & (tretyak.M(t_s, t_s, t_e, a1, b) > 0)
+        M2_at_birth = tretyak.M2_at_birth(t_s, t_e, a1, b)
+        crosses = (M2_at_birth[:-1] * M2_at_birth[1:] <= 0) & (a1[:-1] > 0) & (a1[1:] > 0)
+        beside_root = np.append(crosses, False) | np.append(False, crosses)
+        if not t_c.size or not (candidates := np.flatnonzero(admissible & beside_root)).size:
+            raise InputError(
+                "No t_c from t_r to last_age + 2 gives a curve with a positive minimum "
+                "and M2(0) = 0: with this growth, biomass peaks outside those ages. Change "
+                "last_age or the growth, or use from_life_history, which needs neither."
+            )
+        best = candidates[np.argmin(np.abs(M2_at_birth[candidates]))]
+        return TretyakCurve(t_s, t_e, a1[best], b[best], t_r=t_r, survivors=survivors)
 
     @staticmethod
     def fit(
@@ -289,7 +300,7 @@ class TretyakCurve(ResultByReplicate):
         """t_c (eq. 19): where M equals the relative gain in weight, or t_r if it never gains."""
         if np.ndim(self.t_s):
             raise InputError("This curve has replicates. Make a single curve to find its t_c.")
-        growth = checked_growth(K, t0, b1, self.t_r)
+        growth = _checked_growth(K, t0, b1, self.t_r)
         ages = np.linspace(self.t_r, self.t_e + 1 - 1e-9, 400)
         log_biomass = b1 * np.log(-np.expm1(-K * (ages - t0))) + np.log(self.survival(ages))
         peak = int(np.argmax(log_biomass))
@@ -402,3 +413,9 @@ def _check_life(
     checks.positive(
         "survivors", survivors, "It is {value:g}; Tretyak leaves 0.9 fish at t_e + 1.", at=0
     )
+
+
+def _checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:
+    if one_number("t0", t0) >= t_r:
+        raise InputError(f"t0 is {t0}, so a fish has no size at age {t_r:g}. Give a t0 below t_r.")
+    return one_number("K", K, above=0), t0, one_number("b1", b1, above=0)
