@@ -1,11 +1,14 @@
 """What every result shares: it is frozen, it makes a DataFrame, it shows as a table."""
 
 from dataclasses import dataclass, field, fields
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from yearclass._core.values import Floats, confidence_level, require_known
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +35,7 @@ class ResultByReplicate(Result):
     feasible: NDArray[np.bool_] = field(kw_only=True)
     reason: NDArray[np.object_] = field(kw_only=True)
 
-    _columns: ClassVar[tuple[str, ...]]
+    _columns: ClassVar[tuple[str, ...]] = ()  # left empty, every field of Floats is one
 
     @property
     def n_infeasible(self) -> int:
@@ -49,7 +52,8 @@ class ResultByReplicate(Result):
         if axes:
             product = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
             index = product if len(axes) > 1 else product.get_level_values(0)
-        columns = {name: np.array(getattr(self, name)).ravel() for name in self._columns}
+        shown = self._columns or [x.name for x in fields(self) if x.type is Floats]
+        columns = {name: np.array(getattr(self, name)).ravel() for name in shown}
         if self.n_infeasible:
             columns["reason"] = np.repeat(self.reason, len(index) // np.size(self.feasible))
         return pd.DataFrame(columns, index)
@@ -70,3 +74,17 @@ class ResultByAge(ResultByReplicate):
 
 def _readable(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(ResultByReplicate):
+    _degrees_of_freedom: Any = field(kw_only=True)  # infinite for a normal interval
+
+    def interval(self, name: str, level: float = 0.95) -> tuple[Any, Any]:
+        """The estimate called `name`, less and plus Student's t times its standard error."""
+        names = [x.name.removesuffix("_se") for x in fields(self) if x.name.endswith("_se")]
+        require_known("interval for", name, names)
+        half = stdtrit(self._degrees_of_freedom, (1 + confidence_level(level)) / 2) * getattr(
+            self, f"{name}_se"
+        )
+        return getattr(self, name) - half, getattr(self, name) + half

@@ -20,8 +20,6 @@ class CorrectedF(ResultByAge):
 
     F: Floats
 
-    _columns = ("F",)
-
 
 def correct_apparent_z(
     apparent_Z: ArrayLike,

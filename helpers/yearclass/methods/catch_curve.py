@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_sample
+from yearclass._core.results import Estimate
 from yearclass._core.values import Floats, yes_or_no
 from yearclass.methods._line import LineFit
 
@@ -21,8 +21,6 @@ class CatchCurveFit(Estimate):
     Z: Floats
     Z_se: Floats
     intercept: Floats
-
-    _columns = ("Z", "Z_se", "intercept")
 
 
 def catch_curve(

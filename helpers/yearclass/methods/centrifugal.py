@@ -30,8 +30,6 @@ class CentrifugalResult(ResultByAge):
     E: Floats
     N: Floats
 
-    _columns = ("n", "m", "n_r", "m_r", "A", "C", "E", "N")
-
 
 def centrifugal(
     catch: ArrayLike,

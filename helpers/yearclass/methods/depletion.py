@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_periods
+from yearclass._core.results import Estimate
 from yearclass._core.values import Floats, yes_or_no
 from yearclass.methods._line import LineFit
 
@@ -25,8 +25,6 @@ class DepletionFit(Estimate):
     N0_se: Floats
     q: Floats
     q_se: Floats
-
-    _columns = ("N0", "N0_se", "q", "q_se")
 
 
 def leslie(

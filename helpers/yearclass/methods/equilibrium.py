@@ -20,8 +20,6 @@ class AgeComposition(ResultByAge):
 
     share: Floats
 
-    _columns = ("share",)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SteadyPopulation(ResultByAge):
@@ -31,8 +29,6 @@ class SteadyPopulation(ResultByAge):
     Z_over_F: Floats
     deaths: Floats
     N: Floats
-
-    _columns = ("landed", "Z_over_F", "deaths", "N")
 
     @property
     def recruits(self) -> Floats:

@@ -61,8 +61,6 @@ class PerRecruitResult(ResultByReplicate):
     SPR: Floats
     _biology: _Biology
 
-    _columns = ("F", "Y", "SSB", "SPR")
-
     @property
     def F01(self) -> float:
         """The F at which yield rises a tenth as steeply as at F = 0."""

@@ -27,8 +27,6 @@ class CohortResult(ResultByAge):
     E: Floats
     N: Floats
 
-    _columns = ("C", "M", "F", "Z", "E", "N")
-
 
 def vpa(
     catch: ArrayLike,

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_periods
+from yearclass._core.results import Estimate
 from yearclass._core.values import Floats
 from yearclass.equations import yamanaka
 from yearclass.methods._line import LineFit
