@@ -7,12 +7,10 @@ from numpy.typing import NDArray
 from yearclass._core.errors import as_ranges
 from yearclass._core.labels import UNNUMBERED_PLUS, age_of, is_plus
 from yearclass.files import _groups
-from yearclass.files._columns import labelled_columns, value_column
-from yearclass.files._counts import aged_fish, remark_on_count
+from yearclass.files._columns import aged_fish, labelled_columns, remark_on_count, value_column
 from yearclass.files._grid import Cell, Row, cells_of
 from yearclass.files._groups import Labels
-from yearclass.files._headings import check_ages, check_years, quoted
-from yearclass.files._labels import text_of, year_of
+from yearclass.files._labels import check_ages, check_years, quoted, text_of, year_of
 from yearclass.files._numbers import decimal_mark, is_missing, to_values
 from yearclass.files._rows import Table, data_rows, refuse_short
 

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from yearclass._core.errors import as_ranges
 from yearclass._core.options import option
 from yearclass.files._grid import Row, as_seen, cells_of
-from yearclass.files._headings import names_amount, names_group, quoted
-from yearclass.files._labels import text_of
+from yearclass.files._labels import names_amount, names_group, quoted, text_of
 from yearclass.files._numbers import has_words, is_number
 from yearclass.files._rows import Table
 

@@ -7,8 +7,7 @@ from itertools import islice
 
 from yearclass._core.labels import age_of, is_summary, names_ages, names_years, says_age
 from yearclass.files._grid import Cell, Row, Sheet, as_seen, cells_of
-from yearclass.files._headings import denies_age, names_amount, says_year
-from yearclass.files._labels import ages_like, text_of, year_of
+from yearclass.files._labels import ages_like, denies_age, names_amount, says_year, text_of, year_of
 from yearclass.files._numbers import is_missing, is_number
 from yearclass.files._options import Options
 

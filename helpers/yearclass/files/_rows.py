@@ -8,8 +8,7 @@ from yearclass._core.labels import is_summary
 from yearclass._core.number_text import parse
 from yearclass._core.options import option
 from yearclass.files._grid import Cell, Row, Sheet, cells_of
-from yearclass.files._headings import quoted
-from yearclass.files._labels import in_words, text_of
+from yearclass.files._labels import in_words, quoted, text_of
 from yearclass.files._layouts import Layout
 from yearclass.files._numbers import is_missing, is_number
 from yearclass.files._options import Options

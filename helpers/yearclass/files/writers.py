@@ -119,13 +119,8 @@ def result_files(
 ) -> dict[Path, bytes]:
     file = target(path, *_SUFFIXES)
     stamp = {"yearclass format": _FORMAT_VERSION, "yearclass version": __version__}
-    record = pd.DataFrame(
-        {
-            "value": pd.Series(
-                {name: _in_full(x) for name, x in {**stamp, **settings}.items()}, dtype=object
-            )
-        }
-    ).rename_axis("setting")
+    values = {name: _in_full(x) for name, x in {**stamp, **settings}.items()}
+    record = pd.Series(values, dtype=object).rename_axis("setting").to_frame("value")
     names = [re.sub(r"\W+", "_", str(name))[:31] for name in [*tables, "settings"]]
     if len({name.casefold() for name in names}) < len(names) or not all(names):
         raise InputError(

@@ -11,10 +11,9 @@ from yearclass.notebook_saving import EXPLORER_TITLE
 from yearclass.views._controls import Control
 from yearclass.views._messages import NO_RESULT, as_warnings
 from yearclass.views._painter import Painter
-from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot, picture_bundle
 from yearclass.views._style import DPI, WIDTH
-from yearclass.views._widget_base import Live, attempt
+from yearclass.views._widget_base import Live, Picture, attempt
 
 GHOST_KEY = "Pale marks show the starting case."
 NO_DATA = "Axes with no data."

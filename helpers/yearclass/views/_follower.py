@@ -9,9 +9,8 @@ from yearclass._core.errors import InputError, collected_warnings
 from yearclass.notebook_saving import FORM_TITLE
 from yearclass.views._explorer import Explorer
 from yearclass.views._messages import NO_RESULT, alert, as_warnings, status
-from yearclass.views._picture import Picture
 from yearclass.views._plot import Bundle, Plot
-from yearclass.views._widget_base import Live, attempt, close, result_of
+from yearclass.views._widget_base import Live, Picture, attempt, close, result_of
 
 
 class Follower(Live):

@@ -1,15 +1,33 @@
-"""Choose which settings of an explorer's controls to compute."""
+"""Choose which settings of an explorer's controls to compute, and compute their frames."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import permutations, product
 from math import prod
+from typing import Any
 
 import numpy as np
 
-from yearclass.views._explorer_data import Setting
+from yearclass.views._explorer_data import Frames, Setting
 
 SHORT_MENU = 8  # so few options are never thinned
 FEW_STOPS = 10  # as of an age, where no neighbour can stand in for the one chosen
+_BYTES = 1_500_000  # of an explorer's numbers, before they are compressed
+
+
+def computed(
+    frames: Frames, tries: Iterable[Mapping[str, Any]], combinations: int
+) -> dict[Setting, Any]:
+    """Every stop alone, the tries, and a grid of up to `combinations`: fewer if they are large."""
+    sizes = [len(control["stops"]) for control in frames.controls]
+    needed = alone(sizes, frames.start) + on_the_way(map(frames.setting, tries), frames.start)
+    done = {setting: frames.frame(setting) for setting in dict.fromkeys(needed)}
+    fitting = _BYTES * len(done) // max(1, sum(map(len, frames.parts)))
+    whole = [x["menu"] and len(x["stops"]) <= SHORT_MENU for x in frames.controls]
+    most = min(combinations, fitting)
+    coarse = grid(sizes, frames.start, whole, most) + pairs(
+        sizes, frames.start, min(most // 12, 21)
+    )
+    return done | {x: frames.frame(x) for x in dict.fromkeys(coarse) if x not in done}
 
 
 def alone(sizes: Sequence[int], start: Setting) -> list[Setting]:
