@@ -28,25 +28,7 @@ from yearclass.publish._page import page
 from yearclass.publish._report_page import report_page
 
 _MOST_KERNELS = 4
-_STYLE = """
-nav { display: flex; flex-wrap: wrap; gap: 0 1.2em }
-nav a { padding: .5em 0 }
-main + nav { margin-top: 2em; border-top: 1px solid #ddd; flex-direction: column }
-.figure { margin: 1em 0 }
-.figure img { display: block; max-width: max(100%, 640px); mix-blend-mode: multiply }
-th { text-align: left }
-.dataframe { border: 0 }
-.dataframe :is(th, td) { text-align: right }
-.contents, .notice { background: #f2f7fa; padding: .6em 1em; margin: 1em 0 }
-.contents ul { list-style: none; margin: .3em 0; padding: 0 }
-.contents a { display: inline-block; padding: .2em 0 }
-.contents .h3 { padding-left: 1.5em }
-.lessons { list-style: none; padding: 0 }
-.lessons li { padding: .7em 0; border-top: 1px solid #ddd }
-.lessons a { display: block; font-weight: 600 }
-.aside, .code > summary { font-size: 14px; color: #555 }
-details { margin: .6em 0 }
-"""
+_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
 class _Lesson:

@@ -1,8 +1,11 @@
 """One look for every figure."""
 
 from math import ceil
+from pathlib import Path
 from textwrap import fill
 from typing import Any
+
+from matplotlib import rc_params_from_file
 
 # Okabe and Ito's palette, which readers with a colour deficiency can tell apart.
 COLORS = {
@@ -20,23 +23,7 @@ DASHES: list[Any] = ["-", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2))]
 GHOST_ALPHA = 0.22
 DPI = 100
 WIDTH, ROW_HEIGHT = 9.2, 3.8  # inches
-
-RC: dict[Any, Any] = {
-    "font.size": 11,
-    "axes.titlesize": 11,
-    "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#E8E8E8",
-    "legend.frameon": False,
-    "legend.fontsize": 10,
-    "figure.facecolor": "white",
-    "text.parse_math": False,  # a "$" in a label is a dollar sign
-}
-
+RC = rc_params_from_file(Path(__file__).with_suffix(".mplstyle"), use_default_template=False)
 
 _WORDS = {1e12: "trillion", 1e9: "billion", 1e6: "million", 1e3: "thousand"}
 IN_WORDS_FROM = 1e5
