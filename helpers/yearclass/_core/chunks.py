@@ -4,7 +4,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
-from contextlib import closing
 from typing import Any
 
 import cloudpickle
@@ -27,9 +26,13 @@ def run_chunks(
     results = (
         (work(*task) for task in tasks) if executor is None else _submit(work, tasks, executor)
     )
-    bar = tqdm(results, total=total, unit="chunk", delay=1, leave=False, disable=not progress)
-    with bar, closing(results):
-        yield from bar
+    with tqdm(total=total, unit="chunk", delay=1, leave=False, disable=not progress) as bar:
+        try:
+            for result in results:
+                bar.update()
+                yield result
+        finally:
+            results.close()
 
 
 def _submit(
