@@ -95,7 +95,7 @@ def heincke(
     Parameters
     ----------
     ages, catch, on_infeasible
-        As for `chapman_robson`: ages in years, and counts of fish. The last may be a plus group.
+        As for `chapman_robson`: years, and counts of fish. The last age may be a plus group.
 
     Returns
     -------
