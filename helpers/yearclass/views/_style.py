@@ -23,7 +23,7 @@ DASHES: list[Any] = ["-", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2))]
 GHOST_ALPHA = 0.22
 DPI = 100
 WIDTH, ROW_HEIGHT = 9.2, 3.8  # inches
-RC = rc_params_from_file(Path(__file__).with_suffix(".mplstyle"), use_default_template=False)
+RC: Any = rc_params_from_file(Path(__file__).with_suffix(".mplstyle"), use_default_template=False)
 
 _WORDS = {1e12: "trillion", 1e9: "billion", 1e6: "million", 1e3: "thousand"}
 IN_WORDS_FROM = 1e5
