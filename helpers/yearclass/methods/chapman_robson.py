@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from yearclass._core.alignment import as_series
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError, warn
-from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_sample
 from yearclass._core.labels import labels_of
+from yearclass._core.results import Estimate
 from yearclass._core.values import Floats, as_floats
 
 __all__ = ["ChapmanRobsonEstimate", "SurvivalEstimate", "chapman_robson", "heincke"]
@@ -94,12 +94,8 @@ def heincke(
 
     Parameters
     ----------
-    ages : array_like
-        Two or more fully recruited ages, in years, with no gap. The last may be a plus group.
-    catch : array_like [..., age]
-        Counts of fish aged.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    ages, catch, on_infeasible
+        As for `chapman_robson`: years, and counts of fish. The last age may be a plus group.
 
     Returns
     -------

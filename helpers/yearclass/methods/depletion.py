@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.estimates import Estimate
 from yearclass._core.inputs import line_up_periods
+from yearclass._core.results import Estimate
 from yearclass._core.values import Floats, yes_or_no
 from yearclass.methods._line import LineFit
 
@@ -25,8 +25,6 @@ class DepletionFit(Estimate):
     N0_se: Floats
     q: Floats
     q_se: Floats
-
-    _columns = ("N0", "N0_se", "q", "q_se")
 
 
 def leslie(
@@ -90,12 +88,8 @@ def delury(
     catch : array_like [..., period]
         Numbers caught in three or more periods, in order of time. A zero is left out of the line,
         with a warning; its effort still counts.
-    effort : array_like [..., period]
-        In any unit: one value, or one a period.
-    ricker : bool
-        Count half of each period's own effort as already past.
-    on_infeasible : {"raise", "nan"}
-        With "nan", a replicate with an impossible value is marked, and the rest go on.
+    effort, ricker, on_infeasible
+        As for `leslie`, but `ricker` counts half of each period's own effort as already past.
 
     Returns
     -------
