@@ -8,6 +8,7 @@ dependencies:
   - beautifulsoup4>=4.13.1
   - cloudpickle>=3
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib>=3.10

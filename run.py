@@ -287,6 +287,12 @@ def run_in_venv(arguments: list[str]) -> int:
             continue  # the child got the same Ctrl-C, and Jupyter asks before it stops
 
 
+def with_whole_path(arguments: list[str], flag: str) -> list[str]:
+    """The command runs in the clone, but the user's file is where the user stands."""
+    parts = [y for x in arguments for y in (x.split("=", 1) if x.startswith(f"{flag}=") else [x])]
+    return [os.path.abspath(x) if parts[i - 1] == flag else x for i, x in enumerate(parts)]
+
+
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
@@ -313,6 +319,8 @@ def main(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         say("Set-up was interrupted. Run the same command again to finish it.")
         return 130
+    if command == "report":
+        arguments = with_whole_path(arguments, "--from")
     if command in COMMANDS:
         statuses = [run_in_venv([*step, *arguments[1:]]) for step in COMMANDS[command]]
         return next((status for status in statuses if status), 0)

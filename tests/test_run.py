@@ -303,3 +303,10 @@ def test_a_mistyped_command_installs_nothing(installs, capsys):
 def test_the_windows_interpreter_is_under_scripts(monkeypatch):
     monkeypatch.setattr(run, "WINDOWS", True)
     assert run.venv_python().parts[-2:] == ("Scripts", "python.exe")
+
+
+@pytest.mark.parametrize("typed", [["--from", "a=b.csv"], ["--from=a=b.csv"]])
+def test_a_reviewers_file_is_sought_where_the_reviewer_stands(typed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = run.with_whole_path(["report", *typed, "--json"], "--from")
+    assert found == ["report", "--from", str(tmp_path / "a=b.csv"), "--json"]

@@ -56,7 +56,7 @@ if TYPE_CHECKING:
     from yearclass.files.tables import read_series, read_table
     from yearclass.files.writers import save_results, write_table
     from yearclass.publish._claims_file import read_claims
-    from yearclass.publish._save_report import save_report
+    from yearclass.publish._report_text import save_report
 else:
     __getattr__, __dir__ = lazy_names(
         __name__,
@@ -68,7 +68,7 @@ else:
             "files.tables": ["read_series", "read_table"],
             "files.writers": ["save_results", "write_table"],
             "publish._claims_file": ["read_claims"],
-            "publish._save_report": ["save_report"],
+            "publish._report_text": ["save_report"],
         },
     )
 

@@ -16,6 +16,14 @@ def page(title: str, body: str, style: str = "", head: str = "") -> bytes:
     ).encode()
 
 
+def filled(module_file: str, **values: object) -> str:
+    """The Jinja template beside that module. It escapes every value that it does not mark safe."""
+    from jinja2 import StrictUndefined, Template  # here, since most commands write no page
+
+    text = Path(module_file).with_suffix(".html").read_text(encoding="utf-8")
+    return str(Template(text, autoescape=True, undefined=StrictUndefined).render(values))
+
+
 def picture(png: str, alt: str) -> str:
     """`png` is in base64."""
     return f'<p><img src="data:image/png;base64,{escape(png)}" alt="{escape(alt)}"></p>'

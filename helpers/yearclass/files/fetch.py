@@ -3,11 +3,11 @@
 import os
 import re
 import shutil
-from dataclasses import dataclass, replace
+import tomllib
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-import pandas as pd
+from typing import Any
 
 from yearclass._core.errors import InputError
 from yearclass._core.options import option
@@ -19,33 +19,10 @@ __all__ = ["PUBLISHED_STOCKS", "fetch_stock"]
 
 _ADDRESS = "https://raw.githubusercontent.com"
 _TIMEOUT_SECONDS = 5
-
-
-@dataclass(frozen=True)
-class _Published:
-    title: str
-    folder: str  # owner/repository/commit/path
-    credit: str
-
-
-_SAM = "fishfollower/SAM/c6cfd035c7de59f7b3421dde31901efbca4cb0e8/stockassessment/tests"
-_SAM_CREDIT = (
-    "An ICES stock, from the tests of the R package stockassessment (github.com/fishfollower/SAM), "
-    "which does not say who compiled it. The package's licence is GPL-2."
-)
-_STOCKS = {
-    "northeast-arctic-cod": _Published(
-        "Northeast Arctic cod",
-        "ices-eg/wg_MGWG/3b9378a6ea1a7a7e48862cc9aa0104de41c36aff/selectivity/data/ne_arctic",
-        "Compiled by the ICES Arctic Fisheries Working Group (ICES CM 2018/ACOM:06), and taken "
-        "from github.com/ices-eg/wg_MGWG, which has no licence file: ask before you pass it on.",
-    ),
-    "north-sea-cod": _Published("North Sea cod", f"{_SAM}/nscod", _SAM_CREDIT),
-    "north-sea-herring": _Published("North Sea herring", f"{_SAM}/nsher", _SAM_CREDIT),
-}
+_STOCKS = tomllib.loads((DATA / "published_stocks.toml").read_text(encoding="utf-8"))
 _SHORT_NAMES = {"nea-cod": "northeast-arctic-cod", "herring": "north-sea-herring"}
 
-PUBLISHED_STOCKS = {name: stock.title for name, stock in _STOCKS.items()}
+PUBLISHED_STOCKS = {name: stock["title"] for name, stock in _STOCKS.items()}
 
 
 def fetch_stock(name: str, *, cache: str | os.PathLike[str] | None = None) -> Stock:
@@ -80,24 +57,25 @@ def fetch_stock(name: str, *, cache: str | os.PathLike[str] | None = None) -> St
     published = _STOCKS[key]
     kept = Path(cache or os.environ.get("YEARCLASS_CACHE") or pooch.os_cache("yearclass"), key)
     with TemporaryDirectory() as folder:  # so that no other file in the cache is read
-        for stock_name, file, sha256 in pd.read_csv(DATA / "published_stocks.csv").to_numpy():
-            if stock_name == key:
-                shutil.copy(_checked_file(published, file, sha256, kept), folder)
+        for file in published["sha256"]:
+            shutil.copy(_checked_file(published, file, kept), folder)
         stock = read_stock(folder)
     stock.catch.attrs |= {"plus_group": True, "plus_age": int(stock.catch.columns[-1])}
-    return replace(stock, name=published.title, credit=published.credit)
+    return replace(stock, name=published["title"], credit=published["credit"])
 
 
-def _checked_file(published: _Published, file: str, sha256: str, cache: Path) -> str:
+def _checked_file(published: dict[str, Any], file: str, cache: Path) -> str:
     import pooch
 
     address = (os.environ.get("YEARCLASS_STOCKS_URL") or _ADDRESS).rstrip("/")
-    url = f"{address}/{published.folder}/{file}"
+    url = f"{address}/{published['folder']}/{file}"
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
     log = pooch.get_logger()
     was_disabled, log.disabled = log.disabled, True
     try:
-        return str(pooch.retrieve(url, sha256, file, cache, downloader=downloader))
+        return str(
+            pooch.retrieve(url, published["sha256"][file], file, cache, downloader=downloader)
+        )
     except OSError as error:
         if re.search("CERTIFICATE_VERIFY_FAILED|CA certificate bundle", repr(error)):
             cause = (
@@ -122,4 +100,4 @@ def _checked_file(published: _Published, file: str, sha256: str, cache: Path) ->
         )
     finally:
         log.disabled = was_disabled
-    raise InputError(f"{published.title} could not be downloaded: {cause}")
+    raise InputError(f"{published['title']} could not be downloaded: {cause}")

@@ -1,4 +1,4 @@
-"""Zeros and gaps in a stock's data that are large enough to change its results."""
+"""Zeros, gaps and changes of unit in a stock's data that could change its results."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,11 +8,15 @@ import pandas as pd
 
 from yearclass._core.errors import as_ranges
 from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.values import as_floats
 from yearclass.files._stock_data import Stock
+from yearclass.files.lowestoft import Fleet
 from yearclass.methods.vpa_matrix import MatrixResult, hang_on_borrowed_F
 
 _COMMON_SHARE = 0.01
 _MATERIAL = 0.1
+# Factors that nature seldom gives. Catches do fall a hundredfold, and one year class may fail.
+_OF_BIOLOGY, _OF_ONE_WEIGHT, _OF_NUMBERS, _OF_FEW_AGES = np.log([7, 100, 200, 500])
 
 
 def data_warnings(
@@ -75,3 +79,37 @@ def gaps_in(summary: pd.DataFrame) -> str:
 def _place(cells: pd.DataFrame) -> str:
     years, ages = np.nonzero(cells.to_numpy())
     return f"at age {as_ranges(cells.columns[ages])} in {as_ranges(cells.index[years])}"
+
+
+def changes_of_unit(stock: Stock, catch: pd.DataFrame, M: pd.DataFrame) -> Iterator[str]:
+    weights = {"weight": stock.weight, "catch_weight": stock.catch_weight}
+    biology = {**weights, "maturity": stock.maturity, "M": M}
+    surveys = [(name, x.index if isinstance(x, Fleet) else x) for name, x in stock.fleets.items()]
+    for name, table in [("The catch", catch), *surveys, *biology.items()]:
+        if table is None or not np.ndim(table):
+            continue
+        values = pd.DataFrame(np.atleast_2d(as_floats(name, table)))
+        values.index = (table if isinstance(table, pd.DataFrame) else catch).index[: len(values)]
+        logs = values.where(values > 0).map(np.log)
+        usual = logs.quantile(0.5, interpolation="lower")
+        limit = (
+            _OF_BIOLOGY if name in biology else _OF_NUMBERS if usual.count() > 2 else _OF_FEW_AGES
+        )
+        level = (logs - usual).median(axis="columns").dropna()
+        # A collapse or a recovery takes years, and a change of unit takes one.
+        odd = level[(level.abs() > limit) & (level.diff().abs().max() > limit)]
+        if odd.empty and name in weights:
+            cells = (logs - usual).stack()
+            odd = cells[cells.abs() > _OF_ONE_WEIGHT].droplevel(1)
+            if (usual.dropna().diff().iloc[2:].abs() > _OF_ONE_WEIGHT).any():  # larvae may grow so
+                yield f"{name} changes a hundredfold from one age to the next. Check its unit."
+        if odd.size:
+            yield (
+                f"{name} in {_years(odd.index)} is about {np.exp(odd.abs().median()):,.0f} times "
+                f"as {'high' if odd.median() > 0 else 'low'} as in other years, at some ages or "
+                "all. Unless that is real, put the whole table in one unit."
+            )
+
+
+def _years(labels: Any) -> str:
+    return as_ranges(labels) if labels.dtype.kind == "i" else ", ".join(map(str, labels.unique()))

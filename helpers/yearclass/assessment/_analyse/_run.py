@@ -21,7 +21,7 @@ from yearclass._core.values import (
     yes_or_no,
 )
 from yearclass.assessment._analyse import _choices as choices
-from yearclass.assessment._analyse._data_warnings import data_warnings, gaps_in
+from yearclass.assessment._analyse._data_warnings import changes_of_unit, data_warnings, gaps_in
 from yearclass.assessment._analyse._result import Analysis, Quantities
 from yearclass.assessment._analyse._uncertainty import (
     bootstrap_intervals,
@@ -30,7 +30,6 @@ from yearclass.assessment._analyse._uncertainty import (
     range_of_guesses,
     retrospective_check,
 )
-from yearclass.assessment._analyse._units import changes_of_unit
 from yearclass.assessment._tuned_vpa import NoSurveyError, TunedResult, tuned_vpa
 from yearclass.files._stock_data import BIOLOGY, Stock
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix

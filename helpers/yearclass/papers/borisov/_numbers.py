@@ -11,8 +11,7 @@ from yearclass.equations.borisov import m_going_back, m_going_forward, realised,
 from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
 from yearclass.methods.vpa import vpa
-from yearclass.papers._our_review import OurReview
-from yearclass.papers._printed import Key, listed, numeric_table, table_cells
+from yearclass.papers._printed import Key, OurReview, listed, numeric_table, table_cells
 from yearclass.papers._rounding import Span, step
 
 _START_AGE = 3

@@ -9,8 +9,7 @@ from yearclass._core.claims import Claim
 from yearclass.equations import jones
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.equilibrium import age_composition, population_from_landings
-from yearclass.papers._our_review import OurReview
-from yearclass.papers._printed import listed, numeric_table, read, table_cells
+from yearclass.papers._printed import OurReview, listed, numeric_table, read, table_cells
 from yearclass.papers._rounding import Span, step
 
 _AGES = range(1, 8)

@@ -8,8 +8,7 @@ import numpy as np
 
 from yearclass._core.claims import Claim
 from yearclass.methods.weighted_z import weighted_z
-from yearclass.papers._our_review import OurReview
-from yearclass.papers._printed import listed, numeric_table, table_cells
+from yearclass.papers._printed import OurReview, listed, numeric_table, table_cells
 from yearclass.papers._rounding import Span, step
 
 _AGES = range(3, 8)
