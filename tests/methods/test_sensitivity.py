@@ -76,6 +76,11 @@ def test_distributions_and_ranges_give_the_variances_of_a_sum(normal):
     assert_allclose(study.two_way("a", "c", 2).columns, ends)
 
 
+def test_a_map_keeps_to_the_values_of_a_discrete_input():
+    table = yc.Sensitivity(line, RANGES | {"y": stats.randint(2, 5)}).two_way("x", "y", 5)
+    assert table.index.tolist() == [2, 3, 4] and table[1].tolist() == [-3, -5, -7]
+
+
 def test_a_product_of_lognormals_has_lognormal_bands():
     inputs = {"x": stats.lognorm(0.3), "y": stats.lognorm(0.4, scale=5)}
     table = yc.Sensitivity(lambda x, y: x * y, inputs, vectorized=True).bands(draws=100_000)

@@ -63,8 +63,20 @@ def test_our_own_claims_read_back_whole(suffix):
 
 def test_a_verdict_in_the_file_cannot_outvote_its_numbers():
     with pytest.warns(yc.InputWarning, match='marked "matches", but'):
-        (claim,) = read("source,item,printed,computed,verdict\nT,x,999,333.7,matches")
+        (claim,) = read("source,item,printed,computed,verdict\nT,x,1000,1400,matches")
     assert claim.verdict == "not reproduced"
+
+
+def test_the_computed_columns_decimal_mark_is_not_forced_on_the_printed():
+    file = HEADER.replace(",", ";") + 'T;x;"1.234";1,2341'
+    with pytest.raises(yc.InputError, match="decimal="):
+        read(file)
+    assert yc.read_claims(io.BytesIO(file.encode()), decimal=".")[0].verdict == "matches"
+
+
+def test_a_column_that_is_not_used_is_named():
+    with pytest.warns(yc.InputWarning, match="fitted were not used"):
+        read("source,item,printed,computed,fitted\nT,x,1,1,TRUE")
 
 
 def test_a_computed_value_that_is_rounded_too_far_is_questioned():
@@ -101,10 +113,11 @@ def test_the_command_gives_the_same_forms_as_for_our_papers(capsys):
         (HEADER + "T,x,0,5,0,52", "line 2 has more cells"),
         (HEADER + "T,x,0.5,0.5\nT,y,0.5", "line 3 is cut short"),
         (HEADER + "T,x,0.5,high", "line 2: computed is 'high'"),
+        (HEADER + "T,x,0.5,NaN", "line 2: computed is 'NaN'"),
         (HEADER + "T,x,,0.5", "line 2: printed is ''"),
         (HEADER + "T,x,1,1\nT,x,2,2", "line 3 repeats T, x"),
         (HEADER.replace(",", ";") + "T;x;1,234;1234", "decimal="),
-        ("[\n1]", "not the JSON of a report"),
+        ("[\n{1]", "not the JSON of a report"),
     ],
 )
 def test_bad_input(text, message):

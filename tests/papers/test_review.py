@@ -45,6 +45,7 @@ def check(printed, computed, **options):
         ("−0,52", -0.524, {}, "matches"),
         ("12,345.0", 12345.2, {}, "not reproduced"),
         ("12 345", 12345.2, {}, "matches"),
+        ("–0·10", -0.104, {}, "matches"),
         ("46%", 46.3, {}, "matches"),
     ],
 )
@@ -111,6 +112,8 @@ def test_our_five_papers_are_judged_by_the_public_class(monkeypatch):
         (lambda: check("0.5", 0.6, correction="0.6"), "no evidence"),
         (lambda: check("0.5", 0.6, step=("1", "2")), "Give a function"),
         (lambda: check("0.5", 0.6, step=(truediv, "1", "0")), "fails on its operands"),
+        (lambda: check("5", 25, step=(lambda Z, M: 1 / (Z - M), "0.23", "0.2")), "turns or jumps"),
+        (lambda: check("0.86", 1.4, correction="1", **EVIDENCE), "too rough"),
         (lambda: check("0.5", 0.6, step=(abs, check("1", 1))), "does not hold"),
         (lambda: Review("x").check_table("T", pd.Series([0.5]), pd.Series([0.5])), "Trailing"),
         (lambda: Review("x").check_table("T", pd.Series({1: "5"}), pd.Series([5])), "no cell for"),

@@ -57,14 +57,21 @@ class Trials:
 
     def _driver(self) -> str:
         failed, shares = self.failed, explained(self.points, self.failed.astype(float))
-        if min(failed.sum(), (~failed).sum()) < 10 or shares.max() < 20 / failed.size:
-            return f"No one input stands out as the cause. One is {self.setting(failed.argmax())}."
-        order = np.argsort(self.points[:, shares.argmax()])
-        low, *_, high = (part.mean() for part in np.array_split(failed[order], 4))
+        if min(failed.sum(), (~failed).sum()) < 3 or shares.max() < 20 / failed.size:
+            return f"No input is seen to drive that. One fails at {self.setting(failed.argmax())}."
+        driver = self.points[:, shares.argmax()]
+        classes = pd.DataFrame({"at": driver, "fail": failed}).groupby(_classes(driver)).mean()
+        worst = classes.iloc[classes["fail"].argmax()]
         return (
-            f"The failures hang most on {self.names[shares.argmax()]}: {low:.0%} fail in its "
-            f"lowest quarter, and {high:.0%} in its highest."
+            f"The failures hang most on {self.names[shares.argmax()]}: across its range, from "
+            f"{classes['fail'].min():.0%} to {worst['fail']:.0%} fail, most near {worst['at']:.3g}."
         )
+
+
+def _classes(values: Floats) -> Any:
+    """Each value's class, among classes of equal count."""
+    count = int(np.clip(len(values) // _FEWEST_IN_A_CLASS, 2, _MOST_CLASSES))
+    return np.searchsorted(np.quantile(values, np.arange(1, count) / count), values)
 
 
 def explained(points: Floats, outcome: Floats) -> Floats:
@@ -73,10 +80,8 @@ def explained(points: Floats, outcome: Floats) -> Floats:
     It is the correlation ratio, less what chance alone would give (Kelley's epsilon squared).
     """
     shares = np.zeros(points.shape[1])
-    count = int(np.clip(len(points) // _FEWEST_IN_A_CLASS, 2, _MOST_CLASSES))
     for i, column in enumerate(points.T if len(points) > 2 and np.ptp(outcome) else ()):
-        classes = np.searchsorted(np.quantile(column, np.arange(1, count) / count), column)
-        groups = pd.Series(outcome).groupby(classes)
+        groups = pd.Series(outcome).groupby(_classes(column))
         within = ((outcome - groups.transform("mean")) ** 2).sum() / (len(points) - groups.ngroups)
         shares[i] = max(1 - within / outcome.var(ddof=1), 0)
     return shares

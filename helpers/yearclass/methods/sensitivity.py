@@ -111,10 +111,10 @@ class Sensitivity:
             places = [f"{x} at its {end} end" for end in ("low", "high") for x in self._names]
             causes = (
                 f"{place} ({trials.why(i).partition('. ')[0]})"
-                for i, place in enumerate([*places, "every input as usual"])
+                for i, place in enumerate([*places, "all inputs at their usual values"])
                 if trials.failed[i]
             )
-            warn(f"There is no result with {'; or '.join(causes)}. Such an input is not harmless.")
+            warn(f"There is no result with {'; or '.join(causes)}. Those swings are incomplete.")
         return table.iloc[np.lexsort((-table["swing"].fillna(np.inf).to_numpy(), ~(low | high)))]
 
     def two_way(self, x: str, y: str, points: int = 41) -> pd.DataFrame:
@@ -128,10 +128,10 @@ class Sensitivity:
             self._names.index(y),
             counting_number("points", points, most=2000),
         )
-        across, down = (np.linspace(self._low[k], self._high[k], count) for k in (i, j))
-        grid = np.tile(self._usual, (count, count, 1))
+        across, down = (self._spaced(k, count) for k in (i, j))
+        grid = np.tile(self._usual, (down.size, across.size, 1))
         grid[..., i], grid[..., j] = across, down[:, None]
-        values = self._run(grid.reshape(count**2, -1)).values.reshape(count, count)
+        values = self._run(np.vstack(list(grid))).values.reshape(down.size, -1)
         return pd.DataFrame(values, pd.Index(down, name=y), pd.Index(across, name=x))
 
     def sobol(self, points: int = 1024, *, seed: Seed = 0) -> pd.DataFrame:
@@ -203,6 +203,11 @@ class Sensitivity:
         }
         table = pd.DataFrame(shares, self._names).rename_axis(columns="correlation ratio")
         return table.iloc[np.argsort(-table.max(axis="columns").to_numpy(), kind="stable")]
+
+    def _spaced(self, k: int, count: int) -> Floats:
+        """Evenly from an input's low end to its high, or at the values of a discrete one."""
+        taken = np.unique(self._ppf[k](np.linspace(_ENDS[0], _ENDS[-1], 2001)))
+        return taken if taken.size <= count else np.linspace(self._low[k], self._high[k], count)
 
     def _drawn(self, draws: int, seed: Seed, single: bool = True) -> Trials:
         shape = (counting_number("draws", draws, most=MOST_DRAWS), len(self._names))

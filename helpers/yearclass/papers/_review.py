@@ -13,6 +13,7 @@ from yearclass.papers import _rounding
 from yearclass.papers._rounding import Span, plain_digits
 
 Key = tuple[str, str]
+READ_COARSELY = "read to the nearest"
 
 
 class Review:
@@ -95,6 +96,8 @@ class Review:
         replay = step if step is None or isinstance(step, Span) else self._replay(place, step)
         carried = Span.of(printed, decimals)
         verdict, reason = _judge(carried, computed, replay, decimals_of(printed))
+        if decimals is not None and decimals < decimals_of(printed) and READ_COARSELY not in note:
+            note = f"It is {READ_COARSELY} {10.0**-decimals:g}. {note}"
         if verdict == "rounding" and isinstance(step, Sequence) and replay:
             reason += _doubt_of_operands(place, step[1:], replay, computed)
         if isclose(carried.value, computed, rel_tol=1e-12):
@@ -103,6 +106,8 @@ class Review:
             verdict, reason = "fitted", ""
         if verdict == "not reproduced" and correction != "":
             fix = plain_digits(f"The correction of {place}", correction)
+            if decimals_of(fix) < decimals_of(printed) - 1:
+                raise InputError(f"The correction of {place} is too rough. Give it all its digits.")
             carried = Span.of(fix)
             if _judge(carried, computed, replay, decimals_of(fix))[0] != "not reproduced":
                 verdict, reason = "misprint", f"Should read {fix}: {evidence}"

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from yearclass._core.claims import decimals_of
 from yearclass._core.errors import InputError
 from yearclass._core.number_text import parse
 
 _MOST_IN_CORNERS = 10
-_TIMES_TEN = re.compile(r"\s*[×x·*]\s*10\^?")
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+_TIMES_TEN = re.compile(r"\s*[×x*]\s*10\^?")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–·", "0123456789---.")
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,20 @@ class Span:
 def step(formula: Callable[..., Any], *operands: Span | float) -> Span:
     """Replay one step of the paper on its own numbers. Plain floats are exact.
 
-    Over so small a range each formula is monotonic, so the corners bound it.
+    Over so small a range a formula is monotonic, so the corners bound it.
     """
     values = [x.value if isinstance(x, Span) else x for x in operands]
     centre = float(formula(*values))
     ends = [(x.low, x.high) if isinstance(x, Span) else (x,) for x in operands]
+    moves = [
+        [formula(*values[:i], y, *values[i + 1 :]) - centre for y in x] for i, x in enumerate(ends)
+    ]
+    if any(len(x) > 1 and x[0] * x[1] > (1e-12 * centre) ** 2 for x in moves):
+        raise ArithmeticError("it turns or jumps there, as near a division by zero")
     corners: Any = product(*ends)
     if len(operands) > _MOST_IN_CORNERS:  # as in a long sum: only the two extreme ones are needed
-        rises = [formula(*values[:i], x[-1], *values[i + 1 :]) > centre for i, x in enumerate(ends)]
-        corners = [[x[-(up == way)] for x, up in zip(ends, rises, strict=True)] for way in (0, 1)]
+        pairs = list(zip(ends, moves, strict=True))
+        corners = [[x[pick(move)] for x, move in pairs] for pick in (np.argmin, np.argmax)]
     results = [centre, *(float(formula(*corner)) for corner in corners)]
     return Span(centre, min(results), max(results))
 
@@ -60,7 +67,9 @@ def plain_digits(name: str, printed: object, decimal: str | None = None) -> str:
     text = _TIMES_TEN.sub("e", printed.strip().removesuffix("%").strip()).translate(_RAISED)
     marks = [mark for mark in decimal or ".," if parse(text, mark) is not None]
     if not marks or abs(int(text.lower().partition("e")[2] or 0)) > 250 or len(text) > 50:
-        raise InputError(f"{name} is {printed!r:.40}, which is not a number. Give it alone.")
+        raise InputError(
+            f"{name} is {printed!r:.40}, which is not a number. Give one, with no unit."
+        )
     if len(marks) == 2 and "," in text:
         raise InputError(
             f"{name} is {printed!r}, whose comma may mark thousands or decimals. Write it as "

@@ -18,6 +18,7 @@ from yearclass.files._options import Options
 from yearclass.files._source import Readable, Source, open_source
 from yearclass.files._workbook import read_sheets
 from yearclass.papers import Review
+from yearclass.papers._review import READ_COARSELY
 from yearclass.papers._rounding import Span, plain_digits
 
 _NEEDED = ("source", "item", "printed", "computed")
@@ -59,7 +60,14 @@ def read_claims(
     rows = dict(_records(source, table, header))
     if not rows:
         raise source.error("it has headings and no claims. Give one row for each printed number.")
-    marks = {name: decimal or _mark(source, table, rows, name) for name in ("printed", "computed")}
+    if any("never calculated" in note for note in source.notes):
+        raise source.error("some formulas have no stored value. Open it, and save it again.")
+    doubts = [x for x in source.notes if "UTF-8" in x]
+    if unused := [x for x in _names(header) if x and x not in _COLUMNS]:
+        doubts.append(f"Its column(s) {', '.join(unused)} were not used.")
+    for doubt in doubts:
+        source.note_and_warn(doubt)
+    marks = {name: _mark(source, table, rows, name, decimal) for name in ("printed", "computed")}
     claims: dict[tuple[str, str, str], Claim] = {}
     for number, cells in rows.items():
         place = table.place(Row(number, ()))
@@ -87,9 +95,9 @@ def _find_table(source: Source, options: Options) -> tuple[Sheet, Row]:
     sheets: Any
     if source.is_workbook:
         sheets = read_sheets(source, options.sheet)
-    elif (lines := source.lines(options.encoding))[0].strip() in ("[", "[]") or lines[0][
-        :2
-    ] == "[{":
+    elif re.match(
+        r"\[\s*[{\]]", (lines := source.lines(options.encoding))[0] + "".join(lines[1:2])
+    ):
         sheets = [_from_json(source, "\n".join(lines))]
     else:
         sheets = ways_to_split(source, lines)
@@ -139,27 +147,24 @@ def _records(source: Source, table: Sheet, header: Row) -> Iterator[tuple[int, d
             continue
         if table.delimiter and len(row.cells) <= max(map(names.index, _NEEDED)):
             raise source.error(f"{table.place(row)} is cut short. Write NA for a missing value.")
-        cells = {name: row[names.index(name)] if name in names else "" for name in _COLUMNS}
-        yield (
-            row.number,
-            {k: _INERT.sub(r"\1", x) if isinstance(x, str) else x for k, x in cells.items()},
-        )
+        cells = [_INERT.sub(r"\1", x) if isinstance(x, str) else x for x in row.cells]
+        yield row.number, dict.fromkeys(_COLUMNS, "") | dict(zip(names, cells, strict=False))
 
 
-def _mark(source: Source, table: Sheet, rows: dict[int, dict[str, Any]], column: str) -> str:
-    """The paper's decimal mark may differ from the reviewer's. In doubt, the two are alike."""
-
-    def proven_by(*columns: str) -> str:
-        found = [(n, x[name]) for name in columns for n, x in rows.items() if is_number(x[name])]
-        cells = [cell for _, cell in found]
-        return decimal_mark(
-            source, cells, lambda i: table.place(Row(found[i][0], ())), table.delimiter
-        )
-
+def _mark(
+    source: Source, table: Sheet, rows: dict[int, Any], column: str, given: str | None
+) -> str:
+    """Each column has its own, since the paper's decimal mark may differ from the reviewer's."""
+    found = {table.place(Row(n, ())): x[column] for n, x in rows.items() if is_number(x[column])}
     try:
-        return proven_by(column)
+        return decimal_mark(source, list(found.values()), list(found).__getitem__, None)
     except InputError:
-        return proven_by("printed", "computed")
+        plain = table.delimiter in (",", None) and not any(
+            "," in text_of(x) for x in found.values()
+        )
+        if not (given or plain):
+            raise
+        return given or "."
 
 
 def _claim(source: Source, cells: dict[str, Any], marks: dict[str, str]) -> Claim:
@@ -168,10 +173,8 @@ def _claim(source: Source, cells: dict[str, Any], marks: dict[str, str]) -> Clai
     stated, note = "" if is_missing(text["verdict"]) else cells["verdict"], text["note"]
     if stated and stated not in VERDICTS:
         raise InputError(f"{stated!r:.40} is no verdict. Leave it blank, and it will be decided.")
-    computed = (
-        None if is_missing(cells["computed"]) else parse(cells["computed"], marks["computed"])
-    )
-    if computed is None and not is_missing(cells["computed"]):
+    lacking = text["computed"].casefold() in ("", "na", "n/a", "-", "–", "—")  # NaN is a failure
+    if (computed := parse(cells["computed"], marks["computed"])) is None and not lacking:
         raise InputError(f"computed is {text['computed']!r:.40}. Give a number, or leave it blank.")
     if stated and "=" in text["printed"]:  # an equation
         return Claim(paper, *key, text["printed"], computed, stated, note)
@@ -209,5 +212,5 @@ def _stands(stated: str, own: Claim) -> bool:
     if own.computed is None or stated == "no data":
         return False
     if stated == "matches":
-        return could_match(own.printed, own.computed)
+        return READ_COARSELY in own.note and could_match(own.printed, own.computed)
     return stated in ("rounding", "fitted") or own.verdict != "matches"

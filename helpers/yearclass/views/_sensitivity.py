@@ -15,7 +15,10 @@ def tornado(
 ) -> Panel:
     """For `one_at_a_time`. `x` labels the result, and `names` may reword the inputs."""
     table = table.iloc[::-1]
-    rows, usual = np.arange(len(table)), table["at_usual"]
+    rows, usual = (
+        np.arange(len(table)),
+        table["at_usual"].fillna(table[["at_low", "at_high"]].median(axis=None)),
+    )
     marks = [
         Bars(
             rows + shift,
@@ -33,15 +36,16 @@ def tornado(
     )
     crosses = [Points(usual.iloc[0], failed, "infeasible", color="black")] if failed.size else []
     labels = [
-        f"{(names or {}).get(str(name), name)}\n{_short(row['low'])} to {_short(row['high'])}"
+        f"{(names or {}).get(str(name), name)}\n{_span(row['low'], row['high'])}"
         for name, row in table.iterrows()
     ]
     return Panel(title, [*marks, *crosses], x=x, y="", y_names=labels)
 
 
-def _short(value: float) -> str:
-    """A distribution's quantile has more digits than a label has room for."""
-    return f"{value:g}" if float(f"{value:g}") == value else f"{float(f'{value:.3g}'):g}"
+def _span(low: float, high: float) -> str:
+    """A distribution's quantiles have more digits than a label has room for."""
+    decimals = 2 - int(np.floor(np.log10(high - low))) if high > low else 12
+    return f"{round(low, decimals):.12g} to {round(high, decimals):.12g}"
 
 
 def two_way_map(
