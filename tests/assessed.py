@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 import yearclass as yc
 
@@ -49,3 +50,31 @@ def simulate(seed=0, survey_sd=0.0, catch_sd=0.0, shared_sd=0.0, effort=EFFORT, 
     error = random.normal(0, survey_sd, N.shape) + random.normal(0, shared_sd, (*N.shape[:-1], 1))
     survey = N * np.exp(error) * [1e-4, 3e-4, 5e-4, 6e-4, 6e-4, 5e-4, np.nan]
     return Truth(N, whole.F[..., :7], catch * random.lognormal(0, catch_sd, N.shape), survey)
+
+
+def varied_stock(
+    seed, *, catch_sd=0.25, shared_sd=0.0, last_F=1.0, old_F=1.0, oldest_seen=None, M_times=1.0
+):
+    """A stock and its true SSB and mean F, by year. Its size, biology and history vary by seed.
+
+    `last_F` multiplies the last year's F, `old_F` is the oldest fish's over the peak, and the stock
+    is given `M_times` its true M. Survey noise has a log SD of 0.4, and `shared_sd` by year.
+    """
+    random = np.random.default_rng([seed, 2])
+    years, ages, M = random.integers(20, 41), random.integers(7, 13), random.uniform(0.12, 0.3)
+    effort = random.uniform(0.25, 0.7) * np.exp(np.cumsum(random.normal(0, 0.1, years)))
+    effort[-1] *= last_F
+    age = np.arange(1, 81)
+    selectivity = expit(2 * (age - random.uniform(1.5, 3))) * np.interp(age, [5, ages], [1, old_F])
+    whole = yc.simulate_stock(effort, selectivity, M, recruitment_sd=0.6, seed=random)
+    N, catch = (
+        np.column_stack([x[:, : ages - 1], x[:, ages - 1 :].sum(axis=1)])
+        for x in (whole.N, whole.catch)
+    )
+    weight, maturity = (1 - np.exp(-0.3 * age[:ages])) ** 3, expit(2 * (age[:ages] - 3.5))
+    error = random.normal(0, 0.4, N.shape) + random.normal(0, shared_sd, (years, 1))
+    survey = labelled(N * np.exp(error) / 1000).iloc[random.integers(8) :, : oldest_seen or ages - 1]
+    catch = labelled(catch * random.lognormal(0, catch_sd, N.shape))
+    truth = {"SSB": N @ (weight * maturity), "mean_F": whole.F[:, 2:6].mean(axis=1)}
+    stock = yc.Stock(catch, M * M_times, weight, maturity, fleets={"trawl": survey})
+    return stock, pd.DataFrame(truth, catch.index)
