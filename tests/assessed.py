@@ -73,7 +73,9 @@ def varied_stock(
     )
     weight, maturity = (1 - np.exp(-0.3 * age[:ages])) ** 3, expit(2 * (age[:ages] - 3.5))
     error = random.normal(0, 0.4, N.shape) + random.normal(0, shared_sd, (years, 1))
-    survey = labelled(N * np.exp(error) / 1000).iloc[random.integers(8) :, : oldest_seen or ages - 1]
+    survey = labelled(N * np.exp(error) / 1000).iloc[
+        random.integers(8) :, : oldest_seen or ages - 1
+    ]
     catch = labelled(catch * random.lognormal(0, catch_sd, N.shape))
     truth = {"SSB": N @ (weight * maturity), "mean_F": whole.F[:, 2:6].mean(axis=1)}
     stock = yc.Stock(catch, M * M_times, weight, maturity, fleets={"trawl": survey})

@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from yearclass import files as files
     from yearclass import papers as papers
     from yearclass.assessment import Analysis, Retrospective, TunedResult, analyse, tuned_vpa
+    from yearclass.assessment._state_space import StateSpaceResult, state_space
     from yearclass.files.fetch import fetch_stock
     from yearclass.files.lowestoft import Fleet, read_tuning
     from yearclass.files.stock import Stock, read_index, read_stock
@@ -62,6 +63,7 @@ else:
         __name__,
         {
             "assessment": ["Analysis", "Retrospective", "TunedResult", "analyse", "tuned_vpa"],
+            "assessment._state_space": ["StateSpaceResult", "state_space"],
             "files.fetch": ["fetch_stock"],
             "files.lowestoft": ["Fleet", "read_tuning"],
             "files.stock": ["Stock", "read_index", "read_stock"],
@@ -95,6 +97,7 @@ __all__ = [
     "Retrospective",
     "Sensitivity",
     "SimulatedStock",
+    "StateSpaceResult",
     "SteadyPopulation",
     "Stock",
     "StudyResult",
@@ -128,6 +131,7 @@ __all__ = [
     "save_report",
     "save_results",
     "simulate_stock",
+    "state_space",
     "tuned_vpa",
     "vpa",
     "vpa_matrix",

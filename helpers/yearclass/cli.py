@@ -195,6 +195,10 @@ def _add_analyse(subparsers: Any) -> None:
         metavar="SURVEY",
         help="a survey whose last age holds all older fish too",
     )
+    add("--oldest-ratio", type=float, metavar="X", help="the oldest age's F over the next one's")
+    add("--free-ages", nargs="+", type=int, metavar="AGE", help="the ages whose last F is tuned")
+    add("--leave-out", action="append", metavar="SURVEY", help="do not use this survey")
+    add("--pool-from", type=int, metavar="AGE", help="make a plus group from this age")
     add("--replicates", type=int, metavar="N", help="bootstrap refits (default: 500)")
     add("--seed", type=int, metavar="N", help="of the bootstrap (default: 0)")
 

@@ -23,6 +23,18 @@ class InputWarning(UserWarning):
     __module__ = "yearclass"
 
 
+class Doubt(str):
+    """A warning that weighs less than a fault in the input: from 9 down to 0, for a mere note."""
+
+    weight: int
+
+    @classmethod
+    def of(cls, weight: int, message: str) -> "Doubt":
+        doubt = cls(message)
+        doubt.weight = weight
+        return doubt
+
+
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 # Python's warning filters and matplotlib's settings are each one for the whole process.
 GLOBAL_SETTINGS = threading.RLock()

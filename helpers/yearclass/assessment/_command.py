@@ -11,7 +11,7 @@ from yearclass._core.errors import InputError, collected_warnings
 from yearclass._core.grid import catch_grid
 from yearclass._core.options import naming_flags
 from yearclass._core.saving import target, write_all
-from yearclass.assessment._analyse import Analysis, analyse
+from yearclass.assessment import Analysis, analyse
 from yearclass.files._options import Options
 from yearclass.files._source import open_source
 from yearclass.files._stock_data import Stock
@@ -20,18 +20,9 @@ from yearclass.files.stock import read_stock
 from yearclass.files.tables import _table_in
 from yearclass.files.writers import remark_on_plus_groups, result_files
 
-READING = (
-    "discards",
-    "sheet",
-    "column",
-    "decimal",
-    "missing",
-    "encoding",
-    "where",
-    "sum_over",
-    "count",
-)
-CHOICES = (
+READING: tuple[str, ...] = ("discards", "sheet", "column", "decimal", "missing", "encoding")
+READING += ("where", "sum_over", "count")
+CHOICES: tuple[str, ...] = (
     "plus_group",
     "mean_F_ages",
     "F_terminal",
@@ -39,8 +30,8 @@ CHOICES = (
     "replicates",
     "seed",
     "timing",
-    "survey_plus_groups",
 )
+CHOICES += ("survey_plus_groups", "oldest_ratio", "free_ages", "leave_out", "pool_from")
 FLAGS = {name: f"--{name.lower().replace('_', '-')}" for name in (*READING, *CHOICES)}
 FLAGS |= {"F_terminal": "--terminal-f", "survey_plus_groups": "--survey-plus-group"}
 
@@ -148,22 +139,16 @@ def _warn(warnings: list[str]) -> None:
 
 def _as_text(result: Analysis, settings: Mapping[str, Any], warnings: list[str]) -> str:
     """The warnings come last, where a terminal leaves them in view."""
-    table = result.summary.to_string(
-        float_format=lambda x: f"{x:,.0f}" if x >= 1000 else f"{x:.3f}"
-    )
+    second, rest = result.second_opinion, {**settings, "credit": result.stock.credit}
+    table = result.summary
+    if second is not None:
+        table = table.join(second.summary.filter(["mean_F", "SSB"]), rsuffix="_state_space")
+    numbers = table.to_string(float_format=lambda x: f"{x:,.0f}" if x >= 1000 else f"{x:.3f}")
     lines = [
+        rest.pop("in brief"),
         "Recruits are in the unit of the catch, and biomass in that unit times the unit of weight.",
-        *(
-            f"{name}: {x}"
-            for name, x in {**settings, "credit": result.stock.credit}.items()
-            if x != ""
-        ),
+        *(f"{name}: {x}" for name, x in rest.items() if x != ""),
         *(f"Warning: {warning}" for warning in warnings),
     ]
-    return "\n".join(
-        [
-            table,
-            "",
-            *(fill(x, 100, subsequent_indent="    ", break_on_hyphens=False) for x in lines),
-        ]
-    )
+    brief, *others = (fill(x, 100, subsequent_indent="    ", break_on_hyphens=False) for x in lines)
+    return "\n".join([brief, "", numbers, "", *others])

@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from yearclass import __version__
 from yearclass._core.html_page import filled, page, picture
-from yearclass.assessment._analyse import Analysis
+from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures import Figures
 from yearclass.views import Plot
 

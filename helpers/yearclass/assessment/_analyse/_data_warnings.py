@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import as_ranges
+from yearclass._core.errors import Doubt, as_ranges
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.values import as_floats
 from yearclass.files._stock_data import Stock
@@ -45,9 +45,12 @@ def data_warnings(
     moves = grid.frame(hang_on_borrowed_F(fit.C, fit.M, **oldest), None).loc[summary.index]
     if (hanging := moves.loc[:, ages[0] : ages[1]].mean(axis="columns") > _MATERIAL).any():
         yield (
-            f"The results for {as_ranges(summary.index[hanging])} rest on an F borrowed from a "
-            "later year, across a gap in the catch. They are far out if F was different "
-            "then."
+            Doubt.of(
+                2,
+                f"The results for {as_ranges(summary.index[hanging])} rest on an F borrowed from a "
+                "later year, across a gap in the catch. They are far out if F was different "
+                "then.",
+            )
         )
 
     shares = C.div(C.sum(axis="columns"), axis="index")
@@ -55,9 +58,12 @@ def data_warnings(
     matters |= (fit.ages >= ages[0]) & (fit.ages <= ages[1])
     if (zeros := (shares == 0) & matters).any(axis=None):
         yield (
-            f"The catch is 0 {_place(zeros)}, though that age is usually common. Mean F counts a "
-            "zero as no fishing, and a plus group as no fish. If it was only not sampled, put in "
-            "an estimate."
+            Doubt.of(
+                1,
+                f"The catch is 0 {_place(zeros)}, though that age is usually common. Mean F "
+                "counts a zero as no fishing, and a plus group as no fish. If it was only not "
+                "sampled, put in an estimate.",
+            )
         )
     if (weight := biology.get("weight")) is not None:
         usual = N * weight.where(weight > 0).mean()

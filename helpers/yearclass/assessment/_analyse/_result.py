@@ -15,35 +15,16 @@ from yearclass._core.options import argument
 from yearclass._core.results import Result
 from yearclass._core.values import Floats
 from yearclass.assessment._analyse._choices import fished_F
+from yearclass.assessment._analyse._opinion import refits
 from yearclass.assessment._analyse._papers import Papers
+from yearclass.assessment._state_space import StateSpaceResult
+from yearclass.assessment._stock_tables import Quantities
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.files._stock_data import Stock
 from yearclass.methods.per_recruit import PerRecruitResult, per_recruit
 from yearclass.methods.vpa_matrix import MatrixResult
 
 _RECENT_YEARS = 3
-
-
-@dataclass(frozen=True)
-class Quantities:
-    """What is reported by year, for any VPA of the stock."""
-
-    stock: Stock
-    ages: tuple[int, int]
-
-    def __call__(self, fit: MatrixResult) -> dict[str, Floats]:
-        stock = self.stock
-        found = {"recruits": fit.recruits, "mean_F": fit.mean_F(*self.ages)}
-        if stock.weight is not None:
-            found["biomass"] = fit.biomass(stock.weight)
-            if stock.maturity is not None:
-                found["SSB"] = fit.SSB(stock.weight, stock.maturity, **self.before_spawning)
-        return found
-
-    @property
-    def before_spawning(self) -> dict[str, Any]:
-        names = ("F_before_spawning", "M_before_spawning")
-        return {name: x for name in names if (x := getattr(self.stock, name)) is not None}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,13 +41,15 @@ class Analysis(Result):
         `biomass` and `SSB` in the unit of the catch times that of weight. If the VPA is not tuned,
         `hangs_on_guess` marks the years in which the range in `intervals` passes 10%.
     settings : mapping
-        Every choice, with who or what made it.
+        The result "in brief", and every choice, with who or what made it.
     warnings : tuple of str
     mean_F_ages : tuple of int
     retrospective : mapping
         For each quantity, a table by year with a column for each run. It is empty if not tuned.
     mohn_rho : mapping
         For each quantity, the mean share by which past runs overstated their last year.
+    second_opinion : StateSpaceResult or None
+        The fit of `state_space` to the same data, if there is a survey.
     """
 
     stock: Stock
@@ -80,6 +63,8 @@ class Analysis(Result):
     _plus_group: bool
     _start_age: int
     _spread: Callable[[], pd.DataFrame]
+    second_opinion: StateSpaceResult | None = None
+    _again: Any = None
 
     @property
     def tuned(self) -> bool:
@@ -128,6 +113,10 @@ class Analysis(Result):
             points = {"F0.1": curve.F01, "Fmax": curve.Fmax}
             return points | ({} if self.stock.maturity is None else {"F40%": curve.F_at_SPR(40)})
 
+    def hangs_on(self) -> pd.DataFrame:
+        """The last year's SSB and mean F with one assumption changed, and any new `doubt`."""
+        return self._refits.copy()
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every result by name, for `save_results(path, analysis.tables(), analysis.settings)`."""
         tables = {name: self.fit.table(name) for name in ("N", "F", "M")}
@@ -137,6 +126,9 @@ class Analysis(Result):
             residuals = {name: x.stack().dropna() for name, x in self.fit.residuals.items()}
             tables["residuals"] = pd.concat(residuals, names=["survey"]).to_frame("residual")
         tables |= {f"retrospective {name}": x for name, x in self.retrospective.items()}
+        if (second := self.second_opinion) is not None:
+            tables["second opinion"] = second.summary.join(second.intervals)
+        tables["hangs on"] = self.hangs_on()
         if self.reference_points:
             tables["reference points"] = pd.Series(self.reference_points).to_frame("mean_F")
         notes = {name: table.attrs["note"] for name, table in self.papers.items()} | self.left_out
@@ -144,6 +136,10 @@ class Analysis(Result):
 
     def to_frame(self) -> pd.DataFrame:
         return self.summary.copy()
+
+    @cached_property
+    def _refits(self) -> pd.DataFrame:
+        return refits(self)
 
     @cached_property
     def _papers(self) -> dict[str, pd.DataFrame | str]:
@@ -187,7 +183,16 @@ class Analysis(Result):
         )
 
     def _remarks(self) -> list[str]:
-        keys = ("plus group", "oldest age", "M", "last year's F", "survey timing", "mean F", "gaps")
+        keys = (
+            "in brief",
+            "plus group",
+            "oldest age",
+            "M",
+            "last year's F",
+            "survey timing",
+            "mean F",
+            "gaps",
+        )
         stated = [
             f"{key[0].upper()}{key[1:]}: {self.settings[key].rstrip('.')}."
             for key in keys

@@ -1,6 +1,8 @@
 """Choose the settings of an analysis, run it, and check that it can be believed."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,32 +11,40 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
-from yearclass._core.grid import TABLE, catch_grid
-from yearclass._core.options import argument, option
+from yearclass._core.options import argument
 from yearclass._core.values import (
     Seed,
     counting_number,
     one_number,
-    position_of,
+    require_known,
     stream_seed,
     whole_number,
     yes_or_no,
 )
 from yearclass.assessment._analyse import _choices as choices
 from yearclass.assessment._analyse._data_warnings import changes_of_unit, data_warnings, gaps_in
-from yearclass.assessment._analyse._result import Analysis, Quantities
+from yearclass.assessment._analyse._opinion import disagreement, headline
+from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._analyse._uncertainty import (
     bootstrap_intervals,
-    by_year,
     hangs_on_guess,
     range_of_guesses,
     retrospective_check,
+)
+from yearclass.assessment._state_space import state_space
+from yearclass.assessment._stock_tables import (
+    Quantities,
+    by_year,
+    catch_and_M,
+    pooled,
+    reported_ages,
 )
 from yearclass.assessment._tuned_vpa import NoSurveyError, TunedResult, tuned_vpa
 from yearclass.files._stock_data import BIOLOGY, Stock
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
-_ASSUMED_M, _ASSUMED_F = 0.2, 0.5
+_ASSUMED_F = 0.5
+_MOST_WARNINGS = 2
 
 
 def analyse(
@@ -46,6 +56,11 @@ def analyse(
     M: ArrayLike | None = None,
     timing: float | Mapping[str, float] | None = None,
     survey_plus_groups: Collection[str] = (),
+    oldest_ratio: float | None = None,
+    free_ages: Sequence[int] | None = None,
+    leave_out: Collection[str] = (),
+    pool_from: int | None = None,
+    second_opinion: bool = True,
     replicates: int = 500,
     retrospective_years: int = 5,
     seed: Seed = 0,
@@ -68,10 +83,14 @@ def analyse(
         assumed. It is spread over the ages in the pattern of the five years before.
     M : array_like, optional
         Natural mortality per year, in place of the stock's own. With neither, 0.2 is assumed.
-    timing : float or mapping, optional
-        As for `tuned_vpa`. A survey that is a plain table is otherwise taken to be on 1 January.
-    survey_plus_groups : list of str
-        As for `tuned_vpa`: the surveys whose last age holds all older fish too.
+    timing, survey_plus_groups, oldest_ratio, free_ages : optional
+        As for `tuned_vpa`. The last two bear on the VPA alone.
+    leave_out : list of str
+        The names of surveys that are not to be used.
+    pool_from : int, optional
+        Make this age and all older ones into a plus group.
+    second_opinion : bool
+        Whether to fit `state_space` too. Without it a run is several times as fast.
     replicates : int
         The bootstrap refits behind a tuned run's `intervals`.
     retrospective_years : int
@@ -83,7 +102,7 @@ def analyse(
     Returns
     -------
     Analysis
-        Each warning is also kept in its `warnings` and `settings`.
+        It warns of the two weightiest doubts, and keeps the others in `settings["notes"]`.
 
     References
     ----------
@@ -99,28 +118,38 @@ def analyse(
     >>> print(yc.analyse(stock, plus_group=False, M=0.2).summary.loc[2015, "recruits"].round())
     1000000.0
     """
-    if not isinstance(stock, Stock):
-        raise InputError(f"stock is a {type(stock).__name__}. Give a Stock, as from read_stock.")
     count, seed = counting_number(argument("replicates"), replicates), stream_seed(seed)
     if (peels := whole_number("retrospective_years", retrospective_years)) < 0:
         raise InputError(f"retrospective_years is {peels}. Give 0 or more.")
-    settings: dict[str, Any] = {"stock": stock.name}
-    if stock.credit:
-        settings["credit"] = stock.credit
+    settings: dict[str, Any] = {}
     with collected_warnings() as doubts:
-        catch, natural, plus = _data(stock, M, plus_group, settings)
+        catch, natural, plus = catch_and_M(stock, M, plus_group, settings)
+        doubts += changes_of_unit(stock, catch, natural)
+        if pool_from is not None:
+            stock = pooled(stock, catch, natural, pool_from)
+            catch, natural, plus = catch_and_M(stock, None, True, {})
+            settings["plus group"] = f"ages from {pool_from} are pooled, as chosen"
+        stock, surveys = _surveys(stock, leave_out, timing, survey_plus_groups, settings)
         oldest: Any = (
             {"plus_group": "accumulate"} if plus else {"plus_group": False, "ratio_ages": 1}
         )
-        doubts += changes_of_unit(stock, catch, natural)
+        oldest["oldest_ratio"] = oldest_ratio
+        settings["oldest age"] = (
+            f"age {catch.columns[-1]} is assumed to have "
+            f"{f'{oldest_ratio} times ' * bool(oldest_ratio)}the F of the age below it"
+        )
         fit: MatrixResult | None = None
         if stock.fleets and F_terminal is None:
-            surveys = {"timing": timing, "survey_plus_groups": survey_plus_groups}
-            fit = _tuned(catch, natural, stock, oldest | surveys)
+            try:
+                fit = tuned_vpa(
+                    catch, natural, stock.fleets, free_ages=free_ages, **oldest, **surveys
+                )
+            except NoSurveyError as error:
+                warn(f"The VPA is not tuned. {error}")
         first = fit or vpa_matrix(catch, natural, _ASSUMED_F, **oldest, on_infeasible="nan")
         if not first.feasible:
             vpa_matrix(catch, natural, _ASSUMED_F, **oldest)  # for its error
-        quantities = Quantities(stock, _ages(mean_F_ages, first, plus, settings))
+        quantities = Quantities(stock, reported_ages(mean_F_ages, first, plus, settings))
         if isinstance(fit, TunedResult):
             settings["last year's F"] = f"tuned to {', '.join(fit.q)}"
             times = (f"{name} at {fit.timing[name]:.2f}" for name in fit.q)
@@ -144,9 +173,18 @@ def analyse(
                 )
         retrospective, rho = retrospective_check(fit, quantities, peels)
         doubts += data_warnings(stock, fit, summary, quantities.ages, oldest)
+        same: Any = {"plus_group": plus, "mean_F_ages": quantities.ages, "M": natural, **surveys}
+        second = None
+        if yes_or_no("second_opinion", second_opinion) and stock.fleets:
+            with suppress(NoSurveyError):
+                second = state_space(stock, **same)
+                doubts += disagreement(summary, second.summary)
 
     start_age = choices.borisov_start(fit, plus, quantities.ages[0])
-    warnings = tuple(dict.fromkeys(doubts))
+    ranked = sorted(dict.fromkeys(doubts), key=lambda doubt: -getattr(doubt, "weight", 10))
+    warnings = tuple(x for x in ranked[:_MOST_WARNINGS] if getattr(x, "weight", 10))
+    opening = {"stock": stock.name, "in brief": headline(summary, second, warnings)}
+    settings = opening | ({"credit": stock.credit} if stock.credit else {}) | settings
     if "SSB" in summary:
         given = quantities.before_spawning
         settings["SSB"] = (
@@ -159,10 +197,14 @@ def analyse(
     for name in ("catch", *BIOLOGY, "effort"):
         if file := getattr(getattr(stock, name), "attrs", {}).get("source"):
             settings[f"{name} file"] = file
-    settings["notes"] = " ".join(note for note in fit.notes if note not in warnings)
+    settings["notes"] = " ".join(
+        x for x in dict.fromkeys([*ranked, *fit.notes]) if x not in warnings
+    )
     settings["warnings"] = " ".join(warnings)
     for warning in warnings:
         warn(warning)
+    same |= {"F_terminal": F_terminal, "oldest_ratio": oldest_ratio, "retrospective_years": 0}
+    same |= {"free_ages": getattr(fit, "free_ages", None), "second_opinion": False}
     return Analysis(
         stock,
         fit,
@@ -175,77 +217,24 @@ def analyse(
         plus,
         start_age,
         spread,
+        second,
+        partial(analyse, stock, **same),
     )
 
 
-def _data(
-    stock: Stock, M: Any, plus_group: Any, settings: dict[str, Any]
-) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
-    """The catch and M on one grid, and whether its last age is a plus group."""
-    grid, C = catch_grid(stock.catch)
-    if plus_group is None and grid.plus_age is None:
-        raise InputError(
-            f"Is age {grid.ages[-1]} a plus group, which holds all older fish too? The catch does "
-            "not say, and the answer can change the result a hundredfold. In most assessments it "
-            f"is one. Pass {option('plus_group', True)} or {option('plus_group', False)}."
-        )
-    plus = (
-        plus_group is None or str(plus_group) == "accumulate" or yes_or_no("plus_group", plus_group)
-    )
-    settings["plus group"] = (
-        f"age {grid.ages[-1]} {'holds all older fish too' if plus else 'is one age'}, as "
-        f"{'the catch marks it' if plus_group is None else 'chosen'}"
-    )
-
-    settings["oldest age"] = f"age {grid.ages[-1]} is assumed to have the F of the age below it"
-    if not isinstance(stock.fleets, Mapping) or any(
-        isinstance(survey, np.ndarray) and survey.ndim > 2 for survey in stock.fleets.values()
-    ):
-        raise InputError(
-            "The stock's fleets must be a dict, with one table for each survey's name."
-        )
-
-    source = "as chosen" if M is not None else "from the stock's data"
-    if M is None and (M := stock.M) is None:
-        M, source = _ASSUMED_M, "assumed"
-        warn(
-            f"The stock has no M, so {_ASSUMED_M} per year is assumed at all ages. N, and recruits "
-            f"above all, change greatly with it. Pass {argument('M')} if you know better."
-        )
-    (rates,) = grid.lay_out(plus, M=(M, TABLE))
-    if C.ndim > 2 or rates.ndim > 2:
-        raise InputError("An analysis is of one catch table and one M. Give them no replicates.")
-    if not (C > 0).any():
-        raise InputError("Every catch is missing or zero. Give a table with numbers in it.")
-    ends = dict.fromkeys(
-        f"{x:.3g}" for x in (np.fmin.reduce(rates, None), np.fmax.reduce(rates, None))
-    )
-    settings["M"] = f"{' to '.join(ends)} per year, {source}"
-    return grid.frame(C, grid.plus_age), grid.frame(rates, None), plus
-
-
-def _ages(given: Any, fit: MatrixResult, plus: bool, settings: dict[str, Any]) -> tuple[int, int]:
-    if given is None:
-        ages, source = choices.usual_ages(fit, plus), "as the fishing pattern suggests"
-    elif np.shape(given) != (2,):
-        raise InputError(f"mean_F_ages is {given!r:.60}. Give the youngest and oldest, as (2, 4).")
-    else:
-        for age in given:
-            position_of(
-                f"An age of {argument('mean_F_ages')}", age, fit.ages, "Choose one of them."
-            )
-        fit.mean_F(*given)  # for its errors
-        ages, source = (int(given[0]), int(given[1])), "as chosen"
-    settings["mean F"] = f"over ages {ages[0]} to {ages[1]}, {source}"
-    return ages
-
-
-def _tuned(catch: pd.DataFrame, M: pd.DataFrame, stock: Stock, options: Any) -> TunedResult | None:
-    try:
-        return tuned_vpa(catch, M, stock.fleets, **options)
-    except NoSurveyError as error:
-        warn(f"The VPA is not tuned. {error}")
-        return None
+def _surveys(
+    stock: Stock, leave_out: Any, timing: Any, with_plus: Any, settings: dict[str, Any]
+) -> tuple[Stock, dict[str, Any]]:
+    """The stock and the options for its surveys, without those that are left out."""
+    if out := [leave_out] if isinstance(leave_out, str) else list(leave_out):
+        for name in out:
+            require_known("survey", name, list(stock.fleets))
+        stock = replace(stock, fleets={k: x for k, x in stock.fleets.items() if k not in out})
+        if isinstance(timing, Mapping):
+            timing = {name: x for name, x in timing.items() if name not in out}
+        with_plus = [x for x in np.atleast_1d(with_plus).tolist() if x not in out]
+        settings["surveys left out"] = ", ".join(map(str, out))
+    return stock, {"timing": timing, "survey_plus_groups": with_plus}
 
 
 def _untuned(

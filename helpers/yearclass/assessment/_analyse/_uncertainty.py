@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, collected_warnings, warn
+from yearclass._core.errors import Doubt, InputError, collected_warnings, warn
 from yearclass._core.values import (
     Floats,
 )
 from yearclass.assessment._analyse import _choices as choices
-from yearclass.assessment._analyse._result import Quantities
+from yearclass.assessment._stock_tables import Quantities, by_year
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
@@ -19,12 +19,6 @@ _SETTLED_WITHIN = 0.1
 # Survey noise alone seldom takes rho past this factor, either way: see docs/assessment.md.
 _LARGE_BIAS = 1.3
 _FEWEST_SURVEY_YEARS = 6  # in the shortest run
-
-
-def by_year(fit: MatrixResult, columns: dict[str, Floats]) -> pd.DataFrame:
-    table = pd.DataFrame(columns, pd.Index(fit.years, name="year"))
-    caught = (fit.C > 0).reshape(-1, *fit.C.shape[-2:]).any(axis=(0, 2))
-    return table.loc[: fit.years[caught][-1]].copy()
 
 
 def bootstrap_intervals(
@@ -70,25 +64,38 @@ def retrospective_check(
     longest = max(table.count().max() for table in fit.residuals.values())
     if longest - years < _FEWEST_SURVEY_YEARS:
         years = max(longest - _FEWEST_SURVEY_YEARS, 0)
-        warn(f"The surveys are so short that the retrospective check has {years or 'no'} run(s).")
+        warn(
+            Doubt.of(
+                0,
+                f"The surveys are so short that the retrospective check has {years or 'no'} "
+                "run(s).",
+            )
+        )
         if not years:
             return {}, {}
     try:
-        runs = fit.retrospective(years)
+        with collected_warnings() as asides:
+            runs = fit.retrospective(years)
     except InputError as error:
-        warn(f"There is no retrospective check. {error}")
+        warn(Doubt.of(0, f"There is no retrospective check. {error}"))
         return {}, {}
     pick = {name: partial(_one_of, quantities, name) for name in quantities(fit)}
-    rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
+    with collected_warnings() as more:
+        rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
+    for aside in asides + more:  # they bear on this check, and not on the stock
+        warn(Doubt.of(0, aside))
     size = next(
         (name for name in ("SSB", "biomass") if np.isfinite(rho.get(name, np.nan))), "mean_F"
     )
     if (bias := rho[size]) > _LARGE_BIAS - 1 or bias < 1 / _LARGE_BIAS - 1:
         warn(
-            f"The retrospective bias is large: the last {len(runs.runs)} runs put their last "
-            f"year's {size.replace('_', ' ')} {abs(bias):.0%} too {'high' if bias > 0 else 'low'} "
-            f"on average (Mohn's rho = {bias:.2f}), and this one may do the same. Catchability, M "
-            "or the reporting of catch may have changed."
+            Doubt.of(
+                5,
+                f"The retrospective bias is large: the last {len(runs.runs)} runs put their last "
+                f"year's {size.replace('_', ' ')} {abs(bias):.0%} "
+                f"{'above' if bias > 0 else 'below'} this run's on average (Mohn's rho = "
+                f"{bias:.2f}). Catchability, M or the reporting of catch may have changed.",
+            )
         )
     last = choices.fished_F(fit).index[-1]
     return {name: runs.table(quantity).loc[:last] for name, quantity in pick.items()}, rho

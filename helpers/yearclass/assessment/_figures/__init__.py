@@ -5,7 +5,7 @@ from functools import partial
 
 from yearclass._core.errors import InputError
 from yearclass._core.values import require_known
-from yearclass.assessment._analyse import Analysis
+from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures import _checks, _papers, _stock
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.views._plot import Plot
@@ -26,6 +26,7 @@ class Figures:
         self._analysis, fit = analysis, analysis.fit
         self._makers: dict[str, Callable[[], Plot]] = {
             "Stock": partial(_stock.history, analysis, quick),
+            "Hangs on": partial(_stock.hangs_on, analysis),
             "Catch": partial(_checks.catches, analysis),
             "F at age": partial(_stock.F_at_age, analysis),
         }

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.assessment._analyse import Analysis
+from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures._labels import AGE, QUANTITIES, YEAR, shown
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.methods.year_classes import by_year_class

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from yearclass.assessment._analyse import Analysis
+from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures._labels import AGE, YEAR
 from yearclass.views._marks import Line, Points
 from yearclass.views._panel import Panel

@@ -3,10 +3,10 @@
 import numpy as np
 
 from yearclass._core.errors import as_ranges
-from yearclass.assessment._analyse import Analysis
+from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures._labels import AGE, QUANTITIES, YEAR, shown
 from yearclass.views._heat_map import HeatMap
-from yearclass.views._marks import Band, Line, Lines, Mark, Points
+from yearclass.views._marks import Band, Bars, Line, Lines, Mark, Points
 from yearclass.views._panel import Panel
 from yearclass.views._plot import Plot
 from yearclass.views._style import tick_label
@@ -30,6 +30,11 @@ def history(analysis: Analysis, quick: bool) -> Plot:
             label = "95% interval" if analysis.tuned else "range of guesses"
             marks.append(Band(years, low, high, label, color="blue"))
             top = np.fmax(top, high.max())
+        if (second := analysis.second_opinion) is not None:
+            marks.append(
+                Line(years, second.summary[name], "state-space", color="green", dashed=True)
+            )
+            top = np.fmax(top, second.summary[name].max())
         if not analysis.tuned:
             hanging = summary[name].where(summary["hangs_on_guess"])
             marks.append(Points(years, hanging, "hangs on the guess", color="red"))
@@ -40,6 +45,7 @@ def history(analysis: Analysis, quick: bool) -> Plot:
     last = ", ".join(f"{x.replace('_', ' ')} {_rounded(summary[x].iloc[-1])}" for x in names)
     keys = ("plus group", "M", "last year's F", "mean F")
     lines = [
+        *([] if quick else [settings["in brief"]]),
         f"{analysis.stock.name or 'The stock'} in {years[-1]}: {last}.",
         " ".join(f"{key[0].upper()}{key[1:]}: {settings[key]}." for key in keys),
     ]
@@ -55,6 +61,19 @@ def history(analysis: Analysis, quick: bool) -> Plot:
 
 def _rounded(value: float) -> str:
     return "unknown" if np.isnan(value) else tick_label(float(f"{value:.3g}"))
+
+
+def hangs_on(analysis: Analysis) -> Plot:
+    table, last = analysis.hangs_on(), analysis.summary.iloc[-1]
+    name = "SSB" if table["SSB"].notna().any() else "mean_F"
+    change = 100 * (table[name] / last[name] - 1).sort_values(key=abs, na_position="last")
+    bars = Bars(np.arange(change.size), change, horizontal=True)
+    x = f"Change in the last {name.replace('_', ' ')} (%)"
+    doubts = [f"{row}: {doubt}" for row, doubt in table["doubt"].items() if doubt]
+    return Plot(
+        Panel("What the answer hangs on", [bars], x=x, y="", y_names=list(change.index)),
+        note="\n".join(["The sizes of these changes are assumed, and are no interval.", *doubts]),
+    )
 
 
 def F_at_age(analysis: Analysis) -> Plot:

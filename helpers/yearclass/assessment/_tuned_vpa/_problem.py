@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from yearclass._core.errors import InputError, as_ranges
 from yearclass._core.grid import Grid
+from yearclass._core.options import argument
 from yearclass._core.values import Flags, Floats, position_of
 from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Survey
 from yearclass.methods.vpa_matrix import MatrixResult, hang_on_borrowed_F, vpa_matrix
@@ -184,6 +185,6 @@ def _chosen_ages(free_ages: Sequence[int], grid: Grid, fished: Flags) -> Positio
     if (unfished := free[~fished[free]]).size:
         raise InputError(
             f"The last year has no catch at age {as_ranges(grid.ages[unfished])}, so F there "
-            "cannot be fitted. Leave it out of free_ages."
+            f"cannot be fitted. Leave it out of {argument('free_ages')}."
         )
     return free

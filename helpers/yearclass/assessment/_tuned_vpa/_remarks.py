@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from yearclass._core.errors import as_ranges
+from yearclass._core.errors import Doubt, as_ranges
 from yearclass._core.grid import Grid
 from yearclass._core.options import argument, option
 from yearclass._core.values import Floats
@@ -22,7 +22,10 @@ _MOST_LOG_F_SE = 0.7  # the 95% interval then runs from a quarter of F to four t
 def unused(problem: Problem, names: list[str]) -> Iterator[str]:
     for i, name in enumerate(names):
         if i not in problem.survey:
-            yield f"{name} was left out: it has no age with an index above 0 in two years of catch."
+            yield Doubt.of(
+                0,
+                f"{name} was left out: it has no age with an index above 0 in two years of catch.",
+            )
 
 
 def rules(grid: Grid, problem: Problem) -> Iterator[str]:
@@ -58,21 +61,29 @@ def doubts(grid: Grid, problem: Problem, log_F: Floats, converged: bool) -> Iter
         )
     if bound.any():
         yield (
-            f"The last year's F at age {as_ranges(ages[bound])} is at a bound of the search, "
-            f"{np.exp(problem.lowest[0, bound].min()):.1g} or {HIGHEST_F:g}, and is no estimate. "
-            "The surveys and the catches disagree about those year classes: look at the last "
-            "years' residuals."
+            Doubt.of(
+                5,
+                f"The last year's F at age {as_ranges(ages[bound])} is at a bound of the search, "
+                f"{np.exp(problem.lowest[0, bound].min()):.1g} or {HIGHEST_F:g}, and is no "
+                "estimate. The surveys and the catches disagree about those year classes: look at "
+                "the last years' residuals.",
+            )
         )
     if (huge := (log_F[0] > np.log(_HIGHEST_PLAUSIBLE_F)) & ~bound).any():
         yield (
-            f"The last year's F at age {as_ranges(ages[huge])} is above {_HIGHEST_PLAUSIBLE_F:g}, "
-            "so nearly all those fish would have been caught. More likely the surveys saw too few."
+            Doubt.of(
+                4,
+                f"The last year's F at age {as_ranges(ages[huge])} is above "
+                f"{_HIGHEST_PLAUSIBLE_F:g}, so nearly all those fish would have been caught.",
+            )
         )
     if (vague := (_log_F_se(problem, log_F) > _MOST_LOG_F_SE) & ~bound).any():
-        yield (
+        only_recruits = ages[vague].tolist() == [grid.ages[0]]
+        yield Doubt.of(
+            1 if only_recruits else 4,
             f"The surveys cannot determine the last year's F at age {as_ranges(ages[vague])}: a "
             "quarter of it, or four times it, would fit about as well. Do not rely on the last "
-            f"years' N. Fewer {argument('free_ages')}, or longer surveys, would help."
+            f"{'recruits' if only_recruits else 'N at those ages'}.",
         )
     yield from _doubts_of_old_ages(grid, problem, problem.vpa(log_F).F[0])
 
@@ -87,17 +98,23 @@ def _doubts_of_old_ages(grid: Grid, problem: Problem, F: Floats) -> Iterator[str
         step, error = steps.mean(), steps.std() / np.sqrt(steps.size)
         if abs(step) > 0.05 + 2 * error:
             yield (
-                f"F still {'rises' if step > 0 else 'falls'} from age {grid.ages[last_own - 1]} to "
-                f"age {grid.ages[last_own]}, but it is assumed to be level from there on. If it is "
-                f"not, N is too {'high' if step > 0 else 'low'} in every year."
+                Doubt.of(
+                    2,
+                    f"F still {'rises' if step > 0 else 'falls'} from age "
+                    f"{grid.ages[last_own - 1]} to age {grid.ages[last_own]}, but it is assumed "
+                    "to be level from there on.",
+                )
             )
     F = np.nan_to_num(F[-8:-3])
     oldest = problem.free[-1]
     own, older = F[:, oldest].sum(), F[:, oldest + 1 : oldest + 4]
     if older.size and own > 0 and not 0.5 < (ratio := older.mean(axis=1).sum() / own) < 2:
         yield (
-            f"Older fish are given the last F of age {grid.ages[oldest]}, but in earlier years "
-            f"their F was {ratio:.2g} times its. Their last N may be far out, and SSB with it."
+            Doubt.of(
+                3,
+                f"Older fish are given the last F of age {grid.ages[oldest]}, but in earlier years "
+                f"their F was {ratio:.2g} times its. Their last N may be far out, and SSB with it.",
+            )
         )
 
 

@@ -69,7 +69,7 @@ def tuned_vpa(
         The surveys whose last age holds all older fish too, if their labels do not say so, as a
         Lowestoft file's cannot. That age is left out, unless it is the catch's plus group too.
     oldest_ratio, ratio_ages : optional
-        As for `vpa_matrix`, if there is no plus group. Both are 1 unless given, so the oldest age
+        As for `vpa_matrix`. Both are 1 unless given, so the oldest age, or the plus group,
         takes the F of the age below. A mean of several may reach ages that are not fully caught,
         and surveys cannot correct that, since each age has its own q.
     progress : bool

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.alignment import marked_plus_age
-from yearclass._core.errors import InputError, as_ranges
+from yearclass._core.errors import Doubt, InputError, as_ranges
 from yearclass._core.grid import TABLE, Grid
 from yearclass._core.labels import labels_of
 from yearclass._core.options import option
@@ -74,8 +74,11 @@ class SurveyReader:
             return float(middle)
         if getattr(given, "attrs", {}).get("source"):
             self.doubts.append(
-                f"The file of {name} does not say when the survey took place, so 1 January is "
-                "assumed. " + way_out
+                Doubt.of(
+                    2,
+                    f"The file of {name} does not say when the survey took place, so 1 January is "
+                    "assumed. " + way_out,
+                )
             )
         return float(start + end) / 2
 
@@ -83,7 +86,7 @@ class SurveyReader:
         grid = self._grid
         labels = labels_of(name, table)
         if len(labels) == 2 and labels[1].values == (-1,):
-            self.doubts.append(f"{name} is not split by age, and was left out.")
+            self.doubts.append(Doubt.of(1, f"{name} is not split by age, and was left out."))
             return None
         if len(labels) < 2 or labels[1].kind == "position":
             shape = as_floats(name, table).shape
@@ -136,9 +139,8 @@ class SurveyReader:
                 f"{values[bad][0]:g}. Give an index of 0 or more, or NaN where there is none."
             )
         if (zeros := (values == 0).reshape(-1, *values.shape[-2:]).any(axis=0)).any():
-            self.doubts.append(
-                f"{name} has {zeros.sum()} zero(s), at age "
-                f"{as_ranges(self._grid.ages[zeros.any(axis=0)])}. A zero has no logarithm, so "
-                "they were left out, which makes scarce year classes look a little stronger."
+            ages = as_ranges(self._grid.ages[zeros.any(axis=0)])
+            self.notes.append(
+                f"{name} has {zeros.sum()} zero(s) at age {ages}, which were left out."
             )
         return np.log(np.where(values > 0, values, np.nan))

@@ -81,13 +81,13 @@ def ratio_F_of_one(
 
 
 def accumulating_F(
-    C: Floats, M: Floats, F_last: Floats, borrowed_times: Floats | float
+    C: Floats, M: Floats, F_last: Floats, plus_ratio: float, borrowed_times: Floats | float
 ) -> tuple[Floats, Flags]:
-    """For the last true age and the plus group [2, year, replicate], their shared F by year.
+    """For the last true age and the plus group [2, year, replicate], the first one's F by year.
 
-    It is the F at which their survivors are next year's plus group. Where zeros or gaps leave none,
-    the next year's F is borrowed, and flagged. Newton's method solves for ln F in all years at
-    once.
+    With `plus_ratio` times it in the plus group, their survivors are next year's plus group. Where
+    zeros or gaps leave no such F, the next year's is borrowed, and flagged. Newton's method solves
+    for ln F in all years at once.
     """
     decline = np.log(C[:, :-1].sum(axis=0) / C[1, 1:]) - M[1, :-1]
     solvable = np.isfinite(decline + M[0, :-1] + M[1, 1:])
@@ -95,7 +95,7 @@ def accumulating_F(
     log_F[-1] = np.log(F_last)
     log_F[:-1] = np.where(solvable, np.log(np.clip(decline, 0.05, 5)), log_F[-1])
     for _ in range(_MOST_STEPS):
-        F = np.exp(log_F)
+        F = np.multiply.outer([1, plus_ratio], np.exp(log_F))
         Z = F + M
         growth = np.expm1(Z)
         survivors = C * Z / (F * growth)
@@ -105,7 +105,7 @@ def accumulating_F(
         excess = np.log(total / survivors[1, 1:]) - Z[1, 1:]
         step = _solve_backwards(
             np.where(solvable, excess / slope, log_F[1:] + np.log(borrowed_times) - log_F[:-1]),
-            np.where(solvable, (fall[1] - F)[1:] / slope, 1),
+            np.where(solvable, (fall - F)[1, 1:] / slope, 1),
         )
         # Above F = 1 survivors fall ever faster with ln F, so a full step up would overshoot.
         log_F[:-1] = np.minimum(log_F[:-1] + step, np.maximum(log_F[:-1], 0) + 0.7)

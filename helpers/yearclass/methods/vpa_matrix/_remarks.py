@@ -22,6 +22,7 @@ def what_was_done(
     restarted: Flags,
     borrowed: Flags,
     plus_group: bool | str,
+    plus_ratio: float,
 ) -> Iterator[str]:
     if years < grid.years.size:
         yield f"There is no catch after {grid.years[years - 1]}, so that is the last year."
@@ -31,7 +32,8 @@ def what_was_done(
             if plus_group == "accumulate"
             else "and its N comes from its own catch"
         )
-        yield f"Age {grid.ages[-1]} is a plus group. It shares the F of age {grid.ages[-2]}, {how}."
+        has = "shares" if plus_ratio == 1 else f"has {plus_ratio:g} times"
+        yield f"Age {grid.ages[-1]} is a plus group. It {has} the F of age {grid.ages[-2]}, {how}."
     born = grid.years[:years, None] - grid.ages
     if restarted.any():
         yield (

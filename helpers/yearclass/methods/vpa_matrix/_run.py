@@ -11,7 +11,7 @@ from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasibl
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.inputs import Inputs
-from yearclass._core.options import option
+from yearclass._core.options import argument, option
 from yearclass._core.values import Flags, Floats, common_shape, counting_number, one_number
 from yearclass.methods.vpa_matrix._oldest_F import Ratio, accumulating_F
 from yearclass.methods.vpa_matrix._remarks import catch_warnings, fit_warnings, what_was_done
@@ -29,6 +29,7 @@ class _Rules:
     pope: bool
     ratio: Ratio | None
     plus_group: PlusGroup
+    plus_ratio: float
     borrowed_times: float = 1.0
 
 
@@ -65,6 +66,7 @@ def vpa_matrix(
         A plus group shares the F of the age below it. With True, its N comes from its own catch.
         With "accumulate", their F is solved so that their survivors are next year's plus group.
         Only the last year's terminal F is then used, and that F is exact under either `method`.
+        `oldest_ratio` is then the plus group's F over that of the age below it.
     method : {"exact", "pope"}
         The step of `vpa`, or that of `pope`.
     first_year, first_age : int, optional
@@ -150,7 +152,9 @@ def vpa_matrix(
     marks = checks.finish_values()
     unknown = np.isnan(N[..., :years, :]) & marks["feasible"][..., None, None]
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
-    notes = tuple(what_was_done(grid, C, unknown, years, restarted, borrowed, plus_group))
+    notes = tuple(
+        what_was_done(grid, C, unknown, years, restarted, borrowed, plus_group, rules.plus_ratio)
+    )
     guessed = F_oldest_age is None or plus_group == "accumulate"
     doubts = list(catch_warnings(grid, C[..., :years, :], bool(plus_group), guessed))
     if on_infeasible == "raise":  # of replicates, the first stands for all
@@ -200,16 +204,25 @@ def _rules(
         raise InputError(f'method is {method!r}. Choose "exact" or "pope".')
     if np.ndim(plus_group) or plus_group not in (False, True, "accumulate"):
         raise InputError(f'plus_group is {plus_group!r}. Choose False, True or "accumulate".')
-    if (factor is not None or ages is not None) and (not by_ratio or plus_group == "accumulate"):
+    accumulates = plus_group == "accumulate"
+    if (factor is not None and not by_ratio) or (
+        ages is not None and (accumulates or not by_ratio)
+    ):
         raise InputError(
-            'F_oldest_age and plus_group="accumulate" each settle the oldest F, so oldest_ratio '
-            "and ratio_ages would be ignored. Give one or the other."
+            f"{'oldest_ratio' if ages is None else 'ratio_ages'} would be ignored, since "
+            f"{'the plus group' if by_ratio else 'F_oldest_age'} settles the oldest F. Leave it "
+            "out."
         )
     ratio = Ratio(
-        one_number("oldest_ratio", 1 if factor is None else factor, above=0),
+        one_number(argument("oldest_ratio"), 1 if factor is None else factor, above=0),
         counting_number("ratio_ages", 3 if ages is None else ages),
     )
-    return _Rules(method == "pope", ratio if by_ratio else None, plus_group)
+    return _Rules(
+        method == "pope",
+        ratio if by_ratio else None,
+        plus_group,
+        ratio.factor if accumulates else 1,
+    )
 
 
 def _years_to_last_catch(C: Floats) -> int:
@@ -285,7 +298,7 @@ def _solve(
             gap = np.isnan(C[-2:]).any(axis=0) | (C == 0).all(axis=0)
             times = np.where(gap[:-1] | gap[1:], rules.borrowed_times, 1)
         F_oldest, sweep.borrowed = accumulating_F(
-            C[-2:], M[-2:], F_last[-2] if rules.ratio else F_oldest[-1], times
+            C[-2:], M[-2:], F_last[-2] if rules.ratio else F_oldest[-1], rules.plus_ratio, times
         )
         sweep.with_values(F_oldest)
     elif rules.ratio:
@@ -294,7 +307,7 @@ def _solve(
         sweep.with_values(F_oldest)
     if not rules.plus_group:
         return sweep.N, sweep.F, sweep.starts, sweep.borrowed
-    N_plus, F_plus = plus_group_from_catch(C, M, F_oldest, sweep)
+    N_plus, F_plus = plus_group_from_catch(C, M, rules.plus_ratio * F_oldest, sweep)
     return (
         np.concatenate([sweep.N, [N_plus]]),
         np.concatenate([sweep.F, [F_plus]]),

@@ -30,15 +30,16 @@ class Model:
         (years, ages), free = C.shape, flat_from + 1
         self.C, self._M, self._plus_group, self._width = C, M.ravel(), plus_group, ages + free
         # An age or a year with nothing but zeros was not fished. Any other zero counts as missing.
-        self._fished = ~((C == 0).all(axis=0) | (C == 0).all(axis=1, keepdims=True)).ravel()
+        self._fished = ((np.nanmax(C, 0, initial=-1) != 0) & (C != 0).any(axis=1)[:, None]).ravel()
         logs = np.array([survey.log_index.ravel() for survey in surveys.values()])
         self.survey, self.seen = np.nonzero(np.isfinite(logs))
         self._log_index, self._caught = logs[self.survey, self.seen], np.flatnonzero(C > 0)
         self._timing = np.array([survey.timing for survey in surveys.values()])[self.survey]
         series = np.unique(self.survey * ages + self.seen % ages, return_inverse=True)[1]
+        self._sources, self._series = [*surveys, "catch"], series.max() + 1
 
         # Each of these matrices picks or combines unknowns, as ln N = self.N @ x does.
-        pick = sparse.eye_array(years * self._width + series.max() + 1, format="csr")
+        pick = sparse.eye_array(years * self._width + self._series, format="csr")
         place = np.arange(years * self._width).reshape(years, -1)
         self.N = pick[place[:, :ages].ravel()]
         self.F = pick[place[:, ages + np.minimum(np.arange(ages), flat_from)].ravel()]
@@ -64,13 +65,23 @@ class Model:
         ]
         self._group, self.groups = pd.factorize(np.concatenate(names))
 
-    def rates(self, x: Floats) -> Floats:
-        """F, for each cell."""
-        return np.asarray(np.exp(self.F @ x) * self._fished)
+    def N_and_F(self, x: Floats) -> tuple[Floats, Floats]:
+        """By cell. Any further axis of x is kept."""
+        return np.exp(self.N @ x), (np.exp(self.F @ x).T * self._fished).T
+
+    def each_unknown_in_all_years(self) -> Floats:
+        return np.pad(np.tile(np.eye(self._width), (len(self.C), 1)), [(0, self._series), (0, 0)])
+
+    def misses(self, x: Floats) -> dict[str, Floats]:
+        """ln(observed / fitted) [year, age], for each survey and the catch."""
+        tables = np.full((len(self._sources), self.C.size), np.nan)
+        source = np.r_[self.survey, np.full(self._caught.size, -1)]
+        tables[source, np.r_[self.seen, self._caught]] = -self.residuals(x, False)[0][: source.size]
+        return dict(zip(self._sources, tables.reshape(-1, *self.C.shape), strict=True))
 
     def residuals(self, x: Floats, with_slopes: bool = True) -> tuple[Floats, Any]:
         """The model's values less the observed or expected ones, and their sparse Jacobian."""
-        log_N, F, M = self.N @ x, self.rates(x), self._M
+        log_N, F, M = self.N @ x, self.N_and_F(x)[1], self._M
         Z, caught, seen, older = F + M, self._caught, self.seen, self._older
         ages = self.C.shape[1]
         # A cell is fed by the age below in the year before, and a plus group by itself too.
