@@ -18,6 +18,7 @@ ANSWERS = {
     "06": [8, 68, "M", "about 11% low", 9000],
     "07": [2.9, 45, 4],
     "08": [2.05, 0.7, 0.3, 31],
+    "09": [115, 0.42, 0.3, 30],
 }
 # These change nothing until another control has moved.
 NEEDS_ANOTHER_CONTROL = {
