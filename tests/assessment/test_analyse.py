@@ -16,7 +16,7 @@ def quietly(stock, **options):
     """The analysis, once it is known to keep every warning that it gave."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        analysis = yc.analyse(stock, **{"plus_group": True} | options)
+        analysis = yc.analyse(stock, **{"plus_group": True, "second_opinion": False} | options)
     assert tuple(str(warning.message) for warning in caught) == analysis.warnings
     return analysis
 

@@ -9,12 +9,16 @@ import explorers  # noqa: E402
 import live_site  # noqa: E402
 import numerics  # noqa: E402
 import reading  # noqa: E402
+import second_opinion  # noqa: E402
 import tuning  # noqa: E402
 
 PARTS = {
     "vpa": numerics.matrix_vpa,
     "bootstrap": tuning.bootstrap,
     "accuracy": tuning.accuracy,
+    "models": second_opinion.against_truths,
+    "stocks": second_opinion.against_published,
+    "state-space": second_opinion.speed,
     "scaling": numerics.scaling,
     "cohorts": numerics.recompute_against_draw,
     "reading": reading.long_files,

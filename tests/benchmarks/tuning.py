@@ -63,7 +63,12 @@ def accuracy(stocks=200):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", yc.InputWarning)
                 run = yc.analyse(
-                    truth.stock(), plus_group=True, mean_F_ages=(3, 5), replicates=200, seed=seed
+                    truth.stock(),
+                    plus_group=True,
+                    mean_F_ages=(3, 5),
+                    replicates=200,
+                    seed=seed,
+                    second_opinion=False,
                 )
                 bounds = run.intervals
             true = dict(zip(names, (truth.SSB, truth.F[:, 2], truth.N[:, 0]), strict=True))
@@ -74,7 +79,7 @@ def accuracy(stocks=200):
                     for name, i in [*((name, -1) for name in names), ("SSB", -11)]
                 ]
             )
-            warned.append("bias is large" in run.settings["warnings"])
+            warned.append("bias is large" in run.settings["warnings"] + run.settings["notes"])
         *shares, earlier = np.mean(covered, axis=0)
         scores = zip(np.mean(ratios, axis=0) - 1, shares, strict=True)
         cells = (text for bias, share in scores for text in (f"{bias:+.0%}", f"{share:.0%}"))

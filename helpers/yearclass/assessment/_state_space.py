@@ -20,7 +20,7 @@ from yearclass.files.stock import Stock
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
 _NUDGE = 1e-6
-_MUCH_UNSEEN, _MUCH_SHARED = 0.3, 0.4  # shares of SSB, and of a survey's variance
+_MUCH_UNSEEN, _MUCH_SHARED = 0.3, 0.3  # shares of SSB, and of a survey's variance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +77,8 @@ def state_space(
     >>> print(yc.state_space(stock, plus_group=False).F[-1].round(1))
     [0.1 0.3 0.4 0.4 0.4]
     """
-    catch, natural, plus = catch_and_M(stock, M, plus_group, settings := {})
+    settings: dict[str, Any] = {}
+    catch, natural, plus = catch_and_M(stock, M, plus_group, settings)
     with collected_warnings():  # this run is for its errors, which name a bad value's place
         vpa_matrix(catch, natural, 0.5, plus_group=plus)
     last, own_grid = int(catch.index[(catch > 0).any(axis="columns")][-1]), catch_grid(catch)[0]
@@ -134,10 +135,10 @@ def _intervals(
     summary: pd.DataFrame, nudged: Mapping[str, Floats], covariance: Covariance, size: int
 ) -> pd.DataFrame:
     """By the delta method, on the log scale. A year's results hang on its own unknowns alone."""
-    bounds = {}
+    bounds: dict[str, pd.Series] = {}
     for name, values in nudged.items():
         slopes = (pd.DataFrame(values.T, summary.index).div(summary[name], axis=0) - 1) / _NUDGE
-        rows = sparse.csr_array(sparse.block_diag(slopes.fillna(0).to_numpy()[:, None]))
+        rows: Any = sparse.csr_array(sparse.block_diag(slopes.fillna(0).to_numpy()[:, None]))
         rows.resize(len(summary), size)
         factor = np.exp(1.96 * np.sqrt(covariance.of(rows)))
         bounds |= {f"{name}_low": summary[name] / factor, f"{name}_high": summary[name] * factor}
@@ -158,17 +159,22 @@ def _doubts(
                 f"No survey sees ages above {seen}, which make {share:.0%} of the state-space "
                 "model's last SSB. Their number rests on the F that is assumed for them.",
             )
-    for name, table in residuals.items():
-        # An analysis of variance: how much of the scatter do the ages of one year share?
-        counts, years = table.count(axis="columns"), table.dropna(how="all").shape[0]
-        if name != "catch" and years > 4 and (freedom := counts.sum() - years) > years:
-            ratio = (counts * table.mean(axis="columns") ** 2).sum() / years
-            ratio /= max((table.var(axis="columns") * (counts - 1)).sum() / freedom, 0.05**2)
-            shared = (ratio - 1) / (ratio - 1 + counts.sum() / years)
-            if shared > _MUCH_SHARED and fdtrc(years, freedom, ratio) < 0.01:
-                yield Doubt.of(
-                    6,
-                    f"The ages of {name} err together by year ({shared:.0%} of their scatter). "
-                    "Both models take them as separate evidence, so one odd year can sway the "
-                    "result.",
-                )
+    shares = {name: _shared_by_year(x) for name, x in residuals.items() if name != "catch"}
+    if listed := [f"{name} ({x:.0%})" for name, x in shares.items() if x > _MUCH_SHARED]:
+        yield Doubt.of(
+            4,
+            "A survey's ages err together by year, so one odd year can sway both models. This "
+            f"makes up much of the scatter in {' and '.join(listed)}.",
+        )
+
+
+def _shared_by_year(residuals: pd.DataFrame) -> float:
+    """By an analysis of variance. It is 0 if chance could explain it."""
+    counts, years = residuals.count(axis="columns"), len(residuals.dropna(how="all"))
+    if years < 5 or (freedom := counts.sum() - years) <= years:
+        return 0
+    between = (counts * residuals.mean(axis="columns") ** 2).sum() / years
+    within = (residuals.var(axis="columns") * (counts - 1)).sum() / freedom
+    if fdtrc(years, freedom, ratio := between / max(within, 0.05**2)) > 0.01:
+        return 0
+    return float((ratio - 1) / (ratio - 1 + counts.sum() / years))

@@ -41,9 +41,9 @@ class Model:
         # Each of these matrices picks or combines unknowns, as ln N = self.N @ x does.
         pick = sparse.eye_array(years * self._width + self._series, format="csr")
         place = np.arange(years * self._width).reshape(years, -1)
-        self.N = pick[place[:, :ages].ravel()]
-        self.F = pick[place[:, ages + np.minimum(np.arange(ages), flat_from)].ravel()]
-        self._q = pick[place.size + series]
+        self.N: Any = pick[place[:, :ages].ravel()]
+        self.F: Any = pick[place[:, ages + np.minimum(np.arange(ages), flat_from)].ravel()]
+        self._q: Any = pick[place.size + series]
         step = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(years - 1, years))
         own_F = pick[place[:, ages:].ravel()]
         self._steps = sparse.vstack(
@@ -170,7 +170,7 @@ class Covariance:
             near[y, :, -w:] = gain @ near[(y + 1) % years, :, w:-w]
             near[y, :, w:-w] = own[y] + near[y, :, -w:] @ gain.T
         near[..., -w:] *= 2  # for the blocks below the diagonal too
-        upper = sparse.block_diag(near[..., w:-w], "csr")
+        upper: Any = sparse.block_diag(near[..., w:-w], "csr")
         upper += sparse.block_diag([np.zeros((0, w)), *near[:-1, :, -w:], np.zeros((w, 0))], "csr")
         inside = rows[:, : years * w]
         border = self.times(np.eye(size, size - years * w, -years * w))

@@ -35,44 +35,45 @@ def data_warnings(
             years = summary.index[lacking]
             gaps = {table: x.loc[years].isna() for table, x in biology.items()}
             blank = [f"{table} {_place(x)}" for table, x in gaps.items() if x.any(axis=None)]
-            yield (
+            yield Doubt.of(
+                9 if name == "SSB" and lacking.iloc[-1] else 1,
                 f"There is no {name} in {as_ranges(years)}, because the biology has gaps there: "
-                f"{'; '.join(blank)}. Fill them in, with 0 where that is meant."
+                f"{'; '.join(blank)}. Fill them in, with 0 where that is meant.",
             )
     if not counted.iloc[-1] and summary.iloc[-1].isna().any():
-        yield f"Some results for the last year are unknown, for lack of catch. {gaps_in(summary)}"
+        yield Doubt.of(
+            9 if summary.filter(["SSB", "mean_F"]).iloc[-1].isna().any() else 1,
+            f"Some results for the last year are unknown, for lack of catch. {gaps_in(summary)}",
+        )
 
     moves = grid.frame(hang_on_borrowed_F(fit.C, fit.M, **oldest), None).loc[summary.index]
     if (hanging := moves.loc[:, ages[0] : ages[1]].mean(axis="columns") > _MATERIAL).any():
-        yield (
-            Doubt.of(
-                2,
-                f"The results for {as_ranges(summary.index[hanging])} rest on an F borrowed from a "
-                "later year, across a gap in the catch. They are far out if F was different "
-                "then.",
-            )
+        yield Doubt.of(
+            2,
+            f"The results for {as_ranges(summary.index[hanging])} rest on an F borrowed from a "
+            "later year, across a gap in the catch. They are far out if F was different "
+            "then.",
         )
 
     shares = C.div(C.sum(axis="columns"), axis="index")
     matters = (shares.median() > _COMMON_SHARE) & plus_group & (C.columns == C.columns[-1])
     matters |= (fit.ages >= ages[0]) & (fit.ages <= ages[1])
     if (zeros := (shares == 0) & matters).any(axis=None):
-        yield (
-            Doubt.of(
-                1,
-                f"The catch is 0 {_place(zeros)}, though that age is usually common. Mean F "
-                "counts a zero as no fishing, and a plus group as no fish. If it was only not "
-                "sampled, put in an estimate.",
-            )
+        yield Doubt.of(
+            1,
+            f"The catch is 0 {_place(zeros)}, though that age is usually common. Mean F "
+            "counts a zero as no fishing, and a plus group as no fish. If it was only not "
+            "sampled, put in an estimate.",
         )
     if (weight := biology.get("weight")) is not None:
         usual = N * weight.where(weight > 0).mean()
         lost = usual.where(weight.loc[summary.index] == 0, 0)
         material = lost.sum(axis="columns") > 5 * _COMMON_SHARE * usual.sum(axis="columns")
         if material.any():
-            yield (
+            yield Doubt.of(
+                5,
                 f"The stock weight is 0 {_place(lost[material] > 0)}, so those fish add nothing to "
-                "biomass or SSB. If they were not weighed, put in a usual weight."
+                "biomass or SSB. If they were not weighed, put in a usual weight.",
             )
 
 

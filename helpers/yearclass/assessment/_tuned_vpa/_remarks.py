@@ -60,22 +60,18 @@ def doubts(grid: Grid, problem: Problem, log_F: Floats, converged: bool) -> Iter
             f"fewer {argument('free_ages')}."
         )
     if bound.any():
-        yield (
-            Doubt.of(
-                5,
-                f"The last year's F at age {as_ranges(ages[bound])} is at a bound of the search, "
-                f"{np.exp(problem.lowest[0, bound].min()):.1g} or {HIGHEST_F:g}, and is no "
-                "estimate. The surveys and the catches disagree about those year classes: look at "
-                "the last years' residuals.",
-            )
+        yield Doubt.of(
+            5,
+            f"The last year's F at age {as_ranges(ages[bound])} is at a bound of the search, "
+            f"{np.exp(problem.lowest[0, bound].min()):.1g} or {HIGHEST_F:g}, and is no "
+            "estimate. The surveys and the catches disagree about those year classes: look at "
+            "the last years' residuals.",
         )
     if (huge := (log_F[0] > np.log(_HIGHEST_PLAUSIBLE_F)) & ~bound).any():
-        yield (
-            Doubt.of(
-                4,
-                f"The last year's F at age {as_ranges(ages[huge])} is above "
-                f"{_HIGHEST_PLAUSIBLE_F:g}, so nearly all those fish would have been caught.",
-            )
+        yield Doubt.of(
+            4,
+            f"The last year's F at age {as_ranges(ages[huge])} is above "
+            f"{_HIGHEST_PLAUSIBLE_F:g}, so nearly all those fish would have been caught.",
         )
     if (vague := (_log_F_se(problem, log_F) > _MOST_LOG_F_SE) & ~bound).any():
         only_recruits = ages[vague].tolist() == [grid.ages[0]]
@@ -97,24 +93,20 @@ def _doubts_of_old_ages(grid: Grid, problem: Problem, F: Floats) -> Iterator[str
     if last_own > 2 and steps.size > 4 and problem.oldest["oldest_ratio"] is None:
         step, error = steps.mean(), steps.std() / np.sqrt(steps.size)
         if abs(step) > 0.05 + 2 * error:
-            yield (
-                Doubt.of(
-                    2,
-                    f"F still {'rises' if step > 0 else 'falls'} from age "
-                    f"{grid.ages[last_own - 1]} to age {grid.ages[last_own]}, but it is assumed "
-                    "to be level from there on.",
-                )
+            yield Doubt.of(
+                2,
+                f"F still {'rises' if step > 0 else 'falls'} from age "
+                f"{grid.ages[last_own - 1]} to age {grid.ages[last_own]}, but it is assumed "
+                "to be level from there on.",
             )
     F = np.nan_to_num(F[-8:-3])
     oldest = problem.free[-1]
     own, older = F[:, oldest].sum(), F[:, oldest + 1 : oldest + 4]
     if older.size and own > 0 and not 0.5 < (ratio := older.mean(axis=1).sum() / own) < 2:
-        yield (
-            Doubt.of(
-                3,
-                f"Older fish are given the last F of age {grid.ages[oldest]}, but in earlier years "
-                f"their F was {ratio:.2g} times its. Their last N may be far out, and SSB with it.",
-            )
+        yield Doubt.of(
+            3,
+            f"Older fish are given the last F of age {grid.ages[oldest]}, but in earlier years "
+            f"their F was {ratio:.2g} times its. Their last N may be far out, and SSB with it.",
         )
 
 

@@ -1,0 +1,130 @@
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import sparse
+
+import yearclass as yc
+from assessed import simulate, varied_stock
+from yearclass._core.grid import catch_grid
+from yearclass.assessment import _state_space_model
+from yearclass.assessment._state_space_model import Covariance, Model
+from yearclass.assessment._tuned_vpa._surveys import SurveyReader
+
+pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
+SETTINGS = {"plus_group": True, "mean_F_ages": (3, 6)}
+
+
+def said(stock, **options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yc.state_space(stock, **SETTINGS | options)
+    return " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("plus_group", [True, False])
+def test_slopes_and_variances_agree_with_differences_and_a_dense_inverse(plus_group):
+    stock, _ = varied_stock(0)
+    grid, C = catch_grid(stock.catch.iloc[:12])
+    reader = SurveyReader(grid, grid.years[-1], plus_group, ())
+    model = Model(C, np.full(C.shape, 0.2), reader.read(stock.fleets, 0.4), plus_group, 4)
+    x = model.fit()[0]
+    residuals, slopes = model.residuals(x)
+    nudged = [model.residuals(x + 1e-7 * unit, False)[0] for unit in np.eye(x.size)]
+    assert_allclose(slopes.toarray().T, (nudged - residuals) / 1e-7, atol=1e-5)
+    dense = slopes.toarray()
+    leverage = np.diag(dense @ np.linalg.solve(dense.T @ dense, dense.T))
+    covariance = Covariance(sparse.csr_array(slopes.T @ slopes), 12, C.shape[1] + 5)
+    assert_allclose(covariance.of(slopes), leverage, atol=1e-8)
+
+
+def test_data_without_noise_give_back_the_truth():
+    truth = simulate()
+    fit = yc.state_space(truth.stock(), plus_group=True)
+    assert fit.converged
+    assert_allclose(fit.summary["SSB"], truth.SSB, rtol=0.04)
+    assert_allclose(fit.N, truth.N, rtol=0.08)
+
+
+def test_it_beats_the_vpa_on_noisy_catches_and_finds_the_size_of_the_noise():
+    errors, covered, sds = [], [], []
+    for seed in range(20):
+        stock, truth = varied_stock(seed)
+        run, true = yc.analyse(stock, **SETTINGS, retrospective_years=0), truth["SSB"]
+        second = run.second_opinion
+        errors.append([x.summary["SSB"].iloc[-1] / true.iloc[-1] - 1 for x in (run, second)])
+        covered.append(true.between(*(second.intervals[f"SSB_{x}"] for x in ("low", "high"))))
+        sds.append(second.sd[["catch", "index trawl"]])
+    of_vpa, of_model = np.abs(errors).mean(axis=0)
+    assert of_model < of_vpa and 0.9 <= pd.concat(covered).mean() < 1
+    # Some of the catch's noise passes for changes in F and survival, so its SD comes out low.
+    assert_allclose(np.mean(sds, axis=0), [0.25, 0.4], atol=0.04)
+
+
+def test_the_vpa_sees_a_sudden_closure_better():
+    ratios = []
+    for seed in range(5):
+        stock, truth = varied_stock(seed, last_F=0.1)
+        run = yc.analyse(stock, **SETTINGS, retrospective_years=0)
+        found = [x.summary["mean_F"].iloc[-1] for x in (run, run.second_opinion)]
+        ratios.append(found / truth["mean_F"].iloc[-1])
+    of_vpa, of_model = np.abs(np.log(ratios)).mean(axis=0)
+    assert of_vpa < of_model
+
+
+def test_missing_catches_are_bridged():
+    stock, truth = varied_stock(3)
+    catch = stock.catch.copy()
+    catch.iloc[10], catch.iloc[14, 2:5] = np.nan, np.nan
+    fit = yc.state_space(replace(stock, catch=catch), **SETTINGS)
+    assert fit.residuals["catch"].iloc[10].isna().all()
+    assert_allclose(fit.summary["SSB"].iloc[8:16], truth["SSB"].iloc[8:16], rtol=0.25)
+
+
+def test_a_survey_after_the_last_catch_is_used():
+    stock, _ = varied_stock(4)
+    short, survey = replace(stock, catch=stock.catch.iloc[:-1]), stock.fleets["trawl"]
+    doubled = survey.mul(np.where(survey.index == survey.index[-1], 2, 1), axis="index")
+    usual, high = (
+        yc.state_space(replace(short, fleets={"trawl": x}), **SETTINGS).summary["SSB"]
+        for x in (survey, doubled)
+    )
+    assert usual.index.equals(short.catch.index) and high.iloc[-1] > 1.1 * usual.iloc[-1]
+
+
+def test_units_change_nothing_but_the_scale():
+    stock, _ = varied_stock(5)
+    other = replace(stock, catch=stock.catch / 1000, fleets={"trawl": stock.fleets["trawl"] * 1e6})
+    first, second = (yc.state_space(x, **SETTINGS) for x in (stock, other))
+    assert_allclose([second.N * 1000, second.F], [first.N, first.F], rtol=1e-4)
+
+
+def test_it_warns_of_unseen_fish_shared_errors_and_a_fit_that_did_not_settle(monkeypatch):
+    sound, _ = varied_stock(6)
+    assert not said(sound)
+    assert "No survey sees ages above 3" in said(varied_stock(6, oldest_seen=3)[0])
+    assert "err together" in said(varied_stock(6, shared_sd=0.5)[0])
+    monkeypatch.setattr(_state_space_model, "_MOST_ROUNDS", 2)
+    assert "did not converge" in said(sound)
+
+
+def test_no_survey_is_an_error_alone_and_no_opinion_in_an_analysis():
+    stock = replace(varied_stock(0)[0], fleets={})
+    with pytest.raises(yc.InputError, match="needs .* a survey"):
+        yc.state_space(stock, plus_group=True)
+    assert yc.analyse(stock, plus_group=True).second_opinion is None
+
+
+def test_sixteen_real_stocks_are_near_their_published_results_and_sam(shared):
+    errors, folder = [], shared / "more-stocks"
+    for row in pd.read_csv(folder / "stocks.csv").itertuples():
+        ages = tuple(map(int, row.mean_F_ages.split("-")))
+        stock = yc.read_stock(folder / row.stock)
+        fit = yc.state_space(stock, plus_group=row.plus_group == "yes", mean_F_ages=ages)
+        last = fit.summary.iloc[-1]
+        theirs = pd.read_csv(folder / row.stock / "published.csv", index_col="year").loc[last.name]
+        errors.append([*(last / theirs)[["SSB", "mean_F"]], last["SSB"] / row.sam_SSB])
+        assert fit.converged
+    assert (np.nanmedian(np.abs(np.subtract(errors, 1)), axis=0) <= [0.17, 0.15, 0.1]).all()
