@@ -22,6 +22,7 @@ _SERVERS = {
     "lab": "copy the lessons to DIR and open them in JupyterLab",
     "app": "copy the lessons to DIR and serve them with their code hidden",
 }
+_YES_OR_NO = argparse.BooleanOptionalAction
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,36 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     ours, for_server = _split(list(sys.argv[1:] if arguments is None else arguments))
     options = _parser().parse_args(ours)
     try:
-        if options.command == "report":
-            commands.report(
-                options.paper,
-                html=options.html,
-                csv=options.csv,
-                json=options.json,
-                overwrite=options.overwrite,
-                source=options.source,
-                reading={x: getattr(options, x) for x in ("sheet", "decimal", "encoding")},
-            )
-        elif options.command == "analyse":
-            given = {name: x for name, x in vars(options).items() if x is not None}
-            analysis.run(
-                options.PATH,
-                reading={name: given[name] for name in analysis.READING if name in given},
-                choices={name: given[name] for name in analysis.CHOICES if name in given},
-                html=options.html,
-                tables=options.tables,
-                overwrite=options.overwrite,
-            )
-        elif options.command == "export":
-            commands.export(
-                options.source,
-                options.DIR,
-                solutions=options.solutions,
-                live=options.live,
-                overwrite=options.overwrite,
-            )
-        else:
-            commands.serve(options.command, options.DIR, for_server, copy_only=options.copy_only)
+        _run(options, for_server)
     except BrokenPipeError:  # as in `yearclass report | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
@@ -66,6 +38,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"yearclass: {error}{advice}", file=sys.stderr)
         return 1
     return 0
+
+
+def _run(options: argparse.Namespace, for_server: list[str]) -> None:
+    """Each option's `dest` is the name of the command's own argument."""
+    given = dict(vars(options))
+    command = given.pop("command")
+    if command == "report":
+        reading = {name: given.pop(name) for name in ("sheet", "decimal", "encoding")}
+        commands.report(**given, reading=reading)
+    elif command == "analyse":
+        reading = {x: given[x] for x in analysis.READING if given.get(x) is not None}
+        choices = {x: given[x] for x in analysis.CHOICES if given.get(x) is not None}
+        output = {x: given[x] for x in ("html", "tables", "overwrite")}
+        analysis.run(options.PATH, reading=reading, choices=choices, **output)
+    elif command == "export":
+        commands.export(folder=given.pop("DIR"), **given)
+    else:
+        commands.serve(command, options.DIR, for_server, copy_only=options.copy_only)
 
 
 def _print_any_character() -> None:
@@ -90,20 +80,11 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="yearclass", description="Lessons on fish mortality.")
     parser.add_argument("--version", action="version", version=f"yearclass {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True)
+    epilog = "Further arguments go to the server, as in --port 9000."
+    folder = Path("yearclass-lessons")
     for name, summary in _SERVERS.items():
-        server = subparsers.add_parser(
-            name,
-            help=summary,
-            description=summary,
-            epilog="Further arguments go to the server, as in --port 9000.",
-        )
-        server.add_argument(
-            "DIR",
-            nargs="?",
-            type=Path,
-            default=Path("yearclass-lessons"),
-            help="default: yearclass-lessons",
-        )
+        server = subparsers.add_parser(name, help=summary, description=summary, epilog=epilog)
+        server.add_argument("DIR", nargs="?", type=Path, default=folder, help=f"default: {folder}")
         server.add_argument("--copy-only", action="store_true", help="start no server")
 
     summary = "recompute the papers and say which printed numbers and equations reproduce"
@@ -116,36 +97,21 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--html", metavar="FILE", type=Path, help="write one self-contained page")
     printed = report.add_mutually_exclusive_group()
     printed.add_argument("--json", action="store_true", help="print every claim as JSON")
-    printed.add_argument(
-        "--csv", metavar="FILE", nargs="?", const="-", help="print or write them as CSV"
-    )
+    summary = "print or write them as CSV"
+    printed.add_argument("--csv", metavar="FILE", nargs="?", const="-", help=summary)
 
     summary = "write the lessons to DIR as HTML that shows offline"
     export = subparsers.add_parser("export", help=summary, description=summary)
-    export.add_argument("DIR", type=Path)
-    export.add_argument(
-        "--live",
-        action="store_true",
-        help="run the lessons, so that the pages' explorers move and their quizzes check answers",
-    )
-    export.add_argument(
-        "--solutions",
-        action=argparse.BooleanOptionalAction,
-        default=False,
-        help="keep the exercises' solutions",
-    )
-    export.add_argument(
-        "--from",
-        dest="source",
-        metavar="FOLDER",
-        type=Path,
-        default=NOTEBOOKS,
-        help="export your own edited lessons",
-    )
+    add = export.add_argument
+    add("DIR", type=Path)
+    summary = "run the lessons, so that the pages' explorers move and their quizzes check answers"
+    add("--live", action="store_true", help=summary)
+    add("--solutions", action=_YES_OR_NO, default=False, help="keep the exercises' solutions")
+    summary = "export your own edited lessons"
+    add("--from", dest="source", metavar="FOLDER", type=Path, default=NOTEBOOKS, help=summary)
+    summary = "replace files that yearclass did not write"
     for command in (report, export):
-        command.add_argument(
-            "--overwrite", action="store_true", help="replace files that yearclass did not write"
-        )
+        command.add_argument("--overwrite", action="store_true", help=summary)
     _add_analyse(subparsers)
     return parser
 
@@ -153,41 +119,22 @@ def _parser() -> argparse.ArgumentParser:
 def _add_analyse(subparsers: Any) -> None:
     summary = "run a VPA of a stock, tuned to its surveys if it has any"
     command = subparsers.add_parser("analyse", help=summary, description=summary)
-    command.add_argument(
-        "PATH",
-        help="a folder, a Lowestoft index or a catch file; or a stock to download: "
-        + ", ".join(PUBLISHED_STOCKS),
-    )
+    summary = "a folder, a Lowestoft index or a catch file; or a stock to download: "
+    command.add_argument("PATH", help=summary + ", ".join(PUBLISHED_STOCKS))
     add = command.add_argument_group("results (printed, unless --html is given)").add_argument
     add("--html", metavar="FILE", type=Path, help="write one self-contained page")
     add("--tables", metavar="FILE", type=Path, help="save the tables, as .xlsx, .csv or .dat")
     add("--overwrite", action="store_true", help="replace files of the same name")
 
-    yes_or_no = argparse.BooleanOptionalAction
     add = command.add_argument_group("choices").add_argument
-    add("--plus-group", action=yes_or_no, help="whether the last age holds all older fish too")
-    add(
-        "--mean-f-ages",
-        dest="mean_F_ages",
-        nargs=2,
-        type=int,
-        metavar=("YOUNGEST", "OLDEST"),
-        help="default: as the fishing pattern suggests",
-    )
-    add(
-        "--terminal-f",
-        dest="F_terminal",
-        type=float,
-        metavar="F",
-        help="the last year's mean F, per year; surveys are then not used",
-    )
+    add("--plus-group", action=_YES_OR_NO, help="whether the last age holds all older fish too")
+    summary, ends = "default: as the fishing pattern suggests", ("YOUNGEST", "OLDEST")
+    add("--mean-f-ages", dest="mean_F_ages", nargs=2, type=int, metavar=ends, help=summary)
+    summary = "the last year's mean F, per year; surveys are then not used"
+    add("--terminal-f", dest="F_terminal", type=float, metavar="F", help=summary)
     add("--m", dest="M", metavar="M", help="natural mortality per year: a number, or a file")
-    add(
-        "--timing",
-        action=_Pairs,
-        metavar="SURVEY=SHARE",
-        help="the share of the year gone at that survey, such as trawl=0.5",
-    )
+    summary = "the share of the year gone at that survey, such as trawl=0.5"
+    add("--timing", action=_Pairs, metavar="SURVEY=SHARE", help=summary)
     add(
         "--survey-plus-group",
         dest="survey_plus_groups",
@@ -203,16 +150,12 @@ def _add_analyse(subparsers: Any) -> None:
     add("--seed", type=int, metavar="N", help="of the bootstrap (default: 0)")
 
     add = command.add_argument_group("reading").add_argument
-    add("--discards", action=yes_or_no, help="whether to add the discards to the catch")
+    add("--discards", action=_YES_OR_NO, help="whether to add the discards to the catch")
     _add_file_options(add)
     add("--column", help="the column that holds the values")
     add("--missing", action="append", metavar="CODE", help="a code for a missing value, such as -1")
-    add(
-        "--where",
-        action=_Pairs,
-        metavar="COLUMN=VALUE",
-        help="read only the rows with that value; repeat it for more values or columns",
-    )
+    summary = "read only the rows with that value; repeat it for more values or columns"
+    add("--where", action=_Pairs, metavar="COLUMN=VALUE", help=summary)
     add("--sum-over", action="append", metavar="COLUMN", help="add up the catch over this column")
     add("--count", action="store_true", default=None, help="each row of the catch is one fish")
 

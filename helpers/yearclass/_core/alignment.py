@@ -189,12 +189,8 @@ def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
     if len(own.values) == 1 < len(wanted) and own.values[0] == wanted[0] and not axis.in_matrix:
         warn(f"{name} has only {role} {wanted[0]}, and that value was used for every {role}.")
         return None
-    if (
-        axis.origin == "assumed"
-        and axis.in_matrix
-        and wanted[0] == 0
-        and set(wanted) < set(own.values)
-    ):
+    from_zero = axis.origin == "assumed" and axis.in_matrix and wanted[0] == 0
+    if from_zero and set(wanted) < set(own.values):
         axis = replace(axis, origin="labels")  # the catch's own numbering from 0 is all that fits
     if own.kind == role and axis.origin == "assumed":
         warn(

@@ -17,7 +17,6 @@ OnInfeasible = Literal["raise", "nan"]
 # Fewer than 1 fish in 100 would survive a year: more often a percentage typed for a rate.
 HIGHEST_PLAUSIBLE_M = 5.0
 
-
 _reasons_seen: ContextVar[list[Any] | None] = ContextVar("reasons_seen", default=None)
 
 
@@ -71,10 +70,8 @@ class InputChecks:
             raise InputError(message)
         fresh = bad.any(axis=-1) & self._feasible
         positions, which = np.unique(bad.argmax(axis=-1)[fresh], return_inverse=True)
-        reasons = np.array(
-            [reason.format(age=self._place(int(i))) for i in positions], dtype=object
-        )
-        self._reason[fresh] = reasons[which]
+        reasons = [reason.format(age=self._place(int(i))) for i in positions]
+        self._reason[fresh] = np.array(reasons, dtype=object)[which]
         self._feasible[fresh] = False
 
     def _labels(self, count: int) -> NDArray[np.int64]:
@@ -143,11 +140,8 @@ class InputChecks:
             )
 
     def apparent_Z(self, Z: Floats) -> None:
-        self.reject(
-            ~np.isfinite(Z),
-            "apparent_Z at age {age} is missing or infinite",
-            "A zero catch gives that. Keep only a run of ages that were all caught.",
-        )
+        advice = "A zero catch gives that. Keep only a run of ages that were all caught."
+        self.reject(~np.isfinite(Z), "apparent_Z at age {age} is missing or infinite", advice)
 
     def positive(self, subject: str, values: Floats, advice: str, at: int | None = None) -> None:
         """For `values` [..., age], or [...] at the position `at`. `advice` may name {value}."""
@@ -167,12 +161,8 @@ class InputChecks:
         )
 
     def terminal_F(self, position: int, F: Floats) -> None:
-        self.positive(
-            "F_terminal at age {age}",
-            F,
-            "It is {value:g}, but fish were caught at that age. Give a rate per year above 0.",
-            at=position,
-        )
+        advice = "It is {value:g}, but fish were caught at that age. Give a rate per year above 0."
+        self.positive("F_terminal at age {age}", F, advice, at=position)
 
     def finish(self, **columns: Floats) -> dict[str, Any]:
         """The fields of a result: `columns` with NaN in the failed replicates, and the marks."""

@@ -48,9 +48,8 @@ def could_match(printed: str, computed: float | None) -> bool:
         return True
     digits = printed.replace(".", "")
     zeros = 0 if "e" in digits.lower() else len(digits) - len(digits.rstrip("0"))
-    return abs(value - computed) <= 0.5 * 10.0 ** (zeros - decimals_of(printed)) + 1e-13 * abs(
-        value
-    )
+    half = 0.5 * 10.0 ** (zeros - decimals_of(printed))
+    return abs(value - computed) <= half + 1e-13 * abs(value)
 
 
 def computed_text(claim: Claim) -> str:

@@ -120,10 +120,8 @@ def catch_grid(
         raise InputError(f"{name} has ages down, or years across; pass {name}.T.")
     if re.fullmatch(r"year.?class(es)?|cohorts?", rows.name, re.IGNORECASE):
         raise InputError(f"The rows of {name} are year classes. Give years of catch, or use vpa.")
-    years, ages = (
-        _labelled(name, rows, "year", first_year),
-        _labelled(name, columns, "age", first_age),
-    )
+    years = _labelled(name, rows, "year", first_year)
+    ages = _labelled(name, columns, "age", first_age)
     if ages.numbers[-1] > OLDEST_AGE_LABEL:
         raise InputError(
             f"{name} has a column labelled {ages.numbers[-1]}. If years run across, pass {name}.T."

@@ -97,9 +97,8 @@ def surely_age(cell: str | float) -> bool:
     if (age := age_of(cell)) is None or re.search("(?i)[>%°]|months|weeks|days", text):
         return False
     before, *after = re.split(r"[0-9]+", text)
-    bare = words_in(before) in ([], ["x"]) and all(
-        map(_AFTER_AGE.fullmatch, words_in("".join(after)))
-    )
+    known_after = all(map(_AFTER_AGE.fullmatch, words_in("".join(after))))
+    bare = words_in(before) in ([], ["x"]) and known_after
     return bare or says_age(cell) or age == UNNUMBERED_PLUS
 
 

@@ -6,9 +6,8 @@ _SPACES = " '’\u00a0\u202f\u2009"
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9][0-9]{{0,2}}(?P<mark>[{thousands}{_SPACES}])[0-9]{{3}}(?:(?P=mark)[0-9]{{3}})*"
-    )
+    mark = rf"(?P<mark>[{thousands}{_SPACES}])"
+    grouped = rf"[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}(?:(?P=mark)[0-9]{{3}})*"
     digits = rf"(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
     return re.compile(rf"[-+\u2212]?{digits}(?:[eE][-+]?[0-9]+)?")
 

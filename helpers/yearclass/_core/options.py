@@ -31,9 +31,8 @@ def option(name: str, value: object = None) -> str:
         keyword = f"{name}={'' if value is None else _typed(value)}"
         return keyword if flags is None else f"{keyword} (in Python)"
     flag = flags[name]
-    if (
-        value is None or isinstance(value, bool) or value == "accumulate"
-    ):  # the command's plus group accumulates
+    # The command's plus group accumulates.
+    if value is None or isinstance(value, bool) or value == "accumulate":
         return flag.replace("--", "--no-") if value is False else flag
     if isinstance(value, Mapping):
         value = [f"{key}={each}" for key, each in value.items()]

@@ -84,7 +84,6 @@ class Estimate(ResultByReplicate):
         """The estimate called `name`, less and plus Student's t times its standard error."""
         names = [x.name.removesuffix("_se") for x in fields(self) if x.name.endswith("_se")]
         require_known("interval for", name, names)
-        half = stdtrit(self._degrees_of_freedom, (1 + confidence_level(level)) / 2) * getattr(
-            self, f"{name}_se"
-        )
+        t = stdtrit(self._degrees_of_freedom, (1 + confidence_level(level)) / 2)
+        half = t * getattr(self, f"{name}_se")
         return getattr(self, name) - half, getattr(self, name) + half

@@ -87,9 +87,8 @@ def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
 def aged_fish(table: Table, rows: list[Row]) -> list[Row]:
     if table.layout.across or "age" not in table.layout.keys:
         raise table.source.error(
-            option("count", True)
-            + ' needs one row a fish, with a column headed "age". Leave it out for a '
-            "table of numbers."
+            f'{option("count", True)} needs one row a fish, with a column headed "age". Leave it '
+            "out for a table of numbers."
         )
     ages = cells_of(rows, table.layout.keys["age"])
     unaged = set(filter(table.is_unaged, set(ages)))
@@ -118,15 +117,14 @@ def remark_on_count(
             continue
         name = text_of(table.layout.header[i])
         cells = [cell for cell in dict.fromkeys(cells_of(rows, i)) if not is_missing(cell)]
+        repeats = len(cells) < len(rows)
         if may_name_counts(name) and _may_be_counts(name, cells, len(rows)):
             warn(
                 f"Each row was counted as one fish, whatever its {name!r}. If that holds numbers "
                 f"of fish, pass {option('column', name)} in place of {option('count')}; if not, "
                 f"name it in {option('sum_over')}."
             )
-        elif len(cells) > 1 and (
-            names_group(name) or (has_words(cells) and len(cells) < len(rows))
-        ):
+        elif len(cells) > 1 and (names_group(name) or (repeats and has_words(cells))):
             mixed.append(f"{name} {quoted(cells)}")
     if mixed:
         warn(

@@ -97,9 +97,8 @@ def read_folder(
         elif other := listing.files.get(role):
             listing.leave_out(file.name, f"Its name says {role}, but the index lists {other}.")
         elif len(rivals) > 1:
-            way = (
-                f", or pass one as {option(role)}" if role in (*BIOLOGY, "tuning", "effort") else ""
-            )
+            can_pass = role in (*BIOLOGY, "tuning", "effort")
+            way = f", or pass one as {option(role)}" if can_pass else ""
             raise whole.error(f"{_names(rivals)} could each be the {role}. Keep one there{way}.")
         elif role != "tuning":
             listing.add(file.name, role, _table_in(open_source(file), options.of(role)))

@@ -66,9 +66,8 @@ def as_seen(text: str) -> str:
 def ways_to_split(source: Source, lines: list[str]) -> Iterator[Sheet]:
     """Likeliest first. Commas come late, because they may be decimal marks."""
     sample = [line for line in lines[:300] if re.search(r"\d", line)]
-    common = [
-        x for x in _DELIMITERS if 2 * sum(x in line for line in sample) >= max(len(sample), 1)
-    ]
+    half = max(len(sample), 1) / 2
+    common = [x for x in _DELIMITERS if sum(x in line for line in sample) >= half]
     for delimiter in common or [","]:  # a list of ages has one column
         collecting = gc.isenabled()
         gc.disable()  # or it searches the growing list again and again, for half the time taken

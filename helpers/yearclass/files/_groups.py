@@ -53,14 +53,9 @@ def find_column(table: Table, name: str, keyword: str) -> int:
     columns = layout.columns_named(name)
     if len(columns) != 1:
         choices = quoted(layout.header[i] for i in layout.other_columns)
-        raise table.source.error(
-            f"it has {len(columns) or 'no'} columns named {name!r}. "
-            + (
-                f"Give {option(keyword)} one of: {choices}."
-                if choices
-                else f"Leave {option(keyword)} out."
-            )
-        )
+        keyword = option(keyword)
+        way = f"Give {keyword} one of: {choices}." if choices else f"Leave {keyword} out."
+        raise table.source.error(f"it has {len(columns) or 'no'} columns named {name!r}. {way}")
     if keyword == "sum_over" and columns[0] not in layout.other_columns:
         raise table.source.error(
             f"{name!r} labels the table itself. Leave it out of {option('sum_over')}, and add up "
@@ -158,9 +153,8 @@ def without_totals(
 
 def _chosen(table: Table, column: int) -> set[str]:
     where = table.options.where
-    return {
-        _key(x) for name in where if column in table.layout.columns_named(name) for x in where[name]
-    }
+    names = [name for name in where if column in table.layout.columns_named(name)]
+    return {_key(x) for name in names for x in where[name]}
 
 
 def check_for_totals(
@@ -229,9 +223,8 @@ def _splitting_columns(
         codes, cells = pd.factorize(np.array(cells_of(rows, i), dtype=object))
         last = i == others[-1] and not table.layout.across
         few = 2 * len(cells) <= len(rows) and not last
-        if (few or has_words(cells) or names_group(header[i])) and (
-            pd.Series(codes).groupby(cell).nunique().max() > 1
-        ):
+        like_labels = few or has_words(cells) or names_group(header[i])
+        if like_labels and pd.Series(codes).groupby(cell).nunique().max() > 1:
             found[i] = codes
     return found
 

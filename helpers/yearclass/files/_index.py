@@ -69,9 +69,8 @@ class Listing:
             if (file := self.files[quantity]) in given or file in self.unused:
                 continue
             if file in self._doubts:
-                self.leave_out(
-                    file, f"{self._doubts[file]} To use it, pass it as {option('weight')}, say."
-                )
+                way = f"To use it, pass it as {option('weight')}, say."
+                self.leave_out(file, f"{self._doubts[file]} {way}")
             elif quantity.endswith("yield"):
                 self.leave_out(file, "It holds a yield, which no method needs.", loudly=False)
             else:
@@ -159,9 +158,8 @@ def _with_discards(listing: Listing, landed: pd.DataFrame) -> tuple[pd.DataFrame
     thrown = thrown.reindex(landed.index)
     notes = [f"The discards in {file} were added."]
     if (unknown := (thrown.isna() & landed.notna()).any(axis="columns")).any():
-        notes.append(
-            f"Discards are missing in {as_ranges(landed.index[unknown])}, so catch is too."
-        )
+        years = as_ranges(landed.index[unknown])
+        notes.append(f"Discards are missing in {years}, so catch is too.")
         warn(f"{file}: {notes[-1]}")
     catch = _noted(landed + thrown, landed, *notes)
     if "total_catch_weight" in listing.found or "catch_weight" not in listing.found:

@@ -85,9 +85,8 @@ def _mentions(words: re.Pattern[str], cell: Cell) -> bool:
 
 
 def says_year(cell: Cell) -> bool:
-    return (names_years(cell) or any(map(names_years, words_in(cell)))) and not _says_year_class(
-        cell
-    )
+    mentions_year = names_years(cell) or any(map(names_years, words_in(cell)))
+    return mentions_year and not _says_year_class(cell)
 
 
 def _says_year_class(cell: Cell) -> bool:

@@ -66,9 +66,8 @@ class Layout:
 
 def _columns_named(header: Row, name: str) -> list[int]:
     names = list(map(text_of, header.cells))
-    return [i for i, x in enumerate(names) if x == name] or [
-        i for i, x in enumerate(names) if as_seen(x) == as_seen(name)
-    ]
+    exact = [i for i, x in enumerate(names) if x == name]
+    return exact or [i for i, x in enumerate(names) if as_seen(x) == as_seen(name)]
 
 
 def find_layout(sheet: Sheet, options: Options) -> Layout | None:
@@ -86,12 +85,9 @@ def find_layout(sheet: Sheet, options: Options) -> Layout | None:
             continue
         if sheet.delimiter and _lacks_first_heading(header, data):
             header = Row(header.number, ("", *header.cells))
-        found = (
-            None
-            if options.column is not None
-            else _wide(header, body, data, "year") or _wide(header, body, data, "age")
-        )
-        if found:
+        if options.column is None and (
+            found := _wide(header, body, data, "year") or _wide(header, body, data, "age")
+        ):
             wide = found  # a title that mentions years can pass for a heading, till the real one
         elif sum(map(is_number, header.cells)) > (0 if narrow else 2):
             break  # a later row of data must not pass for a heading
@@ -137,13 +133,10 @@ def _holds_data(row: Row) -> bool:
 
 def _lacks_first_heading(header: Row, data: list[Row]) -> bool:
     """R gives row names no heading. But under "Year, 1, 2" it is the last column that has none."""
-    longer = (
-        all(len(row.cells) == len(header.cells) + 1 for row in data) and data[0].cells[-1] != ""
-    )
+    longer = all(len(row.cells) == len(header.cells) + 1 for row in data)
     corner_fits = not names_years(header[0]) or year_of(data[0][0]) is not None
-    return longer and (
-        _is_label(header[0]) or not corner_fits or not any(map(_is_label, header.cells))
-    )
+    no_corner = _is_label(header[0]) or not corner_fits or not any(map(_is_label, header.cells))
+    return longer and data[0].cells[-1] != "" and no_corner
 
 
 def _mostly(recognise: Recogniser, rows: list[Row], column: int) -> bool:
@@ -180,11 +173,8 @@ def _narrow(header: Row, body: list[Row], data: list[Row], options: Options) -> 
     headed = [column for column, cell in enumerate(header.cells) if cell != ""]
     if any(map(is_number, header.cells)):
         return None
-    ages = [
-        column
-        for column in headed
-        if names_ages(header[column]) and (options.count or _mostly_ages(data, column))
-    ]
+    ages = [column for column in headed if names_ages(header[column])]
+    ages = [column for column in ages if options.count or _mostly_ages(data, column)]
     years = [column for column in headed if _mostly(year_of, data, column)]
     years = (
         [column for column in years if names_years(header[column])]

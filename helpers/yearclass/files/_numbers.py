@@ -14,23 +14,8 @@ from yearclass.files._source import Source
 # Says where the cell at a position in a list stands in its file.
 Place = Callable[[int], str]
 
-MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "<na>",
-    ".",
-    "..",
-    "...",
-    "…",
-    "-",
-    "–",
-    "—",
-}
+_DASHES = {"-", "–", "—"}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "..", "...", "…", *_DASHES}
 
 
 def is_number(cell: Cell) -> bool:
@@ -69,11 +54,8 @@ def decimal_mark(source: Source, cells: Sequence[Cell], place: Place, delimiter:
     # Beside commas or spaces a point is a decimal mark, unless "1.230" stands beside a bare "567".
     padded = any(text.endswith("0") for text, _ in doubtful)
     bare = any(re.fullmatch("[1-9][0-9]{0,2}", text_of(cell)) for cell in cells)
-    if (
-        delimiter in (",", " ")
-        and not (padded and bare)
-        and not any("," in text for text, _ in doubtful)
-    ):
+    has_commas = any("," in text for text, _ in doubtful)
+    if delimiter in (",", " ") and not (padded and bare) and not has_commas:
         return "."
     text, i = doubtful[0]
     raise source.error(
@@ -99,7 +81,7 @@ def to_values(
                 f"{option('missing', [text_of(cell)[:40]])} if it stands for a missing value."
             )
         values.append(value)
-    if not {"-", "–", "—"}.isdisjoint(cells):
+    if not _DASHES.isdisjoint(cells):
         source.note_and_warn(
             "Dashes were read as missing. If they mean that none were caught, write 0."
         )

@@ -66,11 +66,8 @@ def _doubtful(table: Table) -> set[int]:
     for i in {0, *table.layout.keys.values()}:
         kinds = [kind for kind, key in table.layout.keys.items() if key == i]
         cells = cells_of(body, i)
-        if wrong := {
-            cell
-            for cell in set(cells)
-            if str(cell).startswith("#") or not all(_is_label(table, x, cell) for x in kinds)
-        }:
+        wrong = {x for x in set(cells) if not all(_is_label(table, kind, x) for kind in kinds)}
+        if wrong := wrong | {x for x in set(cells) if str(x).startswith("#")}:
             found |= {row.number for row, cell in zip(body, cells, strict=True) if cell in wrong}
     return found
 
@@ -156,11 +153,7 @@ def adds_to(total: Cell, parts: list[Cell]) -> bool:
 
 def _sums_up(row: Row, above: list[Row], layout: Layout) -> bool:
     """A total in any language."""
-    columns = [
-        i for i, cell in enumerate(row.cells) if is_number(cell) and i > max(layout.keys.values())
-    ]
-    return (
-        len(above) > 1
-        and bool(columns)
-        and all(adds_to(row[i], cells_of(above, i)) for i in columns)
-    )
+    last_key = max(layout.keys.values())
+    columns = [i for i, cell in enumerate(row.cells) if is_number(cell) and i > last_key]
+    enough = len(above) > 1 and bool(columns)
+    return enough and all(adds_to(row[i], cells_of(above, i)) for i in columns)

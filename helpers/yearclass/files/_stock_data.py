@@ -71,9 +71,8 @@ def _summary(table: Any) -> dict[str, object]:
     spans = {axis.name: _in_brief(axis) for axis in table.axes if axis.name in ("year", "age")}
     gaps = table.isna().to_numpy().reshape(len(table), -1)
     where = f" ({_in_brief(table.index[np.flatnonzero(gaps.any(axis=1))])})" if gaps.any() else ""
-    plus = {True: "yes", False: "not marked", None: "the file cannot say"}[
-        table.attrs.get("plus_group", False)
-    ]
+    marks = {True: "yes", False: "not marked", None: "the file cannot say"}
+    plus = marks[table.attrs.get("plus_group", False)]
     return {
         "file": table.attrs.get("source", ""),
         "layout": table.attrs.get("layout", ""),

@@ -123,10 +123,8 @@ class _Extent:
         self._awaiting_value |= tag == "f"
         self._in_value = tag == "v"
         if tag in ("v", "is", "p") or plain.keys() & {"value", "value-type", "formula"}:
-            self._last_row, self._last_column = (
-                max(self._last_row, self._row),
-                max(self._last_column, self._column),
-            )
+            self._last_row = max(self._last_row, self._row)
+            self._last_column = max(self._last_column, self._column)
             if self._last_row * self._last_column > MOST_CELLS:
                 raise self._source.too_many_cells("a sheet spans")
 

@@ -73,9 +73,8 @@ def _checked_file(published: dict[str, Any], file: str, cache: Path) -> str:
     log = pooch.get_logger()
     was_disabled, log.disabled = log.disabled, True
     try:
-        return str(
-            pooch.retrieve(url, published["sha256"][file], file, cache, downloader=downloader)
-        )
+        checksum = published["sha256"][file]
+        return str(pooch.retrieve(url, checksum, file, cache, downloader=downloader))
     except OSError as error:
         if re.search("CERTIFICATE_VERIFY_FAILED|CA certificate bundle", repr(error)):
             cause = (

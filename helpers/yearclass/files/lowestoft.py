@@ -31,11 +31,8 @@ class _Line:
     words: list[str]
 
     def integers(self, *counts: int) -> list[int] | None:
-        if len(self.words) in counts and all(
-            re.fullmatch("-?[0-9]{1,18}", word) for word in self.words
-        ):
-            return list(map(int, self.words))
-        return None
+        whole = all(re.fullmatch("-?[0-9]{1,18}", word) for word in self.words)
+        return list(map(int, self.words)) if whole and len(self.words) in counts else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +97,8 @@ def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[s
     fleets: dict[str, Fleet] = {}
     while len(rest) > 1 or (rest and len(fleets) < declared):
         name = rest[0].text.strip()
-        fleets[name if name not in fleets else f"{name} ({len(fleets) + 1})"], rest = _fleet(
-            source, rest
-        )
+        name = f"{name} ({len(fleets) + 1})" if name in fleets else name
+        fleets[name], rest = _fleet(source, rest)
     if rest and rest[0].words and is_number(rest[0].words[0]):
         source.note_and_warn(
             f"Line {rest[0].number} lies beyond the last fleet's years, and was left out."
@@ -162,9 +158,7 @@ def _content(lines: Sequence[str], separators: str = "") -> list[_Line]:
 def _table_start(content: list[_Line]) -> int | None:
     for i in (1, 0, *range(2, _MOST_TITLE_LINES + 1)):
         header = content[i : i + 4]
-        if len(header) == 4 and all(
-            line.integers(n) for line, n in zip(header, (2, 2, 2, 1), strict=True)
-        ):
+        if [len(line.integers(1, 2) or ()) for line in header] == [2, 2, 2, 1]:
             codes, years = ([int(word) for word in line.words] for line in header[:2])
             # Two columns of a sample, with a gap in the fourth row, have the same shape.
             if max(codes) < 1000 and (codes[0] == 1 or min(years) >= 1000):
@@ -174,11 +168,8 @@ def _table_start(content: list[_Line]) -> int | None:
 
 def _tuning_start(content: list[_Line]) -> int | None:
     for i in range(min(_MOST_TITLE_LINES + 1, len(content) - 2)):
-        if (
-            (count := content[i].integers(1))
-            and 100 < count[0] < 1000
-            and content[i + 2].integers(2)
-        ):
+        count = content[i].integers(1)
+        if count and 100 < count[0] < 1000 and content[i + 2].integers(2):
             return i
     return None
 
@@ -208,11 +199,8 @@ def _table(
     source: Source, lines: list[str], decimal: str, missing: list[str]
 ) -> tuple[pd.DataFrame, str]:
     # A spreadsheet may have saved it with its own separator, which the heading then shows.
-    separator = next(
-        mark
-        for mark in ("", ";", ",", ",;")
-        if _table_start(_content(lines[:40], mark)) is not None
-    )
+    marks = ("", ";", ",", ",;")
+    separator = next(x for x in marks if _table_start(_content(lines[:40], x)) is not None)
     content = _content(lines, separator)
     start = _table_start(content) or 0
     codes, year_line, age_line, layout_line, *body = content[start:]

@@ -138,9 +138,8 @@ def read_stock(
             "The catch does not vary by both year and age. Give the table of numbers caught at age."
         )
     name = folder.name if folder else catch.attrs.get("source", "")
-    return Stock(
-        catch, name=name.encode(errors="surrogateescape").decode(errors="replace"), **parts
-    )
+    name = name.encode(errors="surrogateescape").decode(errors="replace")
+    return Stock(catch, name=name, **parts)
 
 
 def _folder(given: Any) -> Path | None:
@@ -177,9 +176,8 @@ def _from_listing(
     if "catch_weight" in given:
         for name in ("catch_weight", "total_catch_weight"):
             if listing.take(name) is not None:
-                listing.leave_out(
-                    listing.files[name], f"{option('catch_weight')} replaces it.", loudly=False
-                )
+                reason = f"{option('catch_weight')} replaces it."
+                listing.leave_out(listing.files[name], reason, loudly=False)
     catch, catch_weight = catch_and_its_weight(listing, discards)
     parts = {"catch_weight": _table_or_series(catch_weight), **given}
     parts |= {name: _table_or_series(listing.take(name)) for name in BIOLOGY if name not in parts}

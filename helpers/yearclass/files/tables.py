@@ -39,8 +39,7 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a Lowestoft, CSV, TSV, xlsx, xls or ods file as integer years by integer ages.
 
-    The options are needed only when an error asks for them. docs/files.md gives the forms and
-    limits.
+    Options are needed only when an error asks for them. docs/files.md gives the forms and limits.
 
     Parameters
     ----------

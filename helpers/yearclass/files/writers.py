@@ -131,10 +131,8 @@ def result_files(
         return {file: _xlsx(everything)}
     files = {}
     for name, table in everything.items():
-        if file.suffix.lower() == ".dat" and (table.index.name, table.columns.name) == (
-            "year",
-            "age",
-        ):
+        by_year_and_age = (table.index.name, table.columns.name) == ("year", "age")
+        if file.suffix.lower() == ".dat" and by_year_and_age:
             files[file.with_name(f"{file.stem}_{name}.dat")] = _lowestoft(name, table)
         else:
             files[file.with_name(f"{file.stem}_{name}.csv")] = _csv(table)

@@ -34,8 +34,7 @@ def correct_apparent_z(
     Parameters
     ----------
     apparent_Z : array_like [..., age]
-        -ln of the ratio of catch per effort from each age to the next, per year. It may be
-        negative.
+        -ln of the ratio of catch per effort from each age to the next, per year, of either sign.
     M : array_like [..., age]
         Natural mortality per year: one rate, or one for each of those steps.
     F_terminal : array_like [...]
@@ -57,9 +56,8 @@ def correct_apparent_z(
     >>> yc.correct_apparent_z([0.86, 1.62, 1.29], M=0.2, F_terminal=1.0).F.round(2).tolist()
     [0.86, 1.33, 1.06, 1.0]
     """
-    inputs = line_up_by_age(
-        {"apparent_Z": apparent_Z, "M": M}, {"F_terminal": F_terminal}, first_age
-    )
+    by_age = {"apparent_Z": apparent_Z, "M": M}
+    inputs = line_up_by_age(by_age, {"F_terminal": F_terminal}, first_age)
     (apparent_Z, M), (F_terminal,) = inputs.by_age, inputs.per_replicate
     checks = InputChecks(inputs, on_infeasible)
     checks.apparent_Z(apparent_Z)

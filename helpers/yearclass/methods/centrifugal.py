@@ -45,8 +45,7 @@ def centrifugal(
     Parameters
     ----------
     catch : array_like [..., age]
-        Numbers caught from one year class. A zero is an unfished year, except at the two start
-        ages.
+        Numbers caught from one year class. A zero is an unfished year, but not at a start age.
     n : array_like [..., age]
         The fraction that would die in a year without fishing: one value, or one an age.
     start_age : int
@@ -71,16 +70,11 @@ def centrifugal(
     >>> round(yc.centrifugal(catch, n, start_age=3).N[0])
     89353
     """
-    inputs = line_up_by_age(
-        {"catch": catch, "n": n}, {"effort_ratio": effort_ratio}, first_age, fewest_ages=2
-    )
+    by_age = {"catch": catch, "n": n}
+    inputs = line_up_by_age(by_age, {"effort_ratio": effort_ratio}, first_age, fewest_ages=2)
     (C, n), (effort_ratio,) = inputs.by_age, inputs.per_replicate
-    start = position_of(
-        "start_age",
-        start_age,
-        inputs.ages[:-1],
-        "The start needs the next age's catch too. Choose a middle age, or set first_age.",
-    )
+    advice = "The start needs the next age's catch too. Choose a middle age, or set first_age."
+    start = position_of("start_age", start_age, inputs.ages[:-1], advice)
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", C)
     checks.reject(
@@ -101,19 +95,12 @@ def centrifugal(
 
 
 def _check_start(C: Floats, effort_ratio: Floats, start: int, checks: InputChecks) -> None:
-    checks.positive(
-        "effort_ratio at start age {age}",
-        effort_ratio,
-        "It is {value:g}; give the next year's effort over this year's, 1 if they are equal.",
-        at=start,
-    )
+    advice = "It is {value:g}; give the next year's effort over this year's, 1 if they are equal."
+    checks.positive("effort_ratio at start age {age}", effort_ratio, advice, at=start)
+    reason = "catch at age {age} is zero, and the start rests on it"
+    advice = "Choose a start age that has a catch and is followed by one."
     for i in (start, start + 1):
-        checks.reject_at(
-            i,
-            C[..., i] == 0,
-            "catch at age {age} is zero, and the start rests on it",
-            "Choose a start age that has a catch and is followed by one.",
-        )
+        checks.reject_at(i, C[..., i] == 0, reason, advice)
 
 
 def _check_m(m: Floats, n: Floats, N: Floats, C: Floats, start: int, checks: InputChecks) -> None:

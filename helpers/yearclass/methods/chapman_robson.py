@@ -112,12 +112,8 @@ def heincke(
     0.4
     """
     counts, checks = _counts(ages, catch, on_infeasible, None)
-    checks.reject_at(
-        0,
-        counts[..., 0] == 0,
-        "catch at the first age {age} is zero",
-        "Start at the age of the peak catch.",
-    )
+    advice = "Start at the age of the peak catch."
+    checks.reject_at(0, counts[..., 0] == 0, "catch at the first age {age} is zero", advice)
     n = counts.sum(axis=-1)
     with np.errstate(all="ignore"):  # in failed replicates
         S = 1 - counts[..., 0] / n

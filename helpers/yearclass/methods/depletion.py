@@ -67,9 +67,8 @@ def leslie(
     with np.errstate(all="ignore"):  # in failed replicates
         line = LineFit(_so_far(catch, ricker), catch / effort)
         N0 = -line.intercept / line.slope
-        return _result(
-            line, N0, line.height_se(N0) / np.abs(line.slope), catch, catch / effort, checks
-        )
+        N0_se = line.height_se(N0) / np.abs(line.slope)
+        return _result(line, N0, N0_se, catch, catch / effort, checks)
 
 
 def delury(
@@ -134,9 +133,8 @@ def _series(
     catch, effort = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", catch, axis="period")
-    checks.positive(
-        "effort in period {age}", effort, "It is {value:g}. Leave out the periods with no fishing."
-    )
+    advice = "It is {value:g}. Leave out the periods with no fishing."
+    checks.positive("effort in period {age}", effort, advice)
     return catch, effort, checks
 
 
@@ -169,7 +167,5 @@ def _result(
         N0=N0,
         total=total,
     )
-    return DepletionFit(
-        **checks.finish_values(N0=N0, N0_se=N0_se, q=q, q_se=line.slope_se),
-        _degrees_of_freedom=line.freedom,
-    )
+    found = checks.finish_values(N0=N0, N0_se=N0_se, q=q, q_se=line.slope_se)
+    return DepletionFit(**found, _degrees_of_freedom=line.freedom)

@@ -90,8 +90,7 @@ def population_from_landings(
     Parameters
     ----------
     landed : array_like [..., age]
-        Numbers landed in a year. No fish outlive the last age, so it should hold all older ones
-        too.
+        Numbers landed in a year. No fish outlive the last age, so it should hold all older ones.
     F, M : array_like [..., age]
         Fishing and natural mortality per year: one rate, or one an age.
     from_age : int, optional

@@ -79,8 +79,7 @@ def regress_mortality(
     M, weight, year_class, temperature : array_like
         One value a year class: per year, in kg, as a number, and in degrees Celsius.
     t_s_deviation : array_like, optional
-        The age at maturity less its trend, in years. With it eq. 38 is fitted, and otherwise eq.
-        39.
+        The age at maturity less its trend, in years. With it eq. 38 is fitted; without, eq. 39.
 
     Returns
     -------
@@ -132,9 +131,8 @@ def regress_mortality(
             "as well. Use the predictions within the range of the data, not the coefficients."
         )
     fitted = _model(best.x, X)
-    return MortalityRegression(
-        fitted, float(np.sqrt(np.mean((fitted - M) ** 2))), best.x, centre, scale
-    )
+    rms_error = float(np.sqrt(np.mean((fitted - M) ** 2)))
+    return MortalityRegression(fitted, rms_error, best.x, centre, scale)
 
 
 def _named(

@@ -148,9 +148,8 @@ def per_recruit(
         stock = Inputs(inputs.ages, [column[first] for column in inputs.by_age], [], ())
     _check_stock(stock, list(by_age), plus_group)
     weight, M, selectivity, maturity, stock_weight, *before_spawning = stock.by_age
-    biology = _Biology(
-        M, selectivity, weight, maturity * stock_weight, plus_group, *before_spawning
-    )
+    spawning_weight = maturity * stock_weight
+    biology = _Biology(M, selectivity, weight, spawning_weight, plus_group, *before_spawning)
 
     (F,) = inputs.per_replicate
     checks = InputChecks(inputs, "raise")

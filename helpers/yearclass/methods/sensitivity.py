@@ -93,21 +93,14 @@ class Sensitivity:
         trials = self._run(np.vstack([*points, self._usual]))
         *ends, usual = np.where(trials.failed, np.nan, trials.values[:, 0])
         at_low, at_high = np.reshape(ends, (2, -1))
-        columns = {
-            "low": self._low,
-            "high": self._high,
-            "at_low": at_low,
-            "at_usual": usual,
-            "at_high": at_high,
-        }
-        table = pd.DataFrame(columns, self._names)
+        table = pd.DataFrame({"low": self._low, "high": self._high}, self._names)
+        table = table.assign(at_low=at_low, at_usual=usual, at_high=at_high)
         table["swing"] = table.filter(like="at_").max(axis=1) - table.filter(like="at_").min(axis=1)
         low, high = trials.failed[:-1].reshape(2, -1)
         table.loc[low & high, "swing"] = np.nan
         if trials.failed.any():
-            table["infeasible"] = np.select(
-                [low & high, low, high], ["both ends", "low", "high"], ""
-            )
+            which = ["both ends", "low", "high"]
+            table["infeasible"] = np.select([low & high, low, high], which, "")
             places = [f"{x} at its {end} end" for end in ("low", "high") for x in self._names]
             causes = (
                 f"{place} ({trials.why(i).partition('. ')[0]})"
@@ -123,11 +116,8 @@ class Sensitivity:
             raise InputError(
                 f"Choose two different inputs, not {x!r} and {y!r}, from: {', '.join(self._names)}."
             )
-        i, j, count = (
-            self._names.index(x),
-            self._names.index(y),
-            counting_number("points", points, most=2000),
-        )
+        i, j = self._names.index(x), self._names.index(y)
+        count = counting_number("points", points, most=2000)
         across, down = (self._spaced(k, count) for k in (i, j))
         grid = np.tile(self._usual, (down.size, across.size, 1))
         grid[..., i], grid[..., j] = across, down[:, None]
@@ -175,9 +165,8 @@ class Sensitivity:
         trials = self._drawn(draws, seed, single=False)
         worked = trials.values[~trials.failed]
         low, median, high = np.quantile(worked, [tail, 0.5, 1 - tail], axis=0)
-        return pd.DataFrame(
-            {"low": low, "median": median, "high": high, "failed": trials.failed.mean()}
-        )
+        table = pd.DataFrame({"low": low, "median": median, "high": high})
+        return table.assign(failed=trials.failed.mean())
 
     def sample(self, draws: int = 4000, seed: Seed = 0) -> pd.DataFrame:
         """One row a draw: the inputs, and the `result`, which is NaN where it is infeasible."""
@@ -247,11 +236,8 @@ def _quantiles(name: str, given: Any) -> tuple[Callable[[Any], Any], Floats]:
             "distribution, as in scipy.stats.lognorm(0.2, scale=0.3)."
         )
     values = as_floats(name, given)
-    if (
-        values.shape != (3,)
-        or not -np.inf < values[0] <= values[1] <= values[2] < np.inf
-        or values[0] == values[2]
-    ):
+    in_order = values.shape == (3,) and -np.inf < values[0] <= values[1] <= values[2] < np.inf
+    if not in_order or values[0] == values[2]:
         raise InputError(
             f"The range of {name} is {given!r:.60}. Give (low, usual, high), in that order, or a "
             "SciPy distribution."

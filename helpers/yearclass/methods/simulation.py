@@ -89,9 +89,8 @@ class SimulatedStock(Result):
 
     def to_frame(self) -> pd.DataFrame:
         levels = [*(range(size) for size in self.N.shape[:-1]), self.ages.tolist()]
-        index = pd.MultiIndex.from_product(
-            levels, names=["replicate", "year", "age"][-len(levels) :]
-        )
+        axes = ["replicate", "year", "age"][-len(levels) :]
+        index = pd.MultiIndex.from_product(levels, names=axes)
         names = ("N", "F", "M", "true_catch", "catch", "survey")
         return pd.DataFrame({name: getattr(self, name).flatten() for name in names}, index)
 
@@ -184,9 +183,8 @@ def simulate_stock(
     availability = drift * _lognormal(random, availability_sd, (*lead, years))
     catchable = one_number("q", q, above=0) * availability[..., None] * selectivity
     F = catchable * effort[:, None]
-    born = one_number("recruits", recruits, above=0) * _lognormal(
-        random, recruitment_sd, (*lead, years + ages - 1)
-    )
+    recruits = one_number("recruits", recruits, above=0)
+    born = recruits * _lognormal(random, recruitment_sd, (*lead, years + ages - 1))
 
     N, survival = np.empty(F.shape), np.exp(-F - M)
     N[..., 0] = born[..., ages - 1 :]
@@ -200,18 +198,9 @@ def simulate_stock(
         caught = N * np.exp(-M * pulse) * (1 - np.exp(-F))
 
     sampling = _Sampling(_misreading(ageing_error), catch_sd, fish_aged)
-    first, second = random.integers(2**63, size=2).tolist()
-    return SimulatedStock(
-        inputs.ages,
-        effort,
-        N,
-        F,
-        np.broadcast_to(M, F.shape),
-        caught,
-        catchable,
-        sampling,
-        (first, second),
-    )
+    seeds = tuple(random.integers(2**63, size=2).tolist())
+    M = np.broadcast_to(M, F.shape)
+    return SimulatedStock(inputs.ages, effort, N, F, M, caught, catchable, sampling, seeds)
 
 
 def _lognormal(random: np.random.Generator, sd: Any, shape: tuple[int, ...]) -> Floats:

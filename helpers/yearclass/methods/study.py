@@ -73,8 +73,7 @@ def run_study(
 
     References
     ----------
-    Bias is the mean error and RMSE the root of the mean squared error. Checked against normal
-    theory.
+    Bias is the mean error and RMSE the root mean squared error. Checked against normal theory.
 
     Examples
     --------
@@ -89,10 +88,9 @@ def run_study(
     starts = range(0, total, size)
     tasks = ((min(size, total - start), seed, i) for i, start in enumerate(starts))
     state: tuple[int, dict[Hashable, Floats]] = 0, {}
+    chunks = run_chunks(partial(_run, trial), tasks, len(starts), executor, progress)
     try:
-        with closing(
-            run_chunks(partial(_run, trial), tasks, len(starts), executor, progress)
-        ) as chunks:
+        with closing(chunks):
             for count, tallies in chunks:
                 done, sums = state
                 if done and tallies.keys() != sums.keys():

@@ -42,8 +42,7 @@ def vpa(
     Parameters
     ----------
     catch : array_like [..., age]
-        Numbers caught from one year class. A zero is an unfished year, but the last must be above
-        0.
+        Numbers caught from one year class. A zero is an unfished year; the last must be above 0.
     M : array_like [..., age]
         Natural mortality per year: one rate, or one an age.
     F_terminal : array_like [...]
@@ -118,12 +117,9 @@ def _rebuild(
     pope: bool,
 ) -> CohortResult:
     plus_group = yes_or_no("plus_group", plus_group)
-    inputs = line_up_by_age(
-        {"catch": catch, "M": natural_mortality},
-        {"F_terminal": F_terminal},
-        first_age,
-        if_plus_group=None if plus_group else "Pass plus_group=True, or leave that age out.",
-    )
+    advice = None if plus_group else "Pass plus_group=True, or leave that age out."
+    by_age = {"catch": catch, "M": natural_mortality}
+    inputs = line_up_by_age(by_age, {"F_terminal": F_terminal}, first_age, if_plus_group=advice)
     (C, M), (F_last,) = inputs.by_age, inputs.per_replicate
     last = inputs.ages.size - 1
     checks = InputChecks(inputs, on_infeasible)

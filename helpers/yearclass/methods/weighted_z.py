@@ -25,6 +25,8 @@ from yearclass.equations import rikhter
 
 __all__ = ["MeanZ", "weighted_z"]
 
+_MEANS = ("Z_weighted", "Z_unweighted", "Z_pooled")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MeanZ(Estimate):
@@ -45,14 +47,7 @@ class MeanZ(Estimate):
     Z: Floats
     weights: Floats
 
-    _columns = (
-        "Z_weighted",
-        "Z_weighted_se",
-        "Z_unweighted",
-        "Z_unweighted_se",
-        "Z_pooled",
-        "Z_pooled_se",
-    )
+    _columns = tuple(name + suffix for name in _MEANS for suffix in ("", "_se"))
 
     def bootstrap(
         self, level: float = 0.95, *, resamples: int = 2000, seed: Seed = 0
@@ -134,7 +129,7 @@ def weighted_z(
         means["Z_pooled_se"] = rikhter.standard_error(
             _shares(first) - _shares(second), (first + second > 0).sum(axis=-1)
         )
-    lowest = np.min([means[name] for name in ("Z_weighted", "Z_unweighted", "Z_pooled")], axis=0)
+    lowest = np.min([means[name] for name in _MEANS], axis=0)
     checks.caution(
         lowest < 0,
         "A mean Z is negative ({Z:.3g}): the catch per effort rose. The young may not be fully "

@@ -88,11 +88,8 @@ def z_on_effort(
     Z, effort, *others = inputs.by_age
     checks = InputChecks(inputs, on_infeasible)
     for name, values in zip(["Z", "effort", *more], inputs.by_age, strict=True):
-        checks.reject(
-            ~np.isfinite(values),
-            f"{name} in period {{age}} is missing or infinite",
-            "Leave that period out of every input.",
-        )
+        reason = f"{name} in period {{age}} is missing or infinite"
+        checks.reject(~np.isfinite(values), reason, "Leave that period out of every input.")
     checks.reject(
         effort < 0, "effort in period {age} is negative", "It is {f:g}; give 0 or more.", f=effort
     )

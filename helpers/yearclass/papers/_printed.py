@@ -16,9 +16,8 @@ from yearclass.papers._rounding import Span
 
 
 def read(paper: str, name: str) -> pd.DataFrame:
-    return pd.read_csv(
-        DATA / paper / f"{name}.csv", dtype=str, keep_default_na=False, encoding="utf-8"
-    )
+    path = DATA / paper / f"{name}.csv"
+    return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8")
 
 
 def numeric_table(paper: str, number: int) -> pd.DataFrame:

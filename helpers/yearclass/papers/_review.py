@@ -89,9 +89,8 @@ class Review:
                 f"The correction of {place} has no evidence. Any difference could be called a "
                 "misprint, so say which of the paper's other numbers contradict this one."
             )
-        if decimals is not None and round(
-            float(printed), whole_number("decimals", decimals)
-        ) != float(printed):
+        value = float(printed)
+        if decimals is not None and round(value, whole_number("decimals", decimals)) != value:
             raise InputError(f"{place} is printed as {printed}, so decimals cannot be {decimals}.")
         replay = step if step is None or isinstance(step, Span) else self._replay(place, step)
         carried = Span.of(printed, decimals)
@@ -155,9 +154,8 @@ class Review:
     def no_data(self, source: str, item: str, printed: str, note: str = "") -> Claim:
         """Record a number whose inputs the paper never gives."""
         printed = plain_digits(f"The printed number of {source}, {item}", printed)
-        return self._keep(
-            (str(source), str(item)), printed, None, "no data", note, Span.of(printed)
-        )
+        key = str(source), str(item)
+        return self._keep(key, printed, None, "no data", note, Span.of(printed))
 
     def _keep(
         self, key: Key, printed: str, computed: Any, verdict: Verdict, note: str, carried: Span
@@ -191,11 +189,9 @@ class Review:
                     f"{name} is a claim that this review does not hold. Check it here."
                 )
             return self._carried[key]
-        return (
-            Span.of(plain_digits(name, given))
-            if isinstance(given, str)
-            else one_number(name, given)
-        )
+        if isinstance(given, str):
+            return Span.of(plain_digits(name, given))
+        return one_number(name, given)
 
 
 def _cells(name: str, table: Any) -> dict[tuple[str, str], Any]:

@@ -42,9 +42,8 @@ class Cell(IPythonRenderer):
 
     def html(self, live_output: str | None) -> BeautifulSoup:
         if self._cell.cell_type == "markdown":
-            text = _prose.for_the_web(
-                self._cell.source, live=self._is_live, solutions=self._solutions
-            )
+            source = self._cell.source
+            text = _prose.for_the_web(source, live=self._is_live, solutions=self._solutions)
             html = self._markdown(text)
         elif self._cell.cell_type == "code":
             stored = map(self._output, self._cell.outputs)

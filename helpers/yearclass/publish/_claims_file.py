@@ -95,12 +95,10 @@ def _find_table(source: Source, options: Options) -> tuple[Sheet, Row]:
     sheets: Any
     if source.is_workbook:
         sheets = read_sheets(source, options.sheet)
-    elif re.match(
-        r"\[\s*[{\]]", (lines := source.lines(options.encoding))[0] + "".join(lines[1:2])
-    ):
-        sheets = [_from_json(source, "\n".join(lines))]
     else:
-        sheets = ways_to_split(source, lines)
+        lines = source.lines(options.encoding)
+        is_json = re.match(r"\[\s*[{\]]", "".join(lines[:2]))
+        sheets = [_from_json(source, "\n".join(lines))] if is_json else ways_to_split(source, lines)
     found = []
     for sheet in sheets:
         headers = (row for row in sheet.rows[:50] if set(_NEEDED) <= set(_names(row)))
@@ -159,9 +157,8 @@ def _mark(
     try:
         return decimal_mark(source, list(found.values()), list(found).__getitem__, None)
     except InputError:
-        plain = table.delimiter in (",", None) and not any(
-            "," in text_of(x) for x in found.values()
-        )
+        has_commas = any("," in text_of(x) for x in found.values())
+        plain = table.delimiter in (",", None) and not has_commas
         if not (given or plain):
             raise
         return given or "."

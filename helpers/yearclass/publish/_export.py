@@ -51,9 +51,8 @@ class _Lesson:
 
     def render(self, outputs: dict[int, str], *, live: bool, solutions: bool) -> None:
         for i, source in enumerate(self._source):
-            cell = Cell(
-                source, self.path.parent, partial(self.warn, i), live=live, solutions=solutions
-            )
+            warn = partial(self.warn, i)
+            cell = Cell(source, self.path.parent, warn, live=live, solutions=solutions)
             try:
                 self.cells.append(cell.html(outputs.get(i)))
             except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -88,11 +87,8 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     if live:
         from yearclass.publish import _browser_explorers
 
-        # The mark lets a later export know these files for ours.
-        files = {
-            name: f"/*{GENERATOR}*/\n".encode() + x
-            for name, x in _browser_explorers.assets().items()
-        }
+        mark = f"/*{GENERATOR}*/\n".encode()  # so that a later export knows these files for ours
+        files = {name: mark + x for name, x in _browser_explorers.assets().items()}
         head = _browser_explorers.HEAD
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as threads:
             outputs = list(threads.map(_run, [lesson.path for lesson in lessons]))

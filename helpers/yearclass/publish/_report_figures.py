@@ -1,6 +1,7 @@
 """Each paper's main figure, for the report."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,61 +12,41 @@ from yearclass.views import Line, Lines, Panel, Plot, Points
 _AGE = "Age (years)"
 
 
-def _pair(claims: list[Claim], source: str, column: str, color: str, name: str = "") -> list[Line]:
+def _pair(
+    claims: list[Claim], source: str, column: str, color: str = "blue", name: str = "recomputed"
+) -> list[Line]:
     """One column of a table, recomputed and as printed, against the number in its row labels."""
-    cells = [
-        c
-        for c in claims
-        if c.source == source and c.item.startswith(f"{column}, ") and c.item[-1].isdigit()
-    ]
+    of_column = (c for c in claims if c.source == source and c.item.startswith(f"{column}, "))
+    cells = [c for c in of_column if c.item[-1].isdigit()]
     x = [float(cell.item.split()[-1]) for cell in cells]
     recomputed = [np.nan if cell.computed is None else cell.computed for cell in cells]
     printed = [float(cell.printed) for cell in cells]
-    return [
-        Line(x, recomputed, name or "recomputed", color=color),
-        Points(x, printed, "printed", color=color),
-    ]
+    return [Line(x, recomputed, name, color=color), Points(x, printed, "printed", color=color)]
 
 
 def _rikhter(claims: list[Claim]) -> Plot:
-    table = rikhter.table(2)
-    years = [
-        Line(table.index, table[f"fishery {kind}"], kind) for kind in ("unweighted", "weighted")
-    ]
+    table, kinds = rikhter.table(2), ("unweighted", "weighted")
+    years = [Line(table.index, table[f"fishery {kind}"], kind) for kind in kinds]
     return Plot(
-        Panel(
-            "Table 1 reproduces", _pair(claims, "Table 1", "Z", "blue"), x=_AGE, y="Z (per year)"
-        ),
+        Panel("Table 1 reproduces", _pair(claims, "Table 1", "Z"), x=_AGE, y="Z (per year)"),
         Panel("Table 2's fishery Z, as printed", years, x="Year", y="Z (per year)"),
     )
 
 
 def _yamanaka(claims: list[Claim]) -> Plot:
-    def species(title: str, *names: str) -> Panel:
-        pairs = (
-            _pair(claims, "Table 1", *each)
-            for each in zip(names, ("blue", "red"), names, strict=False)
-        )
-        marks = [mark for pair in pairs for mark in pair]
-        return Panel(
-            title, marks, x="M (per year)", y="Fraction caught in a year", y_range=(0, 0.8)
-        )
-
+    sardine = _pair(claims, "Table 1", "Maiwashi", "blue", "Maiwashi")
+    flatfish = _pair(claims, "Table 1", "Sohachigarei", "blue", "Sohachigarei")
+    flatfish += _pair(claims, "Table 1", "Mushigarei", "red", "Mushigarei")
+    panel = partial(Panel, x="M (per year)", y="Fraction caught in a year", y_range=(0, 0.8))
     return Plot(
-        species("Table 1's sardine follows eq. 2", "Maiwashi"),
-        species("Its flatfish do not", "Sohachigarei", "Mushigarei"),
+        panel("Table 1's sardine follows eq. 2", sardine), panel("Its flatfish do not", flatfish)
     )
 
 
 def _jones(claims: list[Claim]) -> Plot:
     return Plot(
-        Panel(
-            "Table 3, trial 3",
-            _pair(claims, "Table 3", "trial 3", "blue"),
-            x=_AGE,
-            y="F (per year)",
-        ),
-        Panel("Table 7", _pair(claims, "Table 7", "N", "blue"), x=_AGE, y="Whiting (millions)"),
+        Panel("Table 3, trial 3", _pair(claims, "Table 3", "trial 3"), x=_AGE, y="F (per year)"),
+        Panel("Table 7", _pair(claims, "Table 7", "N"), x=_AGE, y="Whiting (millions)"),
     )
 
 
@@ -73,45 +54,24 @@ def _borisov(claims: list[Claim]) -> Plot:
     table, errors = borisov.table(1), np.linspace(-10, 10, 201)
     catches = table["C"].to_numpy() * (1 + errors[:, None] / 100 * (table.index == 4))
     N = yc.centrifugal(catches, table["n"], 3, on_infeasible="nan").N[:, 0]
+    numbers, response = _pair(claims, "Table 1", "N"), [Line(errors, N / 1000)]
+    error_label = "Error in the catch at age 4 (%)"
     return Plot(
-        Panel(
-            "Table 1 reproduces",
-            _pair(claims, "Table 1", "N", "blue"),
-            x=_AGE,
-            y="N (fish, log scale)",
-            log_y=True,
-        ),
-        Panel(
-            "It hangs on one catch",
-            [Line(errors, N / 1000)],
-            x="Error in the catch at age 4 (%)",
-            y="N at age 1 (thousands)",
-        ),
+        Panel("Table 1 reproduces", numbers, x=_AGE, y="N (fish, log scale)", log_y=True),
+        Panel("It hangs on one catch", response, x=error_label, y="N at age 1 (thousands)"),
         note="Where the line is missing, the method gives no result.",
     )
 
 
 def _tretyak(claims: list[Claim]) -> Plot:
-    t, curves = np.linspace(3, 16, 60), tretyak.recovered_curves()
-    cells = [
-        (float(c.printed), c.computed)
-        for c in claims
-        if c.source == "Table" and c.computed and not c.item.startswith("mean")
-    ]
-    printed, fitted = np.transpose(cells)
+    t = np.linspace(3, 16, 60)
+    curves = [Lines(t, [curve(t) for curve in tretyak.recovered_curves().values()])]
+    cells = (c for c in claims if c.source == "Table" and not c.item.startswith("mean"))
+    printed, fitted = np.transpose([(float(c.printed), c.computed) for c in cells if c.computed])
+    misfits, misfit_label = [Points(fitted, printed - fitted)], "Printed less fitted (per year)"
     return Plot(
-        Panel(
-            "His curves, recovered from his table",
-            [Lines(t, [curve(t) for curve in curves.values()])],
-            x=_AGE,
-            y="M (per year)",
-        ),
-        Panel(
-            "The cells against those curves",
-            [Points(fitted, printed - fitted)],
-            x="Fitted M (per year)",
-            y="Printed less fitted (per year)",
-        ),
+        Panel("His curves, recovered from his table", curves, x=_AGE, y="M (per year)"),
+        Panel("The cells against those curves", misfits, x="Fitted M (per year)", y=misfit_label),
     )
 
 

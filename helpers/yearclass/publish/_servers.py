@@ -16,15 +16,13 @@ def lab_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
     # A clone's lessons link to ../helpers, and JupyterLab opens nothing above its root.
     if root == NOTEBOOKS and not any(map(_depends_on_the_root, extra)):
         root, first = root.parent, f"{root.name}/{first}"
-    arguments = _unless_given(
-        extra,
-        {
-            "--ServerApp.ip=127.0.0.1": "--ip",
-            f"--ServerApp.root_dir={root}": "--notebook-dir",
-            f"--LabApp.default_url=/lab/tree/{first}": "--ServerApp.default_url",
-            "--FileContentsManager.pre_save_hook=yearclass.notebook_saving.before_save": "",
-        },
-    )
+    defaults = {
+        "--ServerApp.ip=127.0.0.1": "--ip",
+        f"--ServerApp.root_dir={root}": "--notebook-dir",
+        f"--LabApp.default_url=/lab/tree/{first}": "--ServerApp.default_url",
+        "--FileContentsManager.pre_save_hook=yearclass.notebook_saving.before_save": "",
+    }
+    arguments = _unless_given(extra, defaults)
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in extra:
         print("You are root, as is usual in a container: so are the notebooks.", file=sys.stderr)
         arguments.append("--allow-root")

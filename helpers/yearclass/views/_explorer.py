@@ -97,14 +97,10 @@ class Explorer(Live):
         reset.on_click(lambda _: self.reset())
         self._picture = Picture()
         key = widgets.Label(GHOST_KEY if self._title else "")
-        self._widget = widgets.VBox(
-            [
-                widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"}),
-                self._picture,
-                widgets.HBox([reset, key]),
-            ],
-            layout={"max_width": f"{round(WIDTH * DPI)}px"},
-        ).add_class("yearclass-explorer")
+        controls = widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"})
+        rows = [controls, self._picture, widgets.HBox([reset, key])]
+        self._widget = widgets.VBox(rows, layout={"max_width": f"{round(WIDTH * DPI)}px"})
+        self._widget.add_class("yearclass-explorer")
         self._redraw()
 
     def _on_move(self, _change: object) -> None:

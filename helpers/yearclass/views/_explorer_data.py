@@ -93,12 +93,8 @@ class Frames:
 
     def _painter(self, setting: Setting) -> Painter:
         """Each option of a switch has a starting case of its own."""
-        home = tuple(
-            place if getattr(control, "switch", False) else start
-            for control, place, start in zip(
-                self._controls.values(), setting, self.start, strict=True
-            )
-        )
+        places = zip(self._controls.values(), setting, self.start, strict=True)
+        home = tuple(now if getattr(x, "switch", False) else start for x, now, start in places)
         if home not in self._painters:
             ghost = attempt(lambda: self._explorer._call(self.values(home))[0])
             self._painters[home] = Painter(None if isinstance(ghost, InputError) else ghost)

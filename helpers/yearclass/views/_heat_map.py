@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
@@ -69,13 +68,9 @@ class HeatMap(Mark):
             return Line2D([], [])  # colours cannot show through colours
         axes.grid(False)
         axes.patch.set(hatch="////", edgecolor="#BBBBBB")
-        mesh = axes.pcolormesh(
-            *self._extent(False),
-            self._values,
-            cmap=colormaps["viridis"],
-            norm=(LogNorm if self._log else Normalize)(*self._range),
-            zorder=0.4,
-        )
+        norm = (LogNorm if self._log else Normalize)(*self._range)
+        edges = self._extent(False)
+        mesh = axes.pcolormesh(*edges, self._values, cmap="viridis", norm=norm, zorder=0.4)
         bar = axes.figure.colorbar(mesh, ax=axes, label=self._label, extend=self._extend, pad=0.02)
         bar.ax.yaxis.set_major_formatter(FuncFormatter(tick_label))
         bar.ax.yaxis.set_minor_formatter(NullFormatter())

@@ -30,11 +30,10 @@ from yearclass.views._style import (
     wrapped_label,
 )
 
-# JupyterLab runs widget callbacks on a thread of their own, and matplotlib's settings are global.
-
 
 @contextmanager
 def house_style() -> Iterator[None]:
+    """JupyterLab runs callbacks on a thread of their own, and matplotlib's settings are global."""
     with GLOBAL_SETTINGS, matplotlib.style.context(["default", RC]):
         yield
 

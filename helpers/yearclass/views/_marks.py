@@ -187,11 +187,9 @@ class Bubbles(Mark):
             raise InputError(
                 f"Series {label!r} has a negative or infinite size. Give sizes of 0 or more."
             )
-        full = (
-            size.max(initial=0)
-            if full_size is None
-            else one_number("full_size", full_size, above=0)
-        )
+        full = size.max(initial=0)
+        if full_size is not None:
+            full = one_number("full_size", full_size, above=0)
         self._areas = one_number("largest", largest) ** 2 * size / (full or 1)
         self._hollow = hollow
 
@@ -203,9 +201,8 @@ class Bubbles(Mark):
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
         if self._hollow:
-            return axes.scatter(
-                [], [], facecolors="none", edgecolors=color, alpha=0.1 if ghost else 1
-            )
+            alpha = 0.1 if ghost else 1
+            return axes.scatter([], [], facecolors="none", edgecolors=color, alpha=alpha)
         return axes.scatter([], [], color=color, alpha=0.1 if ghost else 0.55, linewidths=0)
 
     def _move(self, artist: Any) -> None:

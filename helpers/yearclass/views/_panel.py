@@ -42,9 +42,8 @@ class Panel:
         tidy |= {name: as_text(getattr(self, name)) for name in ("title", "x", "y")}
         for name, log in [("x_range", self.log_x), ("y_range", self.log_y)]:
             if (span := getattr(self, name)) is not None:
-                tidy[name] = checked_range(
-                    f"{name} of panel {self.title!r}", span, log, open_top=True
-                )
+                described = f"{name} of panel {self.title!r}"
+                tidy[name] = checked_range(described, span, log, open_top=True)
         for name in ("x_names", "y_names"):
             if not isinstance(names := getattr(self, name), Iterable):
                 raise InputError(

@@ -77,9 +77,8 @@ class Plot:
         return " ".join(panels)
 
     def _repr_mimebundle_(self, **_: object) -> Bundle:
-        return picture_bundle(
-            self._pixels, f"{FIGURE_TITLE} {self._titles()}", self._caption(), self._in_words()
-        )
+        title = f"{FIGURE_TITLE} {self._titles()}"
+        return picture_bundle(self._pixels, title, self._caption(), self._in_words())
 
 
 def picture_bundle(pixels: Pixels, title: str, caption: list[str], alt: str) -> Bundle:

@@ -77,9 +77,8 @@ class Quiz(Live):
         if not all(isinstance(question, Question) for question in questions):
             raise InputError("A Quiz takes questions: Quiz(Question(...), Question(...)).")
         self._questions = questions
-        self._widget = widgets.VBox([_row(i, q) for i, q in enumerate(questions, 1)]).add_class(
-            "yearclass-quiz"
-        )
+        rows = [_row(i, question) for i, question in enumerate(questions, 1)]
+        self._widget = widgets.VBox(rows).add_class("yearclass-quiz")
 
     def check(self, number: int, answer: object) -> str:
         """The feedback on an answer to question `number`, counting from 1."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from textwrap import fill
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -18,10 +19,7 @@ from yearclass.views._layout import add_marks, house_style, lay_out, set_scales
 from yearclass.views._limits import Limits
 from yearclass.views._marks import Mark
 from yearclass.views._panel import Panel
-from yearclass.views._style import (
-    DPI,
-    WIDTH,
-)
+from yearclass.views._style import DPI, WIDTH
 
 Pixels = NDArray[np.uint8]
 
@@ -40,9 +38,8 @@ class _Home:
 def _make_room(axes: Axes, home: _Home) -> None:
     """Longer tick labels take their room from the axes. Narrowing those moves the labels again."""
     for _ in range(3):
-        y, x = (
-            a.get_tightbbox(for_layout_only=True) or axes.bbox for a in (axes.yaxis, axes.xaxis)
-        )
+        y = axes.yaxis.get_tightbbox(for_layout_only=True) or axes.bbox
+        x = axes.xaxis.get_tightbbox(for_layout_only=True) or axes.bbox
         left, right = max(home.area.x0 - y.x0, 0), max(x.x1 - home.area.x1, 0)
         inwards = np.array([[left, 0], [-right, 0]]) / (WIDTH * DPI)
         axes.set_position(Bbox(axes.get_position().get_points() + inwards))
@@ -62,14 +59,11 @@ class Scene:
         with house_style():
             drawn = lay_out(self._canvas.figure, panels, limits)
             self._artists = [artist for _, artists in drawn for artist in artists]
-            self._ghosts = [
-                (i, mark, artist)
-                for i, (ghost, panel) in enumerate(zip(ghosts, panels, strict=False))
-                if ghost._axes() == panel._axes()
-                for mark, artist in zip(
-                    ghost.marks, add_marks(drawn[i][0], ghost, ghost=True), strict=True
-                )
-            ]
+            self._ghosts: list[tuple[int, Mark, Artist]] = []
+            for i, (ghost, panel) in enumerate(zip(ghosts, panels, strict=False)):
+                if ghost._axes() == panel._axes():
+                    pale = add_marks(drawn[i][0], ghost, ghost=True)
+                    self._ghosts += [(i, *pair) for pair in zip(ghost.marks, pale, strict=True)]
             for artist in [*self._artists, *(artist for *_, artist in self._ghosts)]:
                 artist.set_animated(True)
             self._canvas.draw()  # type: ignore[no-untyped-call]
@@ -160,9 +154,8 @@ def png(pixels: Pixels, level: int) -> bytes:
     """Encode without row filters: choosing them takes Pillow longer than the whole redraw."""
 
     def chunk(kind: bytes, body: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
-        )
+        checksum = zlib.crc32(kind + body)
+        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", checksum)
 
     height, width, _ = pixels.shape
     rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)

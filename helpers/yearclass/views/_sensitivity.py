@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from yearclass.views._heat_map import HeatMap
 from yearclass.views._marks import Bars, Points
@@ -15,31 +16,26 @@ def tornado(
 ) -> Panel:
     """For `one_at_a_time`. `x` labels the result, and `names` may reword the inputs."""
     table = table.iloc[::-1]
-    rows, usual = (
-        np.arange(len(table)),
-        table["at_usual"].fillna(table[["at_low", "at_high"]].median(axis=None)),
-    )
-    marks = [
-        Bars(
-            rows + shift,
-            table[f"at_{end}"] - usual,
-            f"{end} end",
-            bottom=usual,
-            width=0.36,
-            horizontal=True,
-            color=color,
-        )
-        for end, shift, color in [("low", 0.18, "blue"), ("high", -0.18, "orange")]
-    ]
-    failed = np.concatenate(
-        [(rows + shift)[table[end].isna()] for end, shift in [("at_low", 0.18), ("at_high", -0.18)]]
-    )
+    rows = np.arange(len(table))
+    usual = table["at_usual"].fillna(table[["at_low", "at_high"]].median(axis=None))
+    marks, failed_rows = [], []
+    for end, shift, color in [("low", 0.18, "blue"), ("high", -0.18, "orange")]:
+        result = table[f"at_{end}"]
+        marks.append(_paired_bars(rows + shift, result - usual, f"{end} end", color, usual))
+        failed_rows.append(rows[result.isna()] + shift)
+    failed = np.concatenate(failed_rows)
     crosses = [Points(usual.iloc[0], failed, "infeasible", color="black")] if failed.size else []
     labels = [
         f"{(names or {}).get(str(name), name)}\n{_span(row['low'], row['high'])}"
         for name, row in table.iterrows()
     ]
     return Panel(title, [*marks, *crosses], x=x, y="", y_names=labels)
+
+
+def _paired_bars(
+    rows: ArrayLike, lengths: ArrayLike, label: str, color: str, start: ArrayLike = 0.0
+) -> Bars:
+    return Bars(rows, lengths, label, bottom=start, width=0.36, horizontal=True, color=color)
 
 
 def _span(low: float, high: float) -> str:
@@ -69,11 +65,8 @@ def variance_shares(
     """For `sobol`."""
     table, rows = table.sort_values("total"), np.arange(len(table))
     marks = [
-        Bars(rows + shift, 100 * table[column], label, width=0.36, horizontal=True, color=color)
-        for column, label, shift, color in [
-            ("alone", "alone", 0.18, "blue"),
-            ("total", "with interactions", -0.18, "orange"),
-        ]
+        _paired_bars(rows + 0.18, 100 * table["alone"], "alone", "blue"),
+        _paired_bars(rows - 0.18, 100 * table["total"], "with interactions", "orange"),
     ]
     labels = [(names or {}).get(name, name) for name in table.index]
     return Panel(

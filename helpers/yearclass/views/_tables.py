@@ -79,12 +79,8 @@ def text_table(frame: pd.DataFrame, caption: str) -> _Table:
     """A frame's cells as plain text, less its empty columns."""
     frame = frame.loc[:, (frame != "").any()]
     rows = [[_Cell(str(cell)) for cell in row] for row in frame.itertuples()]
-    return _Table(
-        ["", *frame.columns],
-        rows,
-        caption.strip(),
-        "text-align:left;padding:2px 10px;line-height:1.4",
-    )
+    style = "text-align:left;padding:2px 10px;line-height:1.4"
+    return _Table(["", *frame.columns], rows, caption.strip(), style)
 
 
 def side_by_side(claims: Iterable[Claim], source: str, *, transpose: bool = False) -> _Table:
@@ -115,27 +111,20 @@ def claim_list(
     """One row a claim, from the named sources (all, if none is named) with the given verdicts."""
     found = _select(claims, sources, verdicts)
     header = ["where", "what", "printed", "recomputed", "verdict", "note"][: 6 if notes else 5]
-    rows = [
-        [
-            *map(_Cell, (claim.source, claim.item)),
-            _Cell(
-                claim.printed, typeset=equation_html(claim.printed) if "=" in claim.printed else ""
-            ),
-            _Cell(computed_text(claim)),
-            _Cell(
-                f"{_SIGNS[claim.verdict]}\N{NO-BREAK SPACE}{claim.verdict}",
-                claim.verdict in _STANDS_OUT,
-            ),
-            _Cell(claim.note, typeset=note_html(claim.note) if "=" in claim.printed else ""),
-        ][: len(header)]
-        for claim in found
+    rows = [_claim_row(claim)[: len(header)] for claim in found]
+    caption = "" if rows else "No claim has such a verdict."
+    return _Table(header, rows, caption, verdicts=[claim.verdict for claim in found])
+
+
+def _claim_row(claim: Claim) -> list[_Cell]:
+    is_equation, sign = "=" in claim.printed, _SIGNS[claim.verdict]
+    return [
+        *map(_Cell, (claim.source, claim.item)),
+        _Cell(claim.printed, typeset=equation_html(claim.printed) if is_equation else ""),
+        _Cell(computed_text(claim)),
+        _Cell(f"{sign}\N{NO-BREAK SPACE}{claim.verdict}", claim.verdict in _STANDS_OUT),
+        _Cell(claim.note, typeset=note_html(claim.note) if is_equation else ""),
     ]
-    return _Table(
-        header,
-        rows,
-        "" if rows else "No claim has such a verdict.",
-        verdicts=[claim.verdict for claim in found],
-    )
 
 
 def verdict_counts(claims: Iterable[Claim]) -> _Table:

@@ -6,23 +6,15 @@ from html import escape
 
 _GREEK = {"gamma", "mu", "rho", "sigma"}
 _PRODUCT, _ATOM = 2, 4
-_BINDING: dict[type[ast.AST], int] = {
-    ast.Add: 1,
-    ast.Sub: 1,
-    ast.USub: 1,
-    ast.Mult: _PRODUCT,
-    ast.Div: 3,
-    ast.Pow: 3,
-}
+_BINDING = {ast.Add: 1, ast.Sub: 1, ast.USub: 1, ast.Mult: _PRODUCT, ast.Div: 3, ast.Pow: 3}
 _CORRECTION = re.compile(r"(?<=Should read )([^:=]+=[^:=]+)(?=:)")
 
 
 def equation_html(text: str) -> str:
     """MathJax typesets the span in a notebook. Text that is no equation of ours stays text."""
     try:
-        left, right = (
-            ast.parse(x.strip().replace("^", "**"), mode="eval") for x in text.split("=")
-        )
+        sides = text.replace("^", "**").split("=")
+        left, right = (ast.parse(side.strip(), mode="eval") for side in sides)
         latex = f"{_latex(left.body)} = {_latex(right.body)}"
     except (SyntaxError, ValueError):
         return escape(text)

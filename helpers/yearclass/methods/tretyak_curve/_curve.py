@@ -355,9 +355,8 @@ class FittedTretyakCurve(TretyakCurve):
         names = ("t_s", "t_e", "recruits")
         require_known("interval for", name, names)
         i, value = names.index(name), getattr(self, name)
-        half = stdtrit(self._fit.degrees_of_freedom, (1 + confidence_level(level)) / 2) * np.sqrt(
-            self._fit.covariance[i, i]
-        )
+        t = stdtrit(self._fit.degrees_of_freedom, (1 + confidence_level(level)) / 2)
+        half = t * np.sqrt(self._fit.covariance[i, i])
         if name == "recruits":
             with np.errstate(over="ignore"):  # a few young ages may set no upper limit
                 return float(value * np.exp(-half)), float(value * np.exp(half))
@@ -366,13 +365,9 @@ class FittedTretyakCurve(TretyakCurve):
     def draws(self, count: int, seed: Seed = 0) -> TretyakCurve:
         """Replicate curves that fit about as well, to carry the uncertainty into any result."""
         centre = [self.t_s, self.t_e, np.log(self.recruits)]
-        random = random_generator(seed)
-        t_s, t_e, log_N = random.multivariate_normal(
-            centre,
-            self._fit.covariance,
-            counting_number("count", count, most=MOST_DRAWS),
-            method="cholesky",
-        ).T
+        random, count = random_generator(seed), counting_number("count", count, most=MOST_DRAWS)
+        drawn = random.multivariate_normal(centre, self._fit.covariance, count, method="cholesky")
+        t_s, t_e, log_N = drawn.T
         return self.from_life_history(t_s, t_e, np.exp(log_N), t_r=self.t_r, on_infeasible="nan")
 
 
@@ -410,9 +405,8 @@ def _check_life(
         t_s=t_s,
         t_e=t_e,
     )
-    checks.positive(
-        "survivors", survivors, "It is {value:g}; Tretyak leaves 0.9 fish at t_e + 1.", at=0
-    )
+    advice = "It is {value:g}; Tretyak leaves 0.9 fish at t_e + 1."
+    checks.positive("survivors", survivors, advice, at=0)
 
 
 def _checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:

@@ -107,11 +107,5 @@ def _solve(
     def misfit(parameters: Floats) -> Floats:
         return _means(ages, t_r, *parameters) - M
 
-    found = least_squares(
-        misfit,
-        start,
-        bounds=(low, high),
-        x_scale="jac",
-        gtol=1e-14,
-    )
+    found = least_squares(misfit, start, bounds=(low, high), x_scale="jac", gtol=1e-14)
     return found.x, np.asarray(found.jac)

@@ -69,9 +69,8 @@ def ratio_F_of_one(
                     total, count = total + F, count + 1
                     if count == ratio.ages:
                         break
-            oldest[year] = (
-                ratio.factor * total / count if count else ratio.borrowed_times * oldest[year + 1]
-            )
+            next_years = ratio.borrowed_times * oldest[year + 1]
+            oldest[year] = ratio.factor * total / count if count else next_years
             borrowed[year] = not count and bool(starting[year])
         for age in starting[year]:
             F = own if (own := float(own_F[age, year])) > 0 else oldest[year]

@@ -17,8 +17,7 @@ from yearclass._core.values import Floats, common_shape, position_of
 @dataclass(frozen=True, eq=False, repr=False)
 class MatrixResult(ResultByReplicate):
     """Shaped [..., year, age]: `N` at the start of the year and the catch `C`, in one unit, and
-    `F`, `M` and `Z` per year. `notes` say what was done. A year's biomass is NaN if a cell in it
-    is.
+    `F`, `M` and `Z` per year. `notes` say what was done. A NaN cell makes its year's biomass NaN.
     """
 
     N: Floats
@@ -74,10 +73,8 @@ class MatrixResult(ResultByReplicate):
     ) -> Floats:
         """Spawning biomass by year, after those shares of the year's F and M have acted."""
         fished = self._biology("F_before_spawning", F_before_spawning, 1)
-        before = (
-            np.where(fished == 0, 0, fished * self.F)
-            + self._biology("M_before_spawning", M_before_spawning, 1) * self.M
-        )
+        natural = self._biology("M_before_spawning", M_before_spawning, 1)
+        before = np.where(fished == 0, 0, fished * self.F) + natural * self.M
         mature = self._biology("maturity", maturity, 1)
         spawning = self._biology("weight", weight, np.inf) * mature * np.exp(-before)
         return self._total(np.where(mature == 0, 0, spawning))

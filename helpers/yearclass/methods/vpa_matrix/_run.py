@@ -109,29 +109,16 @@ def vpa_matrix(
         raise InputError(
             f"The catch has {shape[1]} age(s). Give at least 2, besides any plus group."
         )
-    lead = common_shape(
-        {
-            "catch": C.shape[:-2],
-            "M": M.shape[:-2],
-            "F_last_year": F_last.shape[:-1],
-            "F_oldest_age": F_oldest.shape[:-1],
-        },
-        prod(shape),
-    )
+    replicates = {"catch": C.shape[:-2], "M": M.shape[:-2]}
+    replicates |= {"F_last_year": F_last.shape[:-1], "F_oldest_age": F_oldest.shape[:-1]}
+    lead = common_shape(replicates, prod(shape))
     checks = InputChecks(Inputs(grid.ages, [], [], lead), on_infeasible, grid.place)
     years = _years_to_last_catch(C)
     _check(checks, lead, years, C, M, F_last, F_oldest, rules)
 
     N, F = np.full((2, prod(lead), *shape), np.nan)
-    inputs = [
-        _by_replicate(x, lead, axes)
-        for x, axes in [
-            (C[..., :years, :], 2),
-            (M[..., :years, :], 2),
-            (F_last, 1),
-            (F_oldest[..., :years], 1),
-        ]
-    ]
+    inputs = [_by_replicate(table[..., :years, :], lead, 2) for table in (C, M)]
+    inputs += [_by_replicate(edge, lead, 1) for edge in (F_last, F_oldest[..., :years])]
     restarted, borrowed = np.zeros((years, shape[1]), dtype=bool), np.zeros(years, dtype=bool)
     year_by_year = rules.ratio and plus_group != "accumulate"
     size = max(1, _CELLS_A_STEP // (shape[1] if year_by_year else years))
@@ -144,11 +131,8 @@ def vpa_matrix(
             borrowed |= found[3].any(axis=-1)
 
     N, F = (x.reshape(*lead, *shape) for x in (N, F))
-    checks.reject(
-        np.isinf(N).reshape(*lead, -1),
-        "N at age {age} is too large to compute",
-        "Check that rates are per year, not percentages.",
-    )
+    advice = "Check that rates are per year, not percentages."
+    checks.reject(np.isinf(N).reshape(*lead, -1), "N at age {age} is too large to compute", advice)
     marks = checks.finish_values()
     unknown = np.isnan(N[..., :years, :]) & marks["feasible"][..., None, None]
     N[~marks["feasible"]] = F[~marks["feasible"]] = np.nan
@@ -182,13 +166,10 @@ def hang_on_borrowed_F(
     moves = np.zeros(C.shape)
     if (C > 0).all():
         return moves
-    rules, years = (
-        _rules("exact", True, oldest_ratio, ratio_ages, plus_group),
-        _years_to_last_catch(C),
-    )
-    halved = replace(
-        rules, borrowed_times=0.5, ratio=rules.ratio and replace(rules.ratio, borrowed_times=0.5)
-    )
+    rules = _rules("exact", True, oldest_ratio, ratio_ages, plus_group)
+    years = _years_to_last_catch(C)
+    ratio = rules.ratio and replace(rules.ratio, borrowed_times=0.5)
+    halved = replace(rules, borrowed_times=0.5, ratio=ratio)
     C, M = (x.reshape(-1, *x.shape[-2:])[:, :years].T for x in (C, M))
     F = np.full(C.shape, 0.5)
     with np.errstate(all="ignore"):  # zeros and gaps
@@ -205,9 +186,8 @@ def _rules(
     if np.ndim(plus_group) or plus_group not in (False, True, "accumulate"):
         raise InputError(f'plus_group is {plus_group!r}. Choose False, True or "accumulate".')
     accumulates = plus_group == "accumulate"
-    if (factor is not None and not by_ratio) or (
-        ages is not None and (accumulates or not by_ratio)
-    ):
+    ages_unused = ages is not None and (accumulates or not by_ratio)
+    if ages_unused or (factor is not None and not by_ratio):
         raise InputError(
             f"{'oldest_ratio' if ages is None else 'ratio_ages'} would be ignored, since "
             f"{'the plus group' if by_ratio else 'F_oldest_age'} settles the oldest F. Leave it "
@@ -217,12 +197,8 @@ def _rules(
         one_number(argument("oldest_ratio"), 1 if factor is None else factor, above=0),
         counting_number("ratio_ages", 3 if ages is None else ages),
     )
-    return _Rules(
-        method == "pope",
-        ratio if by_ratio else None,
-        plus_group,
-        ratio.factor if accumulates else 1,
-    )
+    plus_ratio = ratio.factor if accumulates else 1
+    return _Rules(method == "pope", ratio if by_ratio else None, plus_group, plus_ratio)
 
 
 def _years_to_last_catch(C: Floats) -> int:
@@ -265,19 +241,15 @@ def _check(
     last_true_age = shape[1] - 1 - bool(rules.plus_group)
     caught = C.copy()  # the last true age and the plus group share their F
     caught[..., last_true_age] = C[..., last_true_age:].sum(axis=-1)
+    # No F is needed for an age that the gear never catches, and 0 is fair where it caught none.
+    ever_caught = np.nan_to_num(C).any(axis=-2, keepdims=True)
+    last_row = (year == years - 1) & (age <= last_true_age - ruled_by_oldest)
+    last_column = (year < years) & (age == last_true_age)
     for name, F, edge in [
-        (
-            "F_last_year",
-            F_last[..., None, :],
-            (year == years - 1) & (age <= last_true_age - ruled_by_oldest),
-        ),
-        ("F_oldest_age", F_oldest[..., None], (year < years) & (age == last_true_age)),
+        ("F_last_year", F_last[..., None, :], last_row & ever_caught),
+        ("F_oldest_age", F_oldest[..., None], last_column & (C >= 0)),
     ]:
-        # No F is needed for an age that the gear never catches, and 0 is fair where it caught none.
-        needed = edge & (
-            np.nan_to_num(C).any(axis=-2, keepdims=True) if name == "F_last_year" else C >= 0
-        )
-        needed = needed & ~((F == 0) & (caught == 0))
+        needed = edge & ~((F == 0) & (caught == 0))
         checks.positive(
             f"{name} at age {{age}}",
             cells(np.where(needed, F, 1)),
@@ -308,9 +280,5 @@ def _solve(
     if not rules.plus_group:
         return sweep.N, sweep.F, sweep.starts, sweep.borrowed
     N_plus, F_plus = plus_group_from_catch(C, M, rules.plus_ratio * F_oldest, sweep)
-    return (
-        np.concatenate([sweep.N, [N_plus]]),
-        np.concatenate([sweep.F, [F_plus]]),
-        sweep.starts,
-        sweep.borrowed,
-    )
+    N, F = np.concatenate([sweep.N, [N_plus]]), np.concatenate([sweep.F, [F_plus]])
+    return N, F, sweep.starts, sweep.borrowed

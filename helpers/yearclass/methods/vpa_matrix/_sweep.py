@@ -70,10 +70,8 @@ class Sweep:
             F_oldest[year] = np.where(
                 known.any(axis=0), ratio.factor * mean, ratio.borrowed_times * F_oldest[year + 1]
             )
-            self._start(
-                np.s_[:, year],
-                np.where(self._own_F[:, year] > 0, self._own_F[:, year], F_oldest[year]),
-            )
+            own = self._own_F[:, year]
+            self._start(np.s_[:, year], np.where(own > 0, own, F_oldest[year]))
         self._project()
         return F_oldest
 

@@ -7,10 +7,6 @@ from yearclass.papers._algebra import Model, equation_claims
 
 
 def check_equations() -> list[Claim]:
-    return equation_claims("borisov", _model())
-
-
-def _model() -> Model:
     m, n, N, effort_ratio, dm, dn, catch, survivors = sp.symbols(
         "m n N effort_ratio dm dn catch survivors", positive=True
     )
@@ -22,23 +18,22 @@ def _model() -> Model:
     balance = sp.cancel((survivors * m_r - catch * S) * (m + n) / (1 - n))
     known = {catch: N * m_r, survivors: N * S}
     a, b, _ = (term.xreplace(known) for term in sp.Poly(balance, m).all_coeffs())
-    return Model(
-        {m: (0.05, 0.9), n: (0.05, 0.9), N: (10, 1000), effort_ratio: (1.1, 2)},
-        {
-            "S": S,
-            "A": 1 - S,
-            "dm": shares[dm],
-            "dn": shares[dn],
-            "m_r": m_r,
-            "n_r": n_r,
-            "C": N * m_r,
-            "E": N * n_r,
-            "N_next": N * S,
-            "C_cor": N * S * m_r,
-            "C_next": N * S * m_r * effort_ratio,
-            "a": a,
-            "b": b,
-            "F": -sp.log(1 - m),
-            "M": -sp.log(1 - n),
-        },
-    )
+    derived = {
+        "S": S,
+        "A": 1 - S,
+        "dm": shares[dm],
+        "dn": shares[dn],
+        "m_r": m_r,
+        "n_r": n_r,
+        "C": N * m_r,
+        "E": N * n_r,
+        "N_next": N * S,
+        "C_cor": N * S * m_r,
+        "C_next": N * S * m_r * effort_ratio,
+        "a": a,
+        "b": b,
+        "F": -sp.log(1 - m),
+        "M": -sp.log(1 - n),
+    }
+    free = {m: (0.05, 0.9), n: (0.05, 0.9), N: (10, 1000), effort_ratio: (1.1, 2)}
+    return equation_claims("borisov", Model(free, derived))

@@ -82,9 +82,8 @@ def _check_vpa_table(review: OurReview, second: pd.DataFrame) -> None:
         if padded:
             M = Span.of(f"{M.value:.3f}")
         if age == 10:
-            from_A = step(
-                lambda A, M: round(-np.log1p(-A) - M, 3), review["Table 2", "A, age 10"], M
-            )
+            A = review["Table 2", "A, age 10"]
+            from_A = step(lambda A, M: round(-np.log1p(-A) - M, 3), A, M)
             note = "The other cells of Table 3 are computed from the 0.106 that he starts with."
             F = review.cell("Table 3", "F, age 10", -np.log1p(-second["m"][10]), from_A, note=note)
             replay = step(lambda C, F, M: C / fraction_caught(F, M), C, F, M)

@@ -9,14 +9,7 @@ from yearclass.papers._algebra import Model, equation_claims
 def check_equations() -> list[Claim]:
     F, F_next, M, t = sp.symbols("F F_next M t", positive=True)
     S = sp.exp(-sp.integrate(F + (F_next - F) * t + M, (t, 0, 1)))
-    catch_ratio = F_next * S / F
-    model = Model(
-        {F: (0.01, 2), F_next: (0.01, 2), M: (0.1, 1)},
-        {
-            "S": S,
-            "S_apparent": catch_ratio,
-            "Z_apparent": -sp.log(catch_ratio),
-            "Q": F / 2 + sp.log(F),
-        },
-    )
+    ratio = F_next * S / F  # of the catches
+    derived = {"S": S, "S_apparent": ratio, "Z_apparent": -sp.log(ratio), "Q": F / 2 + sp.log(F)}
+    model = Model({F: (0.01, 2), F_next: (0.01, 2), M: (0.1, 1)}, derived)
     return equation_claims("jones", model)

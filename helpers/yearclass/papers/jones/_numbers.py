@@ -47,12 +47,10 @@ def _check_worksheet(review: OurReview, apparent_Z: pd.Series, M: float, F: pd.S
     F_next: Span | float = F[7]
     for age in range(6, 0, -1):
         if age < 6:
-            review.repeated_cell(
-                ("Table 2", f"F_next, age {age}"), ("Table 2", f"F, age {age + 1}")
-            )
-        logged = review.cell(
-            "Table 2", f"log_F_next, age {age}", log(F[age + 1]), step(log, F_next)
-        )
+            first_printed = "Table 2", f"F, age {age + 1}"
+            review.repeated_cell(("Table 2", f"F_next, age {age}"), of=first_printed)
+        replay = step(log, F_next)
+        logged = review.cell("Table 2", f"log_F_next, age {age}", log(F[age + 1]), replay)
         halved = step(truediv, F_next, 2)
         half = review.cell("Table 2", f"half_F_next, age {age}", F[age + 1] / 2, halved)
         summed = step(lambda Z, logged, half: Z + logged - half - M, apparent_Z[age], logged, half)
@@ -104,9 +102,8 @@ def _check_population(review: OurReview, M: float, landings: float, stock: pd.Da
         return step(_total, *(review["Table 7", f"{column}, age {age}"] for age in ages))
 
     for age in _AGES:
-        landed = cell(
-            "landed", age, step(mul, review["Table 6", f"percent, age {age}"], landings / 100)
-        )
+        percent = review["Table 6", f"percent, age {age}"]
+        landed = cell("landed", age, step(mul, percent, landings / 100))
         F = review["Table 4", f"F, age {age}"] if age < 7 else numeric_table("jones", 4)["F"][age]
         ratio = cell("Z/F", age, step(lambda F: (F + M) / F, F))
         if age in _COUNTED_AGES:
@@ -140,11 +137,9 @@ def _check_text(review: OurReview, given: dict[str, float], stock: pd.DataFrame)
         review.repeated_cell((f"Text on {source}", item), of=(source, cell))
 
     counted = stock.loc[list(_COUNTED_AGES)].sum()
+    percent_fished = 100 * counted["landed"] / counted["deaths"]
     for item, computed in [
-        (
-            "percent of deaths from age 3 due to fishing",
-            100 * counted["landed"] / counted["deaths"],
-        ),
+        ("percent of deaths from age 3 due to fishing", percent_fished),
         ("deaths for each fish landed at age 1", stock["Z_over_F"][1]),
     ]:
         note = 'He says "about", so it is read to the nearest ten.'

@@ -25,16 +25,14 @@ def check_numbers() -> list[Claim]:
     table = numeric_table("rikhter", 2)
     for first, last in [(1970, 1976), (1977, 1983)]:
         for column in ("fishery weighted", "fishery unweighted"):
-            cells = (
-                yearly.get(("Table 2", f"{column}, year {year}")) for year in range(first, last + 1)
-            )
+            years = range(first, last + 1)
+            cells = (yearly.get(("Table 2", f"{column}, year {year}")) for year in years)
             replay = step(lambda *values: fmean(values), *map(Span.of, filter(None, cells)))
             item = f"{column}, mean of {first} to {last}"
             review.cell("Results", item, replay.value, replay, note="The mean of Table 2's column.")
     higher = table["fishery weighted"] > table["fishery unweighted"]
-    review.cell(
-        "Results", "years from 1977 with the weighted fishery Z higher", higher.loc[1977:].sum()
-    )
+    item = "years from 1977 with the weighted fishery Z higher"
+    review.cell("Results", item, higher.loc[1977:].sum())
     return review.claims
 
 
@@ -51,9 +49,8 @@ def _check_worked_example(review: OurReview) -> None:
     total = review.cell("Table 1", "cpue, total", sum(first))
     added = step(lambda *terms: sum(terms), *products)
     summed = review.cell("Table 1", "product, total", exact.Z @ first, added)
-    review.cell(
-        "Under Table 1", "weighted Z", float(exact.Z_weighted), step(truediv, summed, total)
-    )
+    replay = step(truediv, summed, total)
+    review.cell("Under Table 1", "weighted Z", float(exact.Z_weighted), replay)
     review.cell("Results", "unweighted Z", float(exact.Z_unweighted))
     for name, value in [("weighted", exact.Z_weighted), ("unweighted", exact.Z_unweighted)]:
         review.cell("Table 2", f"fishery {name}, year 1983", float(value))

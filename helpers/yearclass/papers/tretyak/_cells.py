@@ -30,9 +30,8 @@ def check_cells() -> list[Claim]:
                 review.cell(*key, computed, _near(computed, "The fit"), fitted=True, note=note)
             else:
                 equation = 38 if born < min(curves) else 39
-                review.cell_without_data(
-                    *key, f"From eq. {equation}, whose coefficients are not printed."
-                )
+                note = f"From eq. {equation}, whose coefficients are not printed."
+                review.cell_without_data(*key, note)
         keys = [_key(age, year) for age in AGES]
         mean = fmean(float(corrections[k][0] if k in corrections else printed[k]) for k in keys)
         corrected = ", with the misprint corrected" if corrections.keys() & keys else ""
@@ -59,9 +58,8 @@ def _corrections(printed: dict[Key, str]) -> dict[Key, tuple[str, str]]:
             as_printed = fmean(float(printed[_key(other, born + age)]) for other in AGES)
             as_corrected = as_printed + (float(text) - float(printed[key])) / len(AGES)
             # He may have averaged unrounded cells, so a near miss of the mean is no evidence.
-            if stated.meets(as_corrected, as_corrected) and not stated.meets(
-                as_printed - _HALF_UNIT, as_printed + _HALF_UNIT
-            ):
+            near_miss = stated.meets(as_printed - _HALF_UNIT, as_printed + _HALF_UNIT)
+            if stated.meets(as_corrected, as_corrected) and not near_miss:
                 evidence = "the curve gives that, and only then does the column round to its mean."
                 corrections[key] = text, evidence
     return corrections

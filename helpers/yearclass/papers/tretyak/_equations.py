@@ -7,10 +7,6 @@ from yearclass.papers._algebra import Model, equation_claims
 
 
 def check_equations() -> list[Claim]:
-    return equation_claims("tretyak", _model())
-
-
-def _model() -> Model:
     t, dt, t_r, t_s, t_c, t_e, a1, a2, k, b1, N_end, L_inf, a6, left = sp.symbols(
         "t dt t_r t_s t_c t_e a1 a2 k b1 N_end L_inf a6 left", positive=True
     )
@@ -68,7 +64,5 @@ def _model() -> Model:
     free |= {t_s: (6, 10), t_c: (10, 12), t_e: (22, 30), a1: (0.05, 0.1), N_end: (0.5, 1)}
     free |= {k: (0.04, 0.07), t0: (-1, 1), b1: (2.8, 3.2), L_inf: (150, 250)}
     free |= {a6: (0.1, 0.2), a7: (-300, -200)}
-    return Model(
-        free,
-        {name: value.xreplace({a2: a2_value}) for name, value in derived.items()},
-    )
+    derived = {name: value.xreplace({a2: a2_value}) for name, value in derived.items()}
+    return equation_claims("tretyak", Model(free, derived))

@@ -22,8 +22,6 @@ _UNSEEN = "The fit never saw this: it lies beyond the table's last age."
 _RATIO = "times as high after 16 as before, all"
 _CONTRAST = "times as strong a contrast, late to early"
 _RECRUITS = "times as many recruits, early to late"
-
-
 _NO_DATA = {
     "times as fast a reproduction": "It rests on a criterion that is cited but not given.",
     "fall in t_c in years": "t_c needs growth in weight, which is not printed.",
@@ -47,9 +45,8 @@ def check_text() -> list[Claim]:
         if item in _NO_DATA:
             review.cell_without_data(source, item, _NO_DATA[item])
         elif source.startswith("Eq."):
-            review.cell_without_data(
-                source, item, "Fitted to t_s from 1938; the table gives t_s from 1946."
-            )
+            note = "Fitted to t_s from 1938; the table gives t_s from 1946."
+            review.cell_without_data(source, item, note)
         elif source == "Conclusions":
             review.repeated_cell((source, item), of=("Results", item))
     return review.claims
@@ -103,15 +100,9 @@ def _check_summaries(review: OurReview, best: TretyakCurve, spread: TretyakCurve
         if item != _CONTRAST:
             low, high = np.quantile(drawn[item], [0.025, 0.975])
             reach = Span(value, low, high, "The rounding of the table (95% interval)")
-            review.cell(
-                "Results",
-                item,
-                value,
-                reach,
-                decimals=1 if item == _RECRUITS else None,
-                fitted=item not in notes,
-                note=notes.get(item, _SEEN),
-            )
+            decimals, note = 1 if item == _RECRUITS else None, notes.get(item, _SEEN)
+            fitted = item not in notes
+            review.cell("Results", item, value, reach, decimals=decimals, fitted=fitted, note=note)
     early, late = (review["Results", f"percent higher after t_s, {x}"] for x in ("early", "late"))
     gaps = [computed[f"M after t_s less M before, {group}"] for group in ("late", "early")]
     note = (

@@ -57,12 +57,8 @@ def _check_thought_experiment(review: OurReview, given: dict[str, float]) -> Non
         if period != 1:
             carried = review.cell("Table 2", f"N, period {period}", N, carried)
         for column, factor in [("C", share * effort), ("c/u", share * unit)]:
-            review.cell(
-                "Table 2",
-                f"{column}, period {period}",
-                N * factor,
-                step(np.multiply, carried, factor),
-            )
+            replay = step(np.multiply, carried, factor)
+            review.cell("Table 2", f"{column}, period {period}", N * factor, replay)
         survival = 1 - given["natural deaths"] - share * effort
         N, carried = N * survival, step(np.multiply, carried, survival)
 
@@ -102,9 +98,8 @@ def _check_precision(review: OurReview, text: dict[Key, str], given: dict[str, s
     for source, contrast in [("Sohachigarei", "C_F"), ("Shrimp", "s_F")]:
         n, spans = float(given[f"n {source}"]), _statistics(text, source, contrast)
         right = step(_right_se, *spans, n)
-        reach = Span(
-            right.value, right.low, right.high, "The right standard error, on his rounded figures,"
-        )
+        basis = "The right standard error, on his rounded figures,"
+        reach = Span(right.value, right.low, right.high, basis)
         variance = Span(right.value**2, right.low**2, right.high**2)
         printed = Span.of(text[source, "sigma_q"])
         agrees = "agrees" if printed.meets(variance.low, variance.high) else "does not agree"

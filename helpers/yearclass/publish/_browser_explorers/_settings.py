@@ -24,9 +24,8 @@ def computed(
     fitting = _BYTES * len(done) // max(1, sum(map(len, frames.parts)))
     whole = [x["menu"] and len(x["stops"]) <= SHORT_MENU for x in frames.controls]
     most = min(combinations, fitting)
-    coarse = grid(sizes, frames.start, whole, most) + pairs(
-        sizes, frames.start, min(most // 12, 21)
-    )
+    coarse = grid(sizes, frames.start, whole, most)
+    coarse += pairs(sizes, frames.start, min(most // 12, 21))
     return done | {x: frames.frame(x) for x in dict.fromkeys(coarse) if x not in done}
 
 
