@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import lab
 import lessons
 from yearclass.publish import _browser_explorers
-from yearclass.publish._page import page as html_page
+from yearclass.publish._maths import page as html_page
 
 # As explorers.WATCH, but it waits until the next frame has been painted too, since a canvas puts
 # off its drawing until then.

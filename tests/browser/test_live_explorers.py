@@ -17,7 +17,7 @@ from yearclass import InputError
 from yearclass.publish import _browser_explorers
 from yearclass.publish._browser_explorers._kernel import explorer_html, quiz_html
 from yearclass.publish._browser_explorers._settings import computed, grid, pairs
-from yearclass.publish._page import page as html_page
+from yearclass.publish._maths import page as html_page
 from yearclass.views import Choice, Explorer, HeatMap, Line, Panel, Plot, Question, Quiz, Slider
 from yearclass.views._explorer_data import Frames
 

@@ -125,12 +125,9 @@ class InputChecks:
         )
 
     def natural_mortality(self, M: Floats) -> None:
-        self.reject(
-            ~((M >= 0) & np.isfinite(M)),
-            "M at age {age} is negative, infinite or missing",
-            "It is {M:g}; give a rate per year of 0 or more, such as 0.2.",
-            M=M,
-        )
+        bad = ~((M >= 0) & np.isfinite(M))
+        advice = "It is {M:g}; give a rate per year of 0 or more, such as 0.2."
+        self.reject(bad, "M at age {age} is negative, infinite or missing", advice, M=M)
         high = (M > HIGHEST_PLAUSIBLE_M) & self._feasible[..., None]
         if high.any():
             index = tuple(np.argwhere(high)[0])
@@ -153,12 +150,9 @@ class InputChecks:
 
     def from_zero(self, name: str, values: Floats, most: float = np.inf) -> None:
         """For `values` [..., age] that lie from 0 to `most`."""
-        self.reject(
-            ~((values >= 0) & (values <= most) & np.isfinite(values)),
-            f"{name} at age {{age}} is impossible or missing",
-            f"It is {{value:g}}; give {range_from_zero(most)}.",
-            value=values,
-        )
+        bad = ~((values >= 0) & (values <= most) & np.isfinite(values))
+        advice = f"It is {{value:g}}; give {range_from_zero(most)}."
+        self.reject(bad, f"{name} at age {{age}} is impossible or missing", advice, value=values)
 
     def terminal_F(self, position: int, F: Floats) -> None:
         advice = "It is {value:g}, but fish were caught at that age. Give a rate per year above 0."

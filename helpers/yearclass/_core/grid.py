@@ -10,16 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yearclass._core.alignment import (
-    Axis,
-    Roles,
-    align,
-    as_series,
-    marked_plus_age,
-    remark_on_plus_group,
-    require_distinct,
-    warn_of_guess,
-)
+from yearclass._core import alignment
+from yearclass._core.alignment import Axis, Roles, align, as_series, marked_plus_age
 from yearclass._core.errors import InputError, warn
 from yearclass._core.labels import OLDEST_AGE_LABEL, Labels, labels_of, read_labels
 from yearclass._core.options import argument
@@ -56,7 +48,7 @@ class Grid:
         if not plus_group and self.plus_age is None:
             given = {name: values for name, (values, _) in inputs.items()}
             advice = f"If the catch's is one, set {argument('plus_group')}."
-            remark_on_plus_group(given, self.axes["age"], advice)
+            alignment.remark_on_plus_group(given, self.axes["age"], advice)
         for name, (values, roles) in inputs.items():
             if plus_group and roles == TABLE:
                 self._remark_on_older_ages(name, as_series(values, roles))
@@ -150,7 +142,7 @@ def _labelled(name: str, own: Labels, role: str, stated: int | None) -> Axis:
         )
     if own.counts_from_zero and (stated is not None or own.kind == "position"):
         return _counted(role, len(own.values), stated, start=0)
-    require_distinct(name, own, role)
+    alignment.require_distinct(name, own, role)
     first, last = min(own.values), max(own.values)
     if stated not in (None, first):
         raise InputError(
@@ -159,6 +151,6 @@ def _labelled(name: str, own: Labels, role: str, stated: int | None) -> Axis:
     if last - first > _MOST_YEARS:
         raise InputError(f"The {role}s of {name} run from {first} to {last}. Check its labels.")
     if own.kind != role and stated is None:
-        warn_of_guess(name, own, role)
+        alignment.warn_of_guess(name, own, role)
     rearranged = name if own.out_of_order else ""
     return Axis(tuple(range(first, last + 1)), "labels", in_matrix=True, rearranged=rearranged)

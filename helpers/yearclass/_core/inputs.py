@@ -8,16 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass._core.alignment import (
-    Axis,
-    Roles,
-    align,
-    as_series,
-    remark_on_plus_group,
-    require_distinct,
-    warn_of_guess,
-    warn_of_plus_group,
-)
+from yearclass._core import alignment
+from yearclass._core.alignment import Axis, Roles, align, as_series, remark_on_plus_group
 from yearclass._core.errors import InputError
 from yearclass._core.labels import Labels, labels_of, read_labels
 from yearclass._core.values import Floats, as_floats, common_shape, whole_number
@@ -83,7 +75,7 @@ def line_up_at_ages(
             )
     remarked = remark_on_plus_group(by_age, axis, if_plus_group, noted_in=next(iter(by_age), ""))
     if not remarked and stated.plus_age is not None:
-        warn_of_plus_group("ages", stated.plus_age, if_plus_group)
+        alignment.warn_of_plus_group("ages", stated.plus_age, if_plus_group)
     return np.array(axis.numbers, dtype=float), [arrays[name] for name in by_age]
 
 
@@ -202,13 +194,13 @@ def _consecutive_ages(by_age: Mapping[str, Any], first_age: int | None, fewest: 
         if len(labels.values) == shape[-1]:
             if name not in named:
                 _require_consecutive(name, labels, list(labels.values))
-                warn_of_guess(name, labels, "age")
+                alignment.warn_of_guess(name, labels, "age")
             return Axis(from_age(min(labels.values)), "labels")
     return Axis(from_age(1), "assumed")
 
 
 def _require_consecutive(name: str, labels: Labels, ages: list[int]) -> None:
-    require_distinct(name, labels, "age")
+    alignment.require_distinct(name, labels, "age")
     if (breaks := np.flatnonzero(np.diff(ages) != 1)).size:
         raise InputError(
             f"In the labels of {name}, age {ages[breaks[0]]} is followed by age "

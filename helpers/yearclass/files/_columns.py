@@ -8,15 +8,9 @@ from numpy.typing import NDArray
 from yearclass._core.labels import is_summary
 from yearclass._core.number_text import parse
 from yearclass._core.options import option
+from yearclass.files import _labels
 from yearclass.files._grid import Cell, Row, cells_of
-from yearclass.files._labels import (
-    in_words,
-    may_name_counts,
-    names_amount,
-    names_group,
-    quoted,
-    text_of,
-)
+from yearclass.files._labels import quoted, text_of
 from yearclass.files._numbers import has_words, is_missing, is_number
 from yearclass.files._rows import Table, adds_to
 
@@ -40,7 +34,7 @@ def labelled_columns(table: Table, rows: list[Row], groups: Collection[int]) -> 
                 f"{sheet.place(row, i)} has {quoted([row[i]])} under no heading. Add one, or "
                 "remove the value; if a comma split a number in two, put that number in quotes."
             )
-        elif columns[0] < i < columns[-1] or not in_words(header[i]):
+        elif columns[0] < i < columns[-1] or not _labels.in_words(header[i]):
             raise source.error(
                 f"{sheet.place(header, i)} has {quoted([header[i]])} where the {kind} should be. "
                 "Correct it, or delete that column."
@@ -118,13 +112,13 @@ def remark_on_count(
         name = text_of(table.layout.header[i])
         cells = [cell for cell in dict.fromkeys(cells_of(rows, i)) if not is_missing(cell)]
         repeats = len(cells) < len(rows)
-        if may_name_counts(name) and _may_be_counts(name, cells, len(rows)):
+        if _labels.may_name_counts(name) and _may_be_counts(name, cells, len(rows)):
             warn(
                 f"Each row was counted as one fish, whatever its {name!r}. If that holds numbers "
                 f"of fish, pass {option('column', name)} in place of {option('count')}; if not, "
                 f"name it in {option('sum_over')}."
             )
-        elif len(cells) > 1 and (names_group(name) or (repeats and has_words(cells))):
+        elif len(cells) > 1 and (_labels.names_group(name) or (repeats and has_words(cells))):
             mixed.append(f"{name} {quoted(cells)}")
     if mixed:
         warn(
@@ -138,7 +132,7 @@ def _may_be_counts(name: str, cells: list[Cell], rows: int) -> bool:
         return False
     numbers = np.array([parse(cell, ".") or parse(cell, ",") or 0 for cell in cells])
     serial = numbers.size == rows > 2 and (np.diff(numbers) == 1).all()
-    return bool((numbers != 1).any() and (names_amount(name) or not serial))
+    return bool((numbers != 1).any() and (_labels.names_amount(name) or not serial))
 
 
 def _holds_numbers(column: int, rows: list[Row]) -> bool:
@@ -147,7 +141,9 @@ def _holds_numbers(column: int, rows: list[Row]) -> bool:
 
 def _is_one_group(table: Table, column: int, rows: list[Row]) -> bool:
     """As FLR's "iter" is, which is 1 throughout."""
-    return names_group(table.layout.header[column]) and len(set(cells_of(rows, column))) == 1
+    return (
+        _labels.names_group(table.layout.header[column]) and len(set(cells_of(rows, column))) == 1
+    )
 
 
 def _numbers_rows(column: int, rows: list[Row]) -> bool:

@@ -5,25 +5,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 
-from yearclass._core.labels import (
-    WORDING,
-    age_of,
-    before_age,
-    is_summary,
-    names_ages,
-    names_years,
-    plain_label,
-    says_age,
-    surely_age,
-    words_in,
-)
+from yearclass._core import labels
+from yearclass._core.labels import age_of, names_years, plain_label, says_age, words_in
 from yearclass._core.options import option
 from yearclass.files._grid import Cell
 from yearclass.files._source import Source
 
 DATE = re.compile(r"([12][0-9]{3})-[01][0-9]-[0-3][0-9](?:[ T][0-9:]+)?")
 _YEAR = re.compile(
-    rf"(?![-\u2212\u2013<>≤≥]|X\.){WORDING}([12])[ ,.'\u00a0\u202f]?([0-9]{{3}})"
+    rf"(?![-\u2212\u2013<>≤≥]|X\.){labels.WORDING}([12])[ ,.'\u00a0\u202f]?([0-9]{{3}})"
     rf"(?:[.,]0+|[/\u2013-]([0-9]{{2}}(?:[0-9]{{2}})?))?[^0-9+]{{0,16}}"
 )
 _GROUP = re.compile(
@@ -50,7 +40,7 @@ def year_of(cell: Cell) -> int | None:
     """A season, 1990/91, goes by its first year. A longer period is no year."""
     if date := DATE.fullmatch(text := plain_label(cell)):
         year = int(date[1])
-    elif (found := _YEAR.fullmatch(text)) and not is_summary(text):
+    elif (found := _YEAR.fullmatch(text)) and not labels.is_summary(text):
         year = int(found[1] + found[2])
         if not str(year + 1).endswith(found[3] or ""):
             return None
@@ -59,18 +49,18 @@ def year_of(cell: Cell) -> int | None:
     return year if 1800 <= year <= 2200 else None
 
 
-def ages_like(labels: Iterable[Cell]) -> Callable[[Cell], int | None]:
-    """Recognise only ages worded as most of `labels` are: beside 1, 2, 3, "SSB 4+" is none."""
+def ages_like(written: Iterable[Cell]) -> Callable[[Cell], int | None]:
+    """Recognise only ages worded as most of `written` are: beside 1, 2, 3, "SSB 4+" is none."""
     usual: Counter[str] = Counter()
-    for label, times in Counter(labels).items():
-        if (wording := before_age(label)) is not None:
+    for label, times in Counter(written).items():
+        if (wording := labels.before_age(label)) is not None:
             usual[wording] += times
     wordings = {None, "", *(wording for wording, _ in usual.most_common(1))}
 
     @cache
     def recognise(cell: Cell) -> int | None:
-        wording = before_age(cell)
-        return age_of(cell) if wording in wordings or names_ages(str(wording)) else None
+        wording = labels.before_age(cell)
+        return age_of(cell) if wording in wordings or labels.names_ages(str(wording)) else None
 
     return recognise
 
@@ -132,16 +122,16 @@ def quoted(cells: Iterable[Cell]) -> str:
     return ", ".join(f"{text_of(cell)!r:.40}" for cell in distinct[:_MOST_QUOTED]) + more
 
 
-def check_ages(source: Source, labels: list[Cell], heading: Cell = "") -> None:
+def check_ages(source: Source, written: list[Cell], heading: Cell = "") -> None:
     """`heading` is that of the labels' column, if they run down one."""
-    if all(map(says_age, labels)):
+    if all(map(says_age, written)):
         heading = ""
-    if wrong := [cell for cell in [heading, *labels] if denies_age(cell)]:
+    if wrong := [cell for cell in [heading, *written] if denies_age(cell)]:
         raise source.error(
             f"{quoted(wrong)} cannot be read as ages in years. Give a table by age, or pass "
             f"{option('column')} to read one column as a series."
         )
-    if odd := [cell for cell in labels if not surely_age(cell)]:
+    if odd := [cell for cell in written if not labels.surely_age(cell)]:
         source.note_and_warn(
             f"{quoted(odd)} were read as ages, from {min(age_of(x) or 0 for x in odd)}, though "
             f"they do not say so. If they are, write bare numbers; if not, pass {option('column')}."
@@ -153,14 +143,14 @@ def check_ages(source: Source, labels: list[Cell], heading: Cell = "") -> None:
         )
 
 
-def check_years(source: Source, labels: list[Cell], heading: Cell, down: bool) -> None:
+def check_years(source: Source, written: list[Cell], heading: Cell, down: bool) -> None:
     """`heading` is that of the labels' column, or the table's corner if they run across."""
-    if classes := [cell for cell in [heading, *labels] if _says_year_class(cell)]:
+    if classes := [cell for cell in [heading, *written] if _says_year_class(cell)]:
         raise source.error(
             f"its {'rows' if down else 'columns'} are year classes ({quoted(classes)}). Give them "
             "by the year of the catch instead."
         )
-    if odd := [cell for cell in labels if not _is_plain_year(cell)]:
+    if odd := [cell for cell in written if not _is_plain_year(cell)]:
         source.note_and_warn(
             f"{quoted(odd)} were read as years, and the rest of each label was ignored. If that "
             "is right, write the bare years."

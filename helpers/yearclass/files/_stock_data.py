@@ -16,27 +16,13 @@ BIOLOGY = ("M", "weight", "maturity", "catch_weight", "F_before_spawning", "M_be
 class Stock:
     """A catch table and whatever else is known. The biology may be by age alone.
 
-    Attributes
-    ----------
-    catch : pandas.DataFrame
-        Numbers caught, by year and age.
-    M : pandas.DataFrame or pandas.Series, optional
-        Natural mortality, per year.
-    weight, catch_weight : pandas.DataFrame or pandas.Series, optional
-        The mean weight of a fish in the stock, and in the catch.
-    maturity : pandas.DataFrame or pandas.Series, optional
-        The share that is mature.
-    effort : pandas.Series, optional
-        Fishing effort by year.
-    fleets : dict of Fleet or pandas.DataFrame
-        Surveys and fleets, by name. A table of years by ages is an index at the start of the year.
-    name : str
-    F_before_spawning, M_before_spawning : pandas.DataFrame or pandas.Series, optional
-        The shares of the year's F and M that come before spawning.
-    unused : dict of str
-        Why each file of an index or a folder was not used, by the file's name.
-    credit : str
-        Who compiled and published the data, and on what terms.
+    `catch` is numbers by year and age, `M` is per year, and `effort` is by year. `weight` and
+    `catch_weight` are those of a mean fish in the stock and in the catch. `maturity` is the share
+    that is mature, and the two `_before_spawning` are shares of the year's F and M.
+
+    `fleets` holds surveys and fleets by name: each a `Fleet`, or a table of years by ages, which is
+    an index at the start of the year. `unused` says why each file of an index or a folder was not
+    used, and `credit` who compiled and published the data, and on what terms.
     """
 
     catch: pd.DataFrame

@@ -39,14 +39,8 @@ class _Line:
 class Fleet:
     """One fleet or survey of a tuning file.
 
-    Attributes
-    ----------
-    effort : pandas.Series
-        By year, in the file's units.
-    catch : pandas.DataFrame
-        By year and age. If it is not split by age, it has the one column -1.
-    timing : (float, float)
-        When fishing starts and ends, as fractions of the year.
+    `effort` is by year, in the file's units. `catch` is by year and age, or has the one column -1
+    if it is not split by age. `timing` is when fishing starts and ends, as fractions of the year.
     """
 
     effort: pd.Series

@@ -61,11 +61,9 @@ def catch_curve(
     checks = InputChecks(inputs, on_infeasible)
     checks.counts("catch", catch)
     used = catch > 0
-    checks.require(
-        used.sum(axis=-1) >= 3,
-        "Fewer than 3 ages have a catch, too few for a line and its error",
-        "Include more ages, or use chapman_robson, which keeps zeros.",
-    )
+    reason = "Fewer than 3 ages have a catch, too few for a line and its error"
+    advice = "Include more ages, or use chapman_robson, which keeps zeros."
+    checks.require(used.sum(axis=-1) >= 3, reason, advice)
     checks.left_out(
         ~used,
         "The zero catch at age {ages} has no logarithm, and is left out. Among old ages that makes "

@@ -145,11 +145,8 @@ def _counts(
         "number of fish aged, or use catch_curve.",
         n=n,
     )
-    checks.require(
-        counts[..., 1:].sum(axis=-1) >= 1,
-        "No fish is older than the first age, so survival is 0",
-        "Start at a younger age, or age more fish.",
-    )
+    older, reason = counts[..., 1:], "No fish is older than the first age, so survival is 0"
+    checks.require(older.sum(axis=-1) >= 1, reason, "Start at a younger age, or age more fish.")
     checks.caution(
         fractional,
         "The catches are not whole numbers. The standard errors assume that {n:.0f} fish were "

@@ -17,9 +17,7 @@ __all__ = ["DepletionFit", "delury", "leslie"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DepletionFit(Estimate):
-    """The first stock `N0`, in the unit of catch, and the catchability `q`, per unit of effort,
-    with their errors `N0_se` and `q_se`.
-    """
+    """The first stock `N0`, in the unit of catch, and the catchability `q`, per unit of effort."""
 
     N0: Floats
     N0_se: Floats
@@ -105,11 +103,8 @@ def delury(
     """
     catch, effort, checks = _series(catch, effort, on_infeasible)
     used = catch > 0
-    checks.require(
-        used.sum(axis=-1) >= 3,
-        "Fewer than 3 periods have a catch, too few for a line",
-        "Use leslie, which keeps zeros.",
-    )
+    reason = "Fewer than 3 periods have a catch, too few for a line"
+    checks.require(used.sum(axis=-1) >= 3, reason, "Use leslie, which keeps zeros.")
     checks.left_out(
         ~used,
         "The zero catch in period {ages} has no logarithm. It is left out of the line, though its "

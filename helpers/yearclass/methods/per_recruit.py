@@ -167,17 +167,11 @@ def _check_stock(stock: Inputs, names: list[str], plus_group: bool) -> None:
     for name, column in columns.items():
         checks.from_zero(name, column, 1 if name == "maturity" or "spawning" in name else np.inf)
     for first, second in [("selectivity", "weight"), ("maturity", "stock_weight")]:
-        checks.require(
-            (columns[first] * columns[second]).any(axis=-1),
-            f"No age has both {first} and {second}",
-            "Give some age a value above 0 for both.",
-        )
-    checks.reject_at(
-        stock.ages.size - 1,
-        (M[..., -1] == 0) & plus_group,
-        "M in the plus group at age {age} is 0",
-        "Unfished, its fish would pile up for ever. Give an M above 0.",
-    )
+        both, reason = columns[first] * columns[second], f"No age has both {first} and {second}"
+        checks.require(both.any(axis=-1), reason, "Give some age a value above 0 for both.")
+    reason = "M in the plus group at age {age} is 0"
+    advice = "Unfished, its fish would pile up for ever. Give an M above 0."
+    checks.reject_at(stock.ages.size - 1, (M[..., -1] == 0) & plus_group, reason, advice)
     weightless = (columns["weight"][..., -1] == 0) | (columns["stock_weight"][..., -1] == 0)
     checks.caution(
         weightless & plus_group,

@@ -10,19 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yearclass._core import values
 from yearclass._core.chunks import run_chunks
 from yearclass._core.errors import InputError, warn
-from yearclass._core.values import (
-    MOST_DRAWS,
-    Floats,
-    Seed,
-    as_floats,
-    confidence_level,
-    counting_number,
-    random_generator,
-    stream_seed,
-    yes_or_no,
-)
+from yearclass._core.values import MOST_DRAWS, Floats, Seed, as_floats, counting_number
 from yearclass.methods._trials import Trials, evaluate, explained, stack
 
 __all__ = ["Sensitivity"]
@@ -79,7 +70,7 @@ class Sensitivity:
         self._names = list(ranges)
         self._ppf, ends = zip(*map(_quantiles, ranges, ranges.values()), strict=True)
         self._low, self._usual, self._high = np.array(ends, dtype=float).T
-        self._function, self._vectorized = function, yes_or_no("vectorized", vectorized)
+        self._function, self._vectorized = function, values.yes_or_no("vectorized", vectorized)
         self._executor, self._progress = executor, progress
 
     def one_at_a_time(self) -> pd.DataFrame:
@@ -121,8 +112,8 @@ class Sensitivity:
         across, down = (self._spaced(k, count) for k in (i, j))
         grid = np.tile(self._usual, (down.size, across.size, 1))
         grid[..., i], grid[..., j] = across, down[:, None]
-        values = self._run(np.vstack(list(grid))).values.reshape(down.size, -1)
-        return pd.DataFrame(values, pd.Index(down, name=y), pd.Index(across, name=x))
+        results = self._run(np.vstack(list(grid))).values.reshape(down.size, -1)
+        return pd.DataFrame(results, pd.Index(down, name=y), pd.Index(across, name=x))
 
     def sobol(self, points: int = 1024, *, seed: Seed = 0) -> pd.DataFrame:
         """Each input's share of the variance: `alone`, and in `total` with its interactions.
@@ -142,10 +133,10 @@ class Sensitivity:
                     "ranking(), which uses correlation ratios and allows for failures, or narrow "
                     "the inputs, with two_way as a guide."
                 )
-            values = trials.values[:, 0]
-            return np.vstack([values, values])  # SciPy cannot squeeze one input and one output
+            results = trials.values[:, 0]
+            return np.vstack([results, results])  # SciPy cannot squeeze one input and one output
 
-        stream = stream_seed(seed)
+        stream = values.stream_seed(seed)
         spreads: Any = [SimpleNamespace(ppf=ppf) for ppf in self._ppf]
         runs = [
             stats.sobol_indices(
@@ -161,7 +152,7 @@ class Sensitivity:
 
     def bands(self, level: float = 0.95, *, draws: int = 4000, seed: Seed = 0) -> pd.DataFrame:
         """Each result's `low`, `median` and `high` among feasible draws, and the share `failed`."""
-        tail = (1 - confidence_level(level)) / 2
+        tail = (1 - values.confidence_level(level)) / 2
         trials = self._drawn(draws, seed, single=False)
         worked = trials.values[~trials.failed]
         low, median, high = np.quantile(worked, [tail, 0.5, 1 - tail], axis=0)
@@ -200,7 +191,7 @@ class Sensitivity:
 
     def _drawn(self, draws: int, seed: Seed, single: bool = True) -> Trials:
         shape = (counting_number("draws", draws, most=MOST_DRAWS), len(self._names))
-        shares = random_generator(seed).random(shape).T
+        shares = values.random_generator(seed).random(shape).T
         points = np.column_stack([ppf(x) for ppf, x in zip(self._ppf, shares, strict=True)])
         trials = self._run(points, single)
         if trials.failed.any():
@@ -213,14 +204,14 @@ class Sensitivity:
         tasks = [(points[start : start + size],) for start in range(0, len(points), size)]
         with closing(run_chunks(work, tasks, len(tasks), self._executor, self._progress)) as chunks:
             blocks, reasons = zip(*chunks, strict=True)
-        values = stack([block for chunk in blocks for block in chunk])
-        trials = Trials(self._names, points, values, np.concatenate(reasons))
+        results = stack([block for chunk in blocks for block in chunk])
+        trials = Trials(self._names, points, results, np.concatenate(reasons))
         if trials.failed.all():
             why = ("the function says: " if trials.reasons[0] else "") + trials.why(0)
             raise InputError(f"Every setting tried was infeasible. At {trials.setting(0)}, {why}.")
-        if single and values.shape[1] != 1:
+        if single and results.shape[1] != 1:
             raise InputError(
-                f"The function returns {values.shape[1]} numbers. Return one, except for bands."
+                f"The function returns {results.shape[1]} numbers. Return one, except for bands."
             )
         return trials
 
@@ -229,20 +220,20 @@ def _quantiles(name: str, given: Any) -> tuple[Callable[[Any], Any], Floats]:
     """An input's quantile function, and its low, usual and high values."""
     if ppf := getattr(given, "ppf", None) or getattr(given, "icdf", None):
         with suppress(TypeError, ValueError):
-            if np.ndim(ppf(0.5)) == 0 and np.isfinite(values := ppf(np.array(_ENDS))).all():
-                return ppf, values
+            if np.ndim(ppf(0.5)) == 0 and np.isfinite(ends := ppf(np.array(_ENDS))).all():
+                return ppf, ends
         raise InputError(
             f"The distribution of {name} has missing or impossible parameters. Give one "
             "distribution, as in scipy.stats.lognorm(0.2, scale=0.3)."
         )
-    values = as_floats(name, given)
-    in_order = values.shape == (3,) and -np.inf < values[0] <= values[1] <= values[2] < np.inf
-    if not in_order or values[0] == values[2]:
+    ends = as_floats(name, given)
+    in_order = ends.shape == (3,) and -np.inf < ends[0] <= ends[1] <= ends[2] < np.inf
+    if not in_order or ends[0] == ends[2]:
         raise InputError(
             f"The range of {name} is {given!r:.60}. Give (low, usual, high), in that order, or a "
             "SciPy distribution."
         )
-    return partial(_uniform, values[0], values[2]), values
+    return partial(_uniform, ends[0], ends[2]), ends
 
 
 def _uniform(low: float, high: float, share: Floats) -> Floats:

@@ -8,20 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._core import values
 from yearclass._core.alignment import align
 from yearclass._core.checks import InputChecks
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import complete_lists, line_up_by_age
 from yearclass._core.results import Result
-from yearclass._core.values import (
-    Floats,
-    Seed,
-    common_shape,
-    counting_number,
-    number_from,
-    one_number,
-    random_generator,
-)
+from yearclass._core.values import Floats, Seed, counting_number, number_from, one_number
 
 __all__ = ["SimulatedStock", "simulate_stock"]
 
@@ -167,8 +160,8 @@ def simulate_stock(
             "each."
         )
     checks = InputChecks(inputs, "raise")
-    for name, values in zip(named, inputs.by_age, strict=True):
-        checks.from_zero(name, values, 1 if name == "ageing_error" else 1e3)
+    for name, column in zip(named, inputs.by_age, strict=True):
+        checks.from_zero(name, column, 1 if name == "ageing_error" else 1e3)
     recruitment_sd = number_from("recruitment_sd", recruitment_sd, 0, 5)
     availability_sd = number_from("availability_sd", availability_sd, 0, 5)
     pulse = None if pulse is None else number_from("pulse", pulse, 0, 1)
@@ -176,9 +169,9 @@ def simulate_stock(
         fish_aged = counting_number("fish_aged", fish_aged, most=10**18)
     lead = () if replicates is None else (counting_number("replicates", replicates),)
     years, ages = effort.size, M.size
-    common_shape({"replicates": lead}, years * ages)
+    values.common_shape({"replicates": lead}, years * ages)
 
-    random = random_generator(seed)
+    random = values.random_generator(seed)
     drift = np.exp(one_number("availability_drift", availability_drift) * np.arange(years))
     availability = drift * _lognormal(random, availability_sd, (*lead, years))
     catchable = one_number("q", q, above=0) * availability[..., None] * selectivity

@@ -7,20 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from yearclass._core import values
 from yearclass._core.alignment import as_series, marked_plus_age, warn_of_plus_group
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError, warn
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.labels import labels_of
 from yearclass._core.results import Estimate
-from yearclass._core.values import (
-    MOST_DRAWS,
-    Floats,
-    Seed,
-    confidence_level,
-    counting_number,
-    random_generator,
-)
+from yearclass._core.values import Floats, Seed
 from yearclass.equations import rikhter
 
 __all__ = ["MeanZ", "weighted_z"]
@@ -53,10 +47,10 @@ class MeanZ(Estimate):
         self, level: float = 0.95, *, resamples: int = 2000, seed: Seed = 0
     ) -> tuple[Any, Any]:
         """A percentile interval for `Z_weighted`, from resampling the ages that were used."""
-        tail = (1 - confidence_level(level)) / 2
-        if counting_number("resamples", resamples, most=MOST_DRAWS) * tail < 1:
+        tail = (1 - values.confidence_level(level)) / 2
+        if values.counting_number("resamples", resamples, most=values.MOST_DRAWS) * tail < 1:
             raise InputError(f"{resamples} resamples cannot show a level of {level}. Ask for more.")
-        random = random_generator(seed)
+        random = values.random_generator(seed)
         bounds = np.full((2, *np.shape(self.feasible)), np.nan)
         for index in np.ndindex(np.shape(self.feasible)):
             used = self.weights[index] > 0
@@ -147,7 +141,7 @@ def _shares(amounts: Any) -> Floats:
 
 def _labelled_as_first(first_year: Any, second_year: Any) -> Any:
     """The same fish are one age older, a year later. Take that 1 off, so that labels can match."""
-    first, second = (as_series(values, ("age",)) for values in (first_year, second_year))
+    first, second = (as_series(year, ("age",)) for year in (first_year, second_year))
     if not isinstance(second, pd.Series | pd.DataFrame):
         return second
     if (plus := marked_plus_age("second_year", second, by_attrs=True)) is not None:

@@ -18,9 +18,7 @@ __all__ = ["EffortRegression", "EffortRegressionWithCovariate", "z_on_effort"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EffortRegression(Estimate):
-    """`M` per year and `q` per year and unit of effort, with errors `M_se` and `q_se`, and the
-    `residuals` of Z.
-    """
+    """`M` per year, `q` per year and unit of effort, each with its `_se`, and Z's `residuals`."""
 
     M: Floats
     M_se: Floats

@@ -24,7 +24,7 @@ from yearclass._core.html_page import GENERATOR
 from yearclass.papers import claims
 from yearclass.publish._cells import Cell
 from yearclass.publish._handout import EQUATIONS, LINK_TO_EQUATIONS
-from yearclass.publish._page import page
+from yearclass.publish._maths import page
 from yearclass.publish._report_page import report_page
 
 _MOST_KERNELS = 4
@@ -189,11 +189,9 @@ def _index(lessons: list[_Lesson], report: str, live: bool) -> str:
     for lesson in lessons:
         number = re.match(r"0*(\d+)", lesson.path.name)  # the text calls lessons by their numbers
         items.append(f"<li>{lesson.link(f'{number[1]}. ' if number else '')}</li>")
-    figures = (
-        "Move the controls to explore the figures, and check your answers as you go."
-        if live
-        else "In this copy, the figures are still pictures."
-    )
+    figures = "In this copy, the figures are still pictures."
+    if live:
+        figures = "Move the controls to explore the figures, and check your answers as you go."
     return (
         "<main><h1>Lessons on fish mortality</h1>"
         "<p>These lessons work through classic papers on how fast fish die and how many there "

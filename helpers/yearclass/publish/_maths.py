@@ -2,10 +2,12 @@
 
 import re
 from html import escape, unescape
+from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
 
+from yearclass._core import html_page
 from yearclass._core.errors import InputError
 
 FOR_MATHJAX = re.compile(r'<span class="mathjax_process[^>]*>\\\((.*?)\\\)</span>')
@@ -18,6 +20,13 @@ _CENTRED = re.compile(r"\\(begin|end)\{(?:gather|gathered|multline)\*?\}")
 _UNKNOWN = re.compile(r"\\begin\{(?!align\*|split|[dr]?cases|array|\w*matrix)(.*?)\}")
 _PARTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "msubsup": 3}
 _FITS_A_PHONE = 16  # characters
+_STYLE = Path(__file__).with_name("_page.css").read_text(encoding="utf-8")
+
+
+def page(title: str, body: str, style: str = "", head: str = "") -> bytes:
+    """A page of HTML with its mathematics typeset."""
+    body = FOR_MATHJAX.sub(lambda found: inline(found[1]), body)
+    return html_page.page(title, body, _STYLE + style, head)
 
 
 def inline(latex: str) -> str:

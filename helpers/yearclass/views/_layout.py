@@ -17,24 +17,14 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocato
 from matplotlib.transforms import offset_copy
 
 from yearclass._core.errors import GLOBAL_SETTINGS
-from yearclass.views._limits import Limits
-from yearclass.views._panel import Panel
-from yearclass.views._style import (
-    COLORS,
-    DPI,
-    IN_WORDS_FROM,
-    RC,
-    ROW_HEIGHT,
-    WIDTH,
-    tick_label,
-    wrapped_label,
-)
+from yearclass.views import _style
+from yearclass.views._panel import Limits, Panel
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """JupyterLab runs callbacks on a thread of their own, and matplotlib's settings are global."""
-    with GLOBAL_SETTINGS, matplotlib.style.context(["default", RC]):
+    with GLOBAL_SETTINGS, matplotlib.style.context(["default", _style.RC]):
         yield
 
 
@@ -46,7 +36,9 @@ def lay_out(
     rows = max(1, ceil(len(panels) / columns))
     drawn = []
     with house_style():
-        figure.set(size_inches=(WIDTH, ROW_HEIGHT * rows), dpi=DPI, facecolor="white")
+        figure.set(
+            size_inches=(_style.WIDTH, _style.ROW_HEIGHT * rows), dpi=_style.DPI, facecolor="white"
+        )
         figure.set_layout_engine("constrained", wspace=0.05, h_pad=0.08, w_pad=0.06)
         for i, (panel, limit) in enumerate(zip(panels, limits, strict=True)):
             across = 1 if i == len(panels) - 1 and i % 2 == 0 else 2  # an odd one fills its row
@@ -60,7 +52,7 @@ def lay_out(
 
 def _set_up_axes(axes: Axes, panel: Panel, limits: Limits, title_width: int) -> None:
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
-    axes.set(xlabel=panel.x, ylabel=wrapped_label(panel.y))
+    axes.set(xlabel=panel.x, ylabel=_style.wrapped_label(panel.y))
     axes.set_title(fill(panel.title, title_width))
     set_scales(axes, panel, limits)
 
@@ -71,14 +63,16 @@ def set_scales(axes: Axes, panel: Panel, limits: Limits) -> None:
     for axis, (low, high), log in zip(*sides, strict=True):
         largest = max(-low, high)
         axis.set_major_locator(LogLocator() if log else AutoLocator())
-        axis.set_major_formatter(FuncFormatter(partial(tick_label, largest=largest, log=log)))
-        if axis is axes.xaxis and largest >= IN_WORDS_FROM:  # words need room
+        axis.set_major_formatter(
+            FuncFormatter(partial(_style.tick_label, largest=largest, log=log))
+        )
+        if axis is axes.xaxis and largest >= _style.IN_WORDS_FROM:  # words need room
             axis.set_major_locator(LogLocator(numticks=4) if log else MaxNLocator(3))
         if low > 1800 and high < 2200:  # calendar years
             axis.set_major_formatter("{x:g}")
             axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
-        crowded = axis is axes.xaxis and largest >= IN_WORDS_FROM and high > 20 * low
+        crowded = axis is axes.xaxis and largest >= _style.IN_WORDS_FROM and high > 20 * low
         if log and high / low < 500 and not crowded:
             narrow = high / low < 5  # it might hold only one of 1, 2 and 5
             axis.set_major_locator(MaxNLocator(4) if narrow else LogLocator(subs=(1, 2, 5)))
@@ -99,9 +93,9 @@ def set_scales(axes: Axes, panel: Panel, limits: Limits) -> None:
 def add_marks(axes: Axes, panel: Panel, ghost: bool) -> list[Artist]:
     artists = []
     seen: Counter[object] = Counter()
-    for mark, default in zip(panel.marks, cycle(COLORS)):
+    for mark, default in zip(panel.marks, cycle(_style.COLORS)):
         color, kind = mark._color or default, mark._kind()
-        artist = mark._create(axes, COLORS.get(color, color), seen[kind], ghost)
+        artist = mark._create(axes, _style.COLORS.get(color, color), seen[kind], ghost)
         seen[kind] += bool(mark._label)
         artist.set_in_layout(False)
         mark._move(artist)

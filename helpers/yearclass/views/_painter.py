@@ -2,8 +2,7 @@
 
 from collections import OrderedDict
 
-from yearclass.views._limits import Limits, home_limits, widened
-from yearclass.views._panel import Panel
+from yearclass.views._panel import Limits, Panel, home_limits, widened
 from yearclass.views._plot import Plot
 from yearclass.views._scene import Pixels, Scene
 

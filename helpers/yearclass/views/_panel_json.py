@@ -13,9 +13,8 @@ from matplotlib.lines import Line2D
 from yearclass._core.values import Floats
 from yearclass.views._heat_map import HeatMap
 from yearclass.views._layout import _set_up_axes, add_marks, house_style
-from yearclass.views._limits import Limits
 from yearclass.views._marks import Band, Bars, Bubbles, Mark
-from yearclass.views._panel import Panel
+from yearclass.views._panel import Limits, Panel
 from yearclass.views._style import DPI, tick_label
 
 _PIXELS = DPI / 72  # in a point

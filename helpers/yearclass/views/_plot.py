@@ -13,9 +13,8 @@ from yearclass._core.errors import GLOBAL_SETTINGS, InputError
 from yearclass._core.saving import target, write_all
 from yearclass.notebook_saving import FIGURE_TITLE
 from yearclass.views._layout import lay_out
-from yearclass.views._limits import Limits, home_limits, off_scale, widened
 from yearclass.views._messages import as_text
-from yearclass.views._panel import Panel
+from yearclass.views._panel import Limits, Panel, home_limits, off_scale, widened
 from yearclass.views._scene import Pixels, Scene, png, with_caption
 
 Bundle = tuple[dict[str, Any], dict[str, Any]]

@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from yearclass._core.errors import GLOBAL_SETTINGS
 from yearclass.views._layout import add_marks, house_style, lay_out, set_scales
-from yearclass.views._limits import Limits
 from yearclass.views._marks import Mark
-from yearclass.views._panel import Panel
+from yearclass.views._panel import Limits, Panel
 from yearclass.views._style import DPI, WIDTH
 
 Pixels = NDArray[np.uint8]

@@ -27,11 +27,9 @@ def what_was_done(
     if years < grid.years.size:
         yield f"There is no catch after {grid.years[years - 1]}, so that is the last year."
     if plus_group:
-        how = (
-            "solved so that both feed next year's plus group"
-            if plus_group == "accumulate"
-            else "and its N comes from its own catch"
-        )
+        how = "and its N comes from its own catch"
+        if plus_group == "accumulate":
+            how = "solved so that both feed next year's plus group"
         has = "shares" if plus_ratio == 1 else f"has {plus_ratio:g} times"
         yield f"Age {grid.ages[-1]} is a plus group. It {has} the F of age {grid.ages[-2]}, {how}."
     born = grid.years[:years, None] - grid.ages

@@ -1,17 +1,36 @@
-"""Rikhter and Peteropsh's two tables and the numbers in their text."""
+"""Rikhter and Peteropsh (NAFO SCR Doc. 86/58): weighted total mortality of silver hake."""
 
 from math import log
 from operator import mul, sub, truediv
 from statistics import fmean
 
 import numpy as np
+import pandas as pd
+import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.methods.weighted_z import weighted_z
+from yearclass.papers._algebra import Model, equation_claims
 from yearclass.papers._printed import OurReview, listed, numeric_table, table_cells
 from yearclass.papers._rounding import Span, step
 
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = (
+    "The worked example reproduces, and so do the later period means. The means for 1970 to 1976 "
+    "do not follow from Table 2, whose own inputs are mostly not printed."
+)
 _AGES = range(3, 8)
+
+
+def table(number: int) -> pd.DataFrame:
+    """Table 1 by age, with a last row "total", or Table 2 by year, as printed."""
+    return numeric_table("rikhter", number)
+
+
+def claims() -> list[Claim]:
+    """A verdict on every computed cell, every number in the text and every equation."""
+    return check_numbers() + check_equations()
 
 
 def check_numbers() -> list[Claim]:
@@ -54,3 +73,15 @@ def _check_worked_example(review: OurReview) -> None:
     review.cell("Results", "unweighted Z", float(exact.Z_unweighted))
     for name, value in [("weighted", exact.Z_weighted), ("unweighted", exact.Z_unweighted)]:
         review.cell("Table 2", f"fishery {name}, year 1983", float(value))
+
+
+def check_equations() -> list[Claim]:
+    """Rikhter and Peteropsh's formulas, written out for three ages."""
+    rates, first = sp.symbols("Z1:4"), sp.symbols("first1:4")
+    pairs, mean = list(zip(rates, first, strict=True)), sp.Symbol("mean")
+    derived = {f"second{i}": n * sp.exp(-Z) for i, (Z, n) in enumerate(pairs, 1)}
+    # Each mean is the value about which the ages, or the fish, balance.
+    (derived["Z_unweighted"],) = sp.solve(sum(Z - mean for Z in rates), mean)
+    (derived["Z_weighted"],) = sp.solve(sum(n * (Z - mean) for Z, n in pairs), mean)
+    model = Model(dict.fromkeys(rates + first, (0.1, 3.0)), derived)
+    return equation_claims("rikhter", model)

@@ -1,24 +1,43 @@
-"""Borisov's three tables and worked steps, recomputed and replayed in his order."""
+"""Borisov (ICES CM 1991/D:3): one year class of Pechora navaga, by the centrifugal method."""
 
 from operator import add, mul, truediv
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.equations.borisov import m_going_back, m_going_forward, realised, start_m
 from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
 from yearclass.methods.vpa import vpa
+from yearclass.papers._algebra import Model, equation_claims
 from yearclass.papers._printed import Key, OurReview, listed, numeric_table, table_cells
 from yearclass.papers._rounding import Span, step
 
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = (
+    "The calculation reproduces, up to his rounding. Several equations and a few numbers are "
+    "misprinted, and none of the slips reaches a result."
+)
 _START_AGE = 3
 _EFFORT_RATIO = {1: 1.0, 2: 1.5}
 
 
+def table(number: int) -> pd.DataFrame:
+    """Table 1, 2 or 3 as printed, by age."""
+    return numeric_table("borisov", number)
+
+
+def claims() -> list[Claim]:
+    """A verdict on every computed cell, every number in the text and every equation."""
+    return check_numbers() + check_equations()
+
+
 def check_numbers() -> list[Claim]:
+    """Borisov's three tables and worked steps, recomputed and replayed in his order."""
     text = listed("borisov", "text")
     printed = {k: v for number in (1, 2, 3) for k, v in table_cells("borisov", number).items()}
     review = OurReview("borisov", printed | text)
@@ -146,3 +165,37 @@ def _check_workings(review: OurReview, first: pd.DataFrame, second: pd.DataFrame
 
     review.cell("Effort example", "corrected C, age 4", second["C"][4] / _EFFORT_RATIO[2])
     review.cell("Effort example", "C, age 3", second["C"][3])
+
+
+def check_equations() -> list[Claim]:
+    """Borisov's equations, against a model built from his premises alone."""
+    m, n, N, effort_ratio, dm, dn, catch, survivors = sp.symbols(
+        "m n N effort_ratio dm dn catch survivors", positive=True
+    )
+    S = (1 - m) * (1 - n)
+    # The two realised fractions add up to all deaths, and share the overlap as eq. 3 assumes.
+    (shares,) = sp.solve([(m - dm) + (n - dn) - (1 - S), m * dm - n * dn], [dm, dn], dict=True)
+    m_r, n_r = m - shares[dm], n - shares[dn]
+    # Catch and survivors come from the same N; he scales the quadratic to end in -C n.
+    balance = sp.cancel((survivors * m_r - catch * S) * (m + n) / (1 - n))
+    known = {catch: N * m_r, survivors: N * S}
+    a, b, _ = (term.xreplace(known) for term in sp.Poly(balance, m).all_coeffs())
+    derived = {
+        "S": S,
+        "A": 1 - S,
+        "dm": shares[dm],
+        "dn": shares[dn],
+        "m_r": m_r,
+        "n_r": n_r,
+        "C": N * m_r,
+        "E": N * n_r,
+        "N_next": N * S,
+        "C_cor": N * S * m_r,
+        "C_next": N * S * m_r * effort_ratio,
+        "a": a,
+        "b": b,
+        "F": -sp.log(1 - m),
+        "M": -sp.log(1 - n),
+    }
+    free = {m: (0.05, 0.9), n: (0.05, 0.9), N: (10, 1000), effort_ratio: (1.1, 2)}
+    return equation_claims("borisov", Model(free, derived))

@@ -1,22 +1,38 @@
-"""Jones's tables and the numbers in his text, recomputed and replayed in his order."""
+"""Jones (Marine Laboratory, Aberdeen): North Sea whiting, when F varies with age."""
 
 from math import exp, log
 from operator import add, mul, truediv
 
 import pandas as pd
+import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass.equations import jones
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.equilibrium import age_composition, population_from_landings
+from yearclass.papers._algebra import Model, equation_claims
 from yearclass.papers._printed import OurReview, listed, numeric_table, read, table_cells
 from yearclass.papers._rounding import Span, step
 
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = "The paper reproduces. Every difference is rounding, except one lost sign."
 _AGES = range(1, 8)
 _COUNTED_AGES = range(3, 8)
 
 
+def table(number: int) -> pd.DataFrame:
+    """One of Tables 1 to 7 as printed, by age. Table 7 ends in a row "total"."""
+    return numeric_table("jones", number)
+
+
+def claims() -> list[Claim]:
+    """A verdict on every computed cell, every number in the text and every equation."""
+    return check_numbers() + check_equations()
+
+
 def check_numbers() -> list[Claim]:
+    """Jones's tables and the numbers in his text, recomputed and replayed in his order."""
     printed = {k: v for number in range(2, 8) for k, v in table_cells("jones", number).items()}
     review = OurReview("jones", printed | listed("jones", "text"))
     given = {name: float(text) for name, text in read("jones", "inputs").to_numpy()}
@@ -37,10 +53,6 @@ def check_numbers() -> list[Claim]:
     _check_population(review, M, given["landed_millions"], stock)
     _check_text(review, given, stock)
     return review.claims
-
-
-def _total(*terms: float) -> float:
-    return sum(terms)
 
 
 def _check_worksheet(review: OurReview, apparent_Z: pd.Series, M: float, F: pd.Series) -> None:
@@ -99,7 +111,8 @@ def _check_population(review: OurReview, M: float, landings: float, stock: pd.Da
         return review.cell("Table 7", f"{column}, age {age}", computed, replay)
 
     def summed(column: str, ages: range) -> Span:
-        return step(_total, *(review["Table 7", f"{column}, age {age}"] for age in ages))
+        cells = (review["Table 7", f"{column}, age {age}"] for age in ages)
+        return step(lambda *terms: sum(terms), *cells)
 
     for age in _AGES:
         percent = review["Table 6", f"percent, age {age}"]
@@ -116,11 +129,8 @@ def _check_population(review: OurReview, M: float, landings: float, stock: pd.Da
         "He calls it the average number, but it counts each age at the start of its year. "
         f"The average over the year is {average:.0f} million."
     )
-    for column, ages, note in [
-        ("landed", _AGES, ""),
-        ("deaths", _COUNTED_AGES, ""),
-        ("N", _COUNTED_AGES, peak),
-    ]:
+    for column, ages in [("landed", _AGES), ("deaths", _COUNTED_AGES), ("N", _COUNTED_AGES)]:
+        note = peak if column == "N" else ""
         computed = stock[column][list(ages)].sum()
         review.cell("Table 7", f"{column}, total", computed, summed(column, ages), note=note)
 
@@ -158,3 +168,13 @@ def _check_text(review: OurReview, given: dict[str, float], stock: pd.DataFrame)
     ]:
         # A group begins half a year before the age at which it is sampled.
         review.cell("Text on Table 7", item, group + given["age_offset"] - 0.5)
+
+
+def check_equations() -> list[Claim]:
+    """Jones's equations, against a stock whose F runs in a straight line between two ages."""
+    F, F_next, M, t = sp.symbols("F F_next M t", positive=True)
+    S = sp.exp(-sp.integrate(F + (F_next - F) * t + M, (t, 0, 1)))
+    ratio = F_next * S / F  # of the catches
+    derived = {"S": S, "S_apparent": ratio, "Z_apparent": -sp.log(ratio), "Q": F / 2 + sp.log(F)}
+    model = Model({F: (0.01, 2), F_next: (0.01, 2), M: (0.1, 1)}, derived)
+    return equation_claims("jones", model)

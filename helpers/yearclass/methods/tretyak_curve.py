@@ -1,4 +1,4 @@
-"""The curve, and the ways to make one."""
+"""Tretyak's (2000) natural mortality as a function of age."""
 
 from dataclasses import KW_ONLY, InitVar, dataclass, field
 from typing import Any
@@ -8,25 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 from scipy.special import stdtrit
 
+from yearclass._core import values
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_values
 from yearclass._core.results import ResultByReplicate
-from yearclass._core.values import (
-    MOST_DRAWS,
-    MOST_VALUES,
-    Floats,
-    Seed,
-    as_floats,
-    common_shape,
-    confidence_level,
-    counting_number,
-    one_number,
-    random_generator,
-    require_known,
-)
+from yearclass._core.values import MOST_DRAWS, MOST_VALUES, Floats, Seed, one_number
 from yearclass.equations import tretyak
-from yearclass.methods.tretyak_curve._fit import Fit, fit_age_means
+from yearclass.methods._tretyak_fit import Fit, fit_age_means
+
+__all__ = ["FittedTretyakCurve", "TretyakCurve"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,13 +83,8 @@ class TretyakCurve(ResultByReplicate):
         )
         with np.errstate(all="ignore"):  # only in replicates that the checks have marked
             lowest = tretyak.M(t_s, t_s, t_e, a1, b)
-        checks.require(
-            lowest > 0,
-            "The curve's minimum is not positive",
-            "M would be {M:.3g} at age {t_s:g}. Raise b or lower a1.",
-            M=lowest,
-            t_s=t_s,
-        )
+        advice = "M would be {M:.3g} at age {t_s:g}. Raise b or lower a1."
+        checks.require(lowest > 0, "The curve's minimum is not positive", advice, M=lowest, t_s=t_s)
         checked = checks.finish_values(**dict(zip(names, inputs.per_replicate, strict=True)))
         for name, value in (checked | {"t_r": t_r}).items():
             object.__setattr__(self, name, value)
@@ -269,7 +255,7 @@ class TretyakCurve(ResultByReplicate):
 
     def mean_at_age(self, ages: ArrayLike, *, part: str = "M") -> Any:
         """The exact mean of "M", "M1" or "M2" from each age to one year later."""
-        require_known("part", part, ("M", "M1", "M2"))
+        values.require_known("part", part, ("M", "M1", "M2"))
         ages = self._ages("ages", ages, reach=1)
         t_s, t_e, a1, b = self._parameters(ages)
         stop = np.minimum(ages + 1, t_e + 1)
@@ -315,12 +301,12 @@ class TretyakCurve(ResultByReplicate):
         return tretyak.integral(start, stop, self.t_s, self.t_e, self.a1, self.b)
 
     def _parameters(self, t: Floats) -> list[Floats]:
-        values = (self.t_s, self.t_e, self.a1, self.b)
-        return [np.reshape(x, np.shape(x) + (1,) * t.ndim) for x in values]
+        parameters = (self.t_s, self.t_e, self.a1, self.b)
+        return [np.reshape(x, np.shape(x) + (1,) * t.ndim) for x in parameters]
 
-    def _ages(self, name: str, values: ArrayLike, reach: int, open_end: bool = False) -> Floats:
-        t = as_floats(name, values)
-        common_shape({"the curve": np.shape(self.t_s)}, t.size)
+    def _ages(self, name: str, given: ArrayLike, reach: int, open_end: bool = False) -> Floats:
+        t = values.as_floats(name, given)
+        values.common_shape({"the curve": np.shape(self.t_s)}, t.size)
         end = np.min(self.t_e + 1, where=self.feasible, initial=np.inf)
         inside = (t > 0) & (t < end if open_end else t + reach <= end + 1e-12)
         if not inside.all():
@@ -353,9 +339,9 @@ class FittedTretyakCurve(TretyakCurve):
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
         """For "t_s", "t_e" or "recruits": the range that the rounding of the data leaves open."""
         names = ("t_s", "t_e", "recruits")
-        require_known("interval for", name, names)
+        values.require_known("interval for", name, names)
         i, value = names.index(name), getattr(self, name)
-        t = stdtrit(self._fit.degrees_of_freedom, (1 + confidence_level(level)) / 2)
+        t = stdtrit(self._fit.degrees_of_freedom, (1 + values.confidence_level(level)) / 2)
         half = t * np.sqrt(self._fit.covariance[i, i])
         if name == "recruits":
             with np.errstate(over="ignore"):  # a few young ages may set no upper limit
@@ -365,7 +351,10 @@ class FittedTretyakCurve(TretyakCurve):
     def draws(self, count: int, seed: Seed = 0) -> TretyakCurve:
         """Replicate curves that fit about as well, to carry the uncertainty into any result."""
         centre = [self.t_s, self.t_e, np.log(self.recruits)]
-        random, count = random_generator(seed), counting_number("count", count, most=MOST_DRAWS)
+        random, count = (
+            values.random_generator(seed),
+            values.counting_number("count", count, most=MOST_DRAWS),
+        )
         drawn = random.multivariate_normal(centre, self._fit.covariance, count, method="cholesky")
         t_s, t_e, log_N = drawn.T
         return self.from_life_history(t_s, t_e, np.exp(log_N), t_r=self.t_r, on_infeasible="nan")

@@ -1,18 +1,40 @@
-"""Yamanaka's two tables and the numbers in his text. His q is M here, and his i is Z."""
+"""Yamanaka: separating natural from fishing mortality, and how precisely it can be done."""
 
 from math import exp, inf, sqrt
 
 import numpy as np
+import pandas as pd
+import sympy as sp
 
 from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
 from yearclass.equations.yamanaka import exploitation, variance_of_q
 from yearclass.methods.z_on_effort import z_on_effort
+from yearclass.papers._algebra import Model, equation_claims
 from yearclass.papers._printed import Key, OurReview, listed, numeric_table, read, table_cells
 from yearclass.papers._rounding import Span, step
 
+__all__ = ["VERDICT", "claims", "table"]
+
+VERDICT = (
+    "The flatfish columns of Table 1 do not reproduce, and several equations are misprinted. His "
+    "error for the flatfish agrees only if it is read as a variance. On either reading, his "
+    "conclusion that M is hard to estimate holds."
+)
+
+
+def table(number: int) -> pd.DataFrame:
+    """Table 1 by natural mortality, or Table 2 by period, as printed and in his notation."""
+    return numeric_table("yamanaka", number)
+
+
+def claims() -> list[Claim]:
+    """A verdict on every computed cell, every number in the text and every equation."""
+    return check_numbers() + check_equations()
+
 
 def check_numbers() -> list[Claim]:
+    """Yamanaka's two tables and the numbers in his text. His q is M here, and his i is Z."""
     text, first = listed("yamanaka", "text"), table_cells("yamanaka", 1)
     review = OurReview("yamanaka", first | table_cells("yamanaka", 2) | text)
     given = dict(read("yamanaka", "inputs").to_numpy())
@@ -150,3 +172,58 @@ def _note_what_is_implied(review: OurReview, text: dict[Key, str], given: dict[s
         f"{sqrt(1 - rho**2):.2f}. If he used the yearly changes in i, it cannot be checked."
     )
     review.cell_without_data("Availability", "correlation of its change with total mortality", note)
+
+
+def check_equations() -> list[Claim]:
+    """His equations, in his notation, against the catch equation and matrix least squares."""
+    q, Q, F, X, dq, N_0, t = sp.symbols("q Q F X dq N_0 t", positive=True)
+    efforts, totals = sp.symbols("F1:6", positive=True), sp.symbols("i1:6", positive=True)
+    i, n = Q * F + q, len(efforts)
+    total = sp.Symbol("total", positive=True)
+    time_alive = sp.integrate(sp.exp(-total * t), (t, 0, 1))
+    u = (total - q) * time_alive
+    # A tagged fish lives through the n periods of `efforts`, then meets effort F.
+    at_large = N_0 * sp.prod(sp.exp(-Q * effort - X) for effort in efforts)
+    derived = {
+        "i": i,
+        "p": Q * F,
+        "u": u.subs(total, i),
+        "du": u.diff(q).subs(total, i) * dq,
+        "S_0": N_0,
+        "S": N_0 * sp.prod(sp.exp(-Q * effort - q) for effort in efforts),
+        "gamma": sp.Integer(n + 1),
+        "N_gamma": at_large,
+        "recaptures": at_large * Q * F * time_alive.subs(total, Q * F + X),
+    }
+    free = dict.fromkeys((q, Q, F, X, dq, N_0, *efforts, *totals), (0.1, 2.0))
+    model = Model(free, derived | _least_squares(sp.Matrix(efforts), sp.Matrix(totals)))
+    return equation_claims("yamanaka", model)
+
+
+def _least_squares(F: sp.Matrix, i: sp.Matrix) -> dict[str, sp.Expr]:
+    """His sigmas divide by n: eq. 10 is right only then."""
+    n, ones = len(F), sp.ones(len(F), 1)
+    design = ones.row_join(F)
+    gram = design.T * design
+    inverse = gram.adjugate() / gram.det(method="berkowitz")
+    estimates = inverse * (design.T * i)
+    residuals = i - design * estimates
+    covariance = residuals.dot(residuals) / (n - 2) * inverse
+    dF, di = F - ones * sum(F) / n, i - ones * sum(i) / n
+    sigma_F, sigma_i = sp.sqrt(dF.dot(dF) / n), sp.sqrt(di.dot(di) / n)
+    return {
+        "n": sp.Integer(n),
+        "sum_F": sum(F),
+        "sum_i": sum(i),
+        "sum_FF": F.dot(F),
+        "sum_iF": F.dot(i),
+        "S_F": dF.dot(dF),
+        "sigma_F": sigma_F,
+        "sigma_i": sigma_i,
+        "rho": dF.dot(di) / (n * sigma_F * sigma_i),
+        "C_F": sigma_F * n / sum(F),
+        "q_hat": estimates[0],
+        "Q_hat": estimates[1],
+        "var_q": covariance[0, 0],
+        "var_Q": covariance[1, 1],
+    }
