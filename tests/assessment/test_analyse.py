@@ -154,8 +154,9 @@ def test_reference_points_are_those_of_the_true_stock():
 def test_what_is_assumed_or_lacking_is_stated():
     old = {"trawl": labelled(EXACT.survey).head(15)}
     analysis = quietly(yc.Stock(labelled(EXACT.catch), fleets=old, name="<b>"))
-    for phrase in ("no M, so 0.2", "not tuned", "is a guess"):
+    for phrase in ("no M, so 0.2", "is a guess"):
         assert phrase in analysis._repr_html_() and phrase in analysis.settings["warnings"]
+    assert "not tuned" in analysis.settings["notes"]
     assert "SSB" not in analysis.summary and analysis.per_recruit is None
     assert {"Biomass and SSB", "Per recruit"} <= analysis.left_out.keys()
     short = replace(EXACT.stock(), weight=labelled(np.ones((28, 7))))
@@ -202,7 +203,8 @@ def test_a_zero_catch_that_changes_a_result_is_named(cell, phrase):
     truth = simulate(effort=np.full(30, 0.3))
     truth.catch[cell] = 0
     analysis = quietly(truth.stock())
-    assert phrase in " ".join(analysis.warnings) and np.isfinite(analysis.mohn_rho["SSB"])
+    kind = "notes" if "rho" in phrase else "warnings"
+    assert phrase in analysis.settings[kind] and np.isfinite(analysis.mohn_rho["SSB"])
 
 
 def test_a_weight_of_zero_for_many_fish_is_named():
@@ -225,5 +227,5 @@ def test_survey_timing_is_used_and_stated():
 def test_a_short_survey_gets_a_short_retrospective(years, runs):
     stock = EXACT.stock()
     analysis = quietly(replace(stock, fleets={"a": stock.fleets["trawl"].tail(years)}))
-    assert "so short" in analysis.warnings[0]
+    assert "so short" in analysis.settings["notes"]
     assert [x.shape[1] - 1 for x in analysis.retrospective.values()] == [runs] * 4 * bool(runs)

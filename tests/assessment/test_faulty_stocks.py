@@ -19,7 +19,12 @@ TRUTH = simulate(seed=4)
 def analysed(stock=None, options=None, **tables):
     stock = replace(stock or TRUTH.stock(), **tables)
     with warnings.catch_warnings(action="ignore", category=yc.InputWarning):
-        options = {"plus_group": True, "mean_F_ages": (3, 6), **(options or {})}
+        options = {
+            "plus_group": True,
+            "mean_F_ages": (3, 6),
+            "second_opinion": False,
+            **(options or {}),
+        }
         return yc.analyse(stock, **options)
 
 

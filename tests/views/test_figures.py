@@ -24,7 +24,7 @@ def marks(panel):
 
 def test_with_exact_data_the_figures_show_the_truth():
     found = figures(fleets={"trawl": SURVEY}, effort=EFFORT, **BIOLOGY)
-    assert list(found.left_out) == ["Tretyak"] and len(found.names) == 11
+    assert list(found.left_out) == ["Tretyak"] and len(found.names) == 12
     SSB, _, recruits = found.plot("Stock").panels
     assert np.allclose(marks(SSB)["VPA"]._ys, TRUTH.N[:, 2:] @ [3, 4, 5, 6], rtol=1e-4)
     assert np.allclose(marks(recruits)["95% interval"]._ys, TRUTH.N[:, 0], rtol=1e-4)
@@ -50,7 +50,7 @@ def test_a_residuals_sign_shows_by_its_fill_and_both_signs_share_a_scale():
 
 def test_a_catch_alone_gives_what_it_can_and_says_why_not_the_rest():
     found = figures()
-    assert found.names == ["Stock", "Catch", "F at age", "Rikhter", "Jones", "Borisov"]
+    assert found.names == ["Stock", "Hangs on", "Catch", "F at age", "Rikhter", "Jones", "Borisov"]
     for name, reason in [("Surveys", "not tuned"), ("Per recruit", "weights"), ("x", "Catch")]:
         with pytest.raises(yc.InputError, match=reason):
             found.plot(name)
@@ -72,4 +72,5 @@ def test_every_figure_on_offer_draws_for_an_awkward_catch(catch):
 
 def test_a_quick_figure_runs_no_bootstrap(monkeypatch):
     monkeypatch.delattr(yc.TunedResult, "bootstrap")
-    assert list(marks(figures(quick=True, fleets={"trawl": SURVEY}).plot().panels[0])) == ["VPA"]
+    panel = figures(quick=True, fleets={"trawl": SURVEY}).plot().panels[0]
+    assert list(marks(panel)) == ["VPA", "state-space"]

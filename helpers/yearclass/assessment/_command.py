@@ -20,9 +20,18 @@ from yearclass.files.stock import read_stock
 from yearclass.files.tables import _table_in
 from yearclass.files.writers import remark_on_plus_groups, result_files
 
-READING: tuple[str, ...] = ("discards", "sheet", "column", "decimal", "missing", "encoding")
-READING += ("where", "sum_over", "count")
-CHOICES: tuple[str, ...] = (
+READING = (
+    "discards",
+    "sheet",
+    "column",
+    "decimal",
+    "missing",
+    "encoding",
+    "where",
+    "sum_over",
+    "count",
+)
+CHOICES = (
     "plus_group",
     "mean_F_ages",
     "F_terminal",
@@ -30,8 +39,12 @@ CHOICES: tuple[str, ...] = (
     "replicates",
     "seed",
     "timing",
+    "survey_plus_groups",
+    "oldest_ratio",
+    "free_ages",
+    "leave_out",
+    "pool_from",
 )
-CHOICES += ("survey_plus_groups", "oldest_ratio", "free_ages", "leave_out", "pool_from")
 FLAGS = {name: f"--{name.lower().replace('_', '-')}" for name in (*READING, *CHOICES)}
 FLAGS |= {"F_terminal": "--terminal-f", "survey_plus_groups": "--survey-plus-group"}
 
@@ -142,7 +155,7 @@ def _as_text(result: Analysis, settings: Mapping[str, Any], warnings: list[str])
     second, rest = result.second_opinion, {**settings, "credit": result.stock.credit}
     table = result.summary
     if second is not None:
-        table = table.join(second.summary.filter(["mean_F", "SSB"]), rsuffix="_state_space")
+        table = table.join(second.summary.filter(["mean_F", "SSB"]).add_suffix("_state_space"))
     numbers = table.to_string(float_format=lambda x: f"{x:,.0f}" if x >= 1000 else f"{x:.3f}")
     lines = [
         rest.pop("in brief"),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
+from yearclass._core.errors import Doubt, InputError, as_ranges, collected_warnings, warn
 from yearclass._core.options import argument
 from yearclass._core.values import (
     Seed,
@@ -145,7 +145,7 @@ def analyse(
                     catch, natural, stock.fleets, free_ages=free_ages, **oldest, **surveys
                 )
             except NoSurveyError as error:
-                warn(f"The VPA is not tuned. {error}")
+                warn(Doubt.of(9, f"The VPA is not tuned. {error}"))
         first = fit or vpa_matrix(catch, natural, _ASSUMED_F, **oldest, on_infeasible="nan")
         if not first.feasible:
             vpa_matrix(catch, natural, _ASSUMED_F, **oldest)  # for its error

@@ -125,10 +125,11 @@ def hidden_plus_groups(
         as_sum = ratios[cells] + np.log(N[years, age] / np.nansum(N[years, age:], axis=1))
         scatter = [max(x.std(), _LEAST_SCATTER / 10) for x in (ratios[cells], as_sum)]
         if cells.sum() * np.log(scatter[0] / scatter[1]) > _CLEAR_GAIN:
-            yield (
+            yield Doubt.of(
+                6,
                 f"Age {grid.ages[age]} of {name} follows the sum of that age and all older fish "
                 "better than it follows that age, so it may be a plus group. If it is, pass "
-                f"{option('survey_plus_groups', [name])}."
+                f"{option('survey_plus_groups', [name])}.",
             )
 
 
