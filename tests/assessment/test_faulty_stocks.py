@@ -64,7 +64,8 @@ def test_a_year_without_catch_costs_only_the_earlier_runs_that_need_it():
     analysis = analysed(catch=catch)
     runs = analysis.retrospective["recruits"].columns.tolist()
     assert runs[0] == 2020 and {2017, 2016} <= set(runs) and 2018 not in runs
-    assert "No run can end in 2018" in said(analysis) and "fewer years" not in said(analysis)
+    notes = analysis.settings["notes"]
+    assert "No run can end in 2018" in notes and "fewer years" not in said(analysis) + notes
 
 
 def pooled_survey(truth, age):

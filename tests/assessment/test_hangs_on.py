@@ -49,7 +49,8 @@ def test_the_true_oldest_ratio_gives_back_a_plus_group_that_is_fished_less():
 def test_pooling_is_the_same_as_adding_the_old_catches_by_hand(stock):
     catch = stock.catch.loc[:, :6].copy()
     catch[6] = stock.catch.loc[:, 6:].sum(axis="columns")
-    by_hand = yc.analyse(yc.Stock(catch, stock.M, fleets=stock.fleets), **QUICK)
+    fleets = {name: survey.loc[:, :5] for name, survey in stock.fleets.items()}  # none has 9+
+    by_hand = yc.analyse(yc.Stock(catch, stock.M, fleets=fleets), **QUICK)
     assert_allclose(yc.analyse(stock, **QUICK, pool_from=6).fit.N, by_hand.fit.N, rtol=1e-6)
 
 
@@ -93,3 +94,11 @@ def test_flags_make_the_same_choices(stock, tmp_path, capsys):
     printed = capsys.readouterr().out
     assert printed.startswith("For 2023, the VPA gives mean F 0.4.")
     assert f"{run.summary['recruits'].iloc[0]:,.0f}" in printed
+
+
+def test_leaving_out_the_only_survey_of_young_fish_says_what_else_must_change(stock):
+    fleets = {1: stock.fleets["trawl"].loc[:, 3:], 2: stock.fleets["young"]}
+    run = yc.analyse(replace(stock, fleets=fleets), **QUICK)
+    table = run.hangs_on()["SSB"] / run.summary["SSB"].iloc[-1]
+    assert 0.7 < table["without 2, tuned from age 3"] < 1.4 and "without 1" in table
+    assert yc.analyse(run.stock, **QUICK, leave_out=[1]).settings["free ages"] == "1 to 3"

@@ -128,3 +128,20 @@ def test_sixteen_real_stocks_are_near_their_published_results_and_sam(shared):
         errors.append([*(last / theirs)[["SSB", "mean_F"]], last["SSB"] / row.sam_SSB])
         assert fit.converged
     assert (np.nanmedian(np.abs(np.subtract(errors, 1)), axis=0) <= [0.17, 0.15, 0.1]).all()
+
+
+def test_it_warns_of_a_survey_that_ended_and_of_faults_in_the_catch():
+    stock, _ = varied_stock(6)
+    ended = replace(stock, fleets={"trawl": stock.fleets["trawl"].iloc[:-8]})
+    assert "No survey has a value after" in said(ended)
+    assert "agree" not in yc.analyse(ended, **SETTINGS).settings["in brief"].replace("disagree", "")
+    for factor, phrase in [(1000, "in one unit"), (0, "F is taken to be 0 in 2000")]:
+        catch = stock.catch.copy()
+        catch.loc[2000] *= factor
+        assert phrase in said(replace(stock, catch=catch))
+
+
+def test_a_survey_that_only_the_second_opinion_refuses_does_not_stop_the_analysis():
+    stock, _ = varied_stock(6)
+    run = yc.analyse(replace(stock, fleets={1: -stock.fleets["trawl"]}), **SETTINGS, F_terminal=0.4)
+    assert run.second_opinion is None and "no second opinion" in " ".join(run.warnings)

@@ -38,7 +38,9 @@ def scores(seed, **truth):
         found[f"{name}: VPA"] = run.summary[name].iloc[-1] / value - 1
         found[f"{name}: state-space"] = second.summary[name].iloc[-1] / value - 1
         found[f"{name}: covered"] = bounds[f"{name}_low"] <= value <= bounds[f"{name}_high"]
-    return found | {text: text in said for text in ("models disagree", "err together", "not converge")}
+    return found | {
+        text: text in said for text in ("models disagree", "err together", "not converge")
+    }
 
 
 def against_truths(stocks=200):

@@ -10,16 +10,24 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import fdtrc
 
-from yearclass._core.errors import Doubt, collected_warnings, warn
+from yearclass._core.errors import Doubt, InputError, as_ranges, collected_warnings, warn
 from yearclass._core.grid import catch_grid
 from yearclass._core.values import Floats
+from yearclass.assessment._analyse._data_warnings import changes_of_unit
 from yearclass.assessment._state_space_model import Covariance, Model
-from yearclass.assessment._stock_tables import Quantities, by_year, catch_and_M, reported_ages
+from yearclass.assessment._stock_tables import (
+    Quantities,
+    by_year,
+    catch_and_M,
+    labelled_fleets,
+    reported_ages,
+)
 from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, SurveyReader, Timing
 from yearclass.files.stock import Stock
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
 _NUDGE = 1e-6
+_RECENT_YEARS = 3
 _MUCH_UNSEEN, _MUCH_SHARED = 0.3, 0.3  # shares of SSB, and of a survey's variance
 
 
@@ -79,18 +87,14 @@ def state_space(
     """
     settings: dict[str, Any] = {}
     catch, natural, plus = catch_and_M(stock, M, plus_group, settings)
-    with collected_warnings():  # this run is for its errors, which name a bad value's place
+    with collected_warnings() as checks:  # this run is for its checks of the catch and M
         vpa_matrix(catch, natural, 0.5, plus_group=plus)
-    last, own_grid = int(catch.index[(catch > 0).any(axis="columns")][-1]), catch_grid(catch)[0]
+    last = int(catch.index[(catch > 0).any(axis="columns")][-1])
     years = pd.RangeIndex(catch.index[0], last + 2, name="year")
     grid, C = catch_grid(catch.loc[:last].reindex(years))
     rates = natural.reindex(years).ffill().bfill().to_numpy()
-    fleets = {
-        name: own_grid.frame(x, None) if isinstance(x, np.ndarray) and x.shape == catch.shape else x
-        for name, x in stock.fleets.items()
-    }
     reader = SurveyReader(grid, last + 1, plus, survey_plus_groups)
-    surveys = reader.read(fleets, timing)
+    surveys = reader.read(labelled_fleets(stock, catch), timing)
     counts = sum((np.isfinite(x.log_index).sum(axis=0) > 1 for x in surveys.values()), 0)
     if not np.any(counts) or "catch" in surveys or len(C) < 4:
         raise NoSurveyError(
@@ -101,8 +105,11 @@ def state_space(
     seen, peak = np.flatnonzero(counts)[-1], int(catch.median().fillna(0).argmax())
     flat_from = min(max(seen, peak + 2), grid.ages.size - 2)
     model = Model(C, rates, surveys, plus, flat_from)
-    with np.errstate(all="ignore"):  # a trial step may overflow, and is then halved
-        x, sd, covariance, converged = model.fit()
+    try:
+        with np.errstate(all="ignore"):  # a trial step may overflow, and is then halved
+            x, sd, covariance, converged = model.fit()
+    except (np.linalg.LinAlgError, RuntimeError) as error:
+        raise InputError("These data cannot settle the model. Check their units.") from error
 
     def at(x: Floats) -> MatrixResult:
         """For x [unknown, ...]. The year after the last catch is dropped."""
@@ -114,13 +121,14 @@ def state_space(
 
     quantities = Quantities(stock, reported_ages(mean_F_ages, fit := at(x), plus, settings))
     residuals = {name: grid.frame(table, None) for name, table in model.misses(x).items()}
-    doubts = [*reader.doubts, *_doubts(fit, stock, residuals, grid.ages[seen], converged)]
-    for doubt in doubts:
-        warn(doubt)
-    notes = f"Ages from {grid.ages[flat_from]} share one F. Mean F is {settings['mean F']}."
     summary = by_year(fit, quantities(fit))
     with collected_warnings():  # they were given just now
         nudged = quantities(at(x[:, None] + _NUDGE * model.each_unknown_in_all_years()))
+    doubts = [*changes_of_unit(stock, catch, natural), *(x for x in checks if "plus group" in x)]
+    doubts += [*reader.doubts, *_doubts(fit, stock, residuals, converged)]
+    for doubt in doubts:
+        warn(doubt)
+    notes = f"Ages from {grid.ages[flat_from]} share one F. Mean F is {settings['mean F']}."
     return StateSpaceResult(
         **vars(replace(fit, notes=(notes, *reader.notes, *doubts))),
         summary=summary,
@@ -146,11 +154,24 @@ def _intervals(
 
 
 def _doubts(
-    fit: MatrixResult, stock: Stock, residuals: Mapping[str, Any], seen: int, converged: bool
+    fit: MatrixResult, stock: Stock, residuals: Mapping[str, Any], converged: bool
 ) -> Iterator[str]:
     if not converged:
         yield Doubt.of(8, "The state-space fit did not converge. Do not rely on its numbers.")
+    if (closed := (fit.C == 0).all(axis=1)).any():
+        years = as_ranges(fit.years[closed])
+        yield Doubt.of(0, f"F is taken to be 0 in {years}. Leave an unknown catch blank.")
+    surveys = {name: table for name, table in residuals.items() if name != "catch"}
+    values = pd.concat(surveys.values())
+    latest = values.dropna(how="all").index.max()
+    if latest <= fit.years[-1] - _RECENT_YEARS:
+        yield Doubt.of(
+            8,
+            f"No survey has a value after {latest}. The state-space model's later years rest on F "
+            "changing little, and may lie far outside its intervals.",
+        )
     if stock.weight is not None:
+        seen = values[values.index > latest - _RECENT_YEARS].dropna(axis=1, how="all").columns[-1]
         mature = 1 if stock.maturity is None else stock.maturity
         older = replace(fit, N=fit.N * (fit.ages > seen)).SSB(stock.weight, mature)[-1]
         if (share := older / (fit.SSB(stock.weight, mature)[-1] or np.nan)) > _MUCH_UNSEEN:
@@ -159,12 +180,12 @@ def _doubts(
                 f"No survey sees ages above {seen}, which make {share:.0%} of the state-space "
                 "model's last SSB. Their number rests on the F that is assumed for them.",
             )
-    shares = {name: _shared_by_year(x) for name, x in residuals.items() if name != "catch"}
-    if listed := [f"{name} ({x:.0%})" for name, x in shares.items() if x > _MUCH_SHARED]:
+    shares = {name: _shared_by_year(x) for name, x in surveys.items()}
+    if listed := [f"{x:.0%} in {name}" for name, x in shares.items() if x > _MUCH_SHARED]:
         yield Doubt.of(
             4,
-            "A survey's ages err together by year, so one odd year can sway both models. This "
-            f"makes up much of the scatter in {' and '.join(listed)}.",
+            "A survey's ages err together by year, so one odd year can sway both models. The "
+            f"share of scatter that its ages have in common is {' and '.join(listed)}.",
         )
 
 

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yearclass._core.alignment import marked_plus_age
 from yearclass._core.errors import InputError, warn
 from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.labels import labels_of
 from yearclass._core.options import argument, option
-from yearclass._core.values import (
-    Floats,
-    position_of,
-    yes_or_no,
-)
+from yearclass._core.values import Floats, position_of, yes_or_no
 from yearclass.assessment._analyse import _choices as choices
 from yearclass.files._stock_data import BIOLOGY, Stock
+from yearclass.files.lowestoft import Fleet
 from yearclass.methods.vpa_matrix import MatrixResult
 
 _ASSUMED_M = 0.2
@@ -86,7 +85,7 @@ def reported_ages(
     return ages
 
 
-def pooled(stock: Stock, catch: pd.DataFrame, M: pd.DataFrame, age: int) -> Stock:
+def pooled(stock: Stock, catch: pd.DataFrame, M: pd.DataFrame, age: int, with_plus: Any) -> Stock:
     """With a plus group from `age`. Its biology is the mean over its ages, weighted by catch."""
     grid = catch_grid(catch)[0]
     first = 2 + position_of(argument("pool_from"), age, grid.ages[2:], "Keep two ages below it.")
@@ -103,7 +102,25 @@ def pooled(stock: Stock, catch: pd.DataFrame, M: pd.DataFrame, age: int) -> Stoc
             table = grid.frame(grid.lay_out(True, **{name: (values, TABLE)})[0], None)
             mean = (table * numbers).sum(axis="columns") / numbers.sum(axis="columns")
             biology[name] = join(table, mean.fillna(table[int(age)]))
-    return replace(stock, catch=join(catch, numbers.sum(axis="columns", skipna=False)), **biology)
+    fleets = labelled_fleets(stock, catch)
+    for name, fleet in fleets.items():
+        table = fleet.catch if isinstance(fleet, Fleet) else fleet
+        if isinstance(table, pd.DataFrame) and str(name) not in np.atleast_1d(with_plus).tolist():
+            ages = np.array(labels_of(name, table)[1].values)
+            # A survey that stops short of the oldest fish cannot stand for the new plus group.
+            if ages.max() < grid.ages[-1] and not marked_plus_age(name, table, by_attrs=True):
+                young = table.loc[:, ages < age]
+                fleets[name] = young if table is fleet else replace(fleet, catch=young)
+    catch = join(catch, numbers.sum(axis="columns", skipna=False))
+    return replace(stock, catch=catch, fleets=fleets, **biology)
+
+
+def labelled_fleets(stock: Stock, catch: pd.DataFrame) -> dict[str, Any]:
+    grid = catch_grid(catch)[0]
+    return {
+        name: grid.frame(x, None) if isinstance(x, np.ndarray) and x.shape == catch.shape else x
+        for name, x in stock.fleets.items()
+    }
 
 
 @dataclass(frozen=True)

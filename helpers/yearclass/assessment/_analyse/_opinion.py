@@ -12,15 +12,18 @@ from yearclass._core.errors import Doubt, InputError, collected_warnings
 _FAR_APART = {"SSB": 1.4, "mean_F": 1.7}
 
 
+def _ratios(first: pd.DataFrame, second: pd.DataFrame) -> pd.Series:
+    return (first.iloc[-1] / second.iloc[-1]).filter(list(_FAR_APART)).astype(float).dropna()
+
+
 def disagreement(first: pd.DataFrame, second: pd.DataFrame) -> list[str]:
-    ratios = (first.iloc[-1] / second.iloc[-1]).reindex(list(_FAR_APART)).astype(float)
-    far = [
-        name for name, most in _FAR_APART.items() if not 1 / most < ratios.fillna(1)[name] < most
+    gaps = [
+        f"{str(name).replace('_', ' ')} is {abs(x - 1):.0%} {'higher' if x > 1 else 'lower'}"
+        for name, x in _ratios(first, second).items()
+        if not 1 / _FAR_APART[str(name)] < x < _FAR_APART[str(name)]
     ]
-    how = " and ".join(f"{x.replace('_', ' ')} is {ratios[x]:.2g} times" for x in far)
-    return [
-        Doubt.of(7, f"The models disagree: the VPA's last {how} the state-space model's.")
-    ] * bool(far)
+    message = f"The models disagree: in the VPA, the last {' and the last '.join(gaps)}."
+    return [Doubt.of(7, message)] if gaps else []
 
 
 def headline(summary: pd.DataFrame, second: Any, warnings: Sequence[str]) -> str:
@@ -33,9 +36,10 @@ def headline(summary: pd.DataFrame, second: Any, warnings: Sequence[str]) -> str
     if second is not None:
         apart = disagreement(summary, second.summary)
         sentences += [f"The state-space model gives {found(second.summary)}."]
-        sentences += [
-            "They disagree." if apart else "They roughly agree, but they share their data."
-        ]
+        if apart:
+            sentences += ["They disagree."]
+        elif "hangs_on_guess" not in summary and _ratios(summary, second.summary).size:
+            sentences += ["They roughly agree, but they share their data, and both may be wrong."]
     doubt = next((x for x in warnings if x not in apart), "M and the oldest age's F are assumed.")
     return " ".join([*sentences, f"The main reason for doubt: {doubt}"])
 
@@ -46,7 +50,7 @@ def refits(analysis: Any) -> pd.DataFrame:
         try:
             with collected_warnings():
                 run = analysis._again(**change)
-            new = [x for x in run.warnings if x not in known]
+            new = [x for x in run.warnings if x[:40] not in known]  # its figures may have moved
             rows[name] = {**run.summary.iloc[-1], "doubt": " ".join(new[:1])}
         except InputError as error:
             rows[name] = {"doubt": str(error)}
@@ -67,7 +71,11 @@ def _changes(analysis: Any) -> Iterator[tuple[str, dict[str, Any]]]:
     for factor in () if analysis.tuned else (0.5, 2):
         yield f"terminal F × {factor}", {"F_terminal": factor * (now["F_terminal"] or 0.5)}
     for name in fit.q if analysis.tuned and len(fit.q) > 1 else ():
-        yield f"without {name}", {"leave_out": [name]}
+        others = pd.concat([q.dropna() for other, q in fit.q.items() if other != name])
+        # Nothing would settle the F of an age that is younger than the other surveys see.
+        free: Any = np.unique(np.maximum(fit.free_ages, min(others.index.min(), max(fit.free_ages))))
+        also = "" if free.size == len(fit.free_ages) else f", tuned from age {free[0]}"
+        yield f"without {name}{also}", {"leave_out": [name], "free_ages": free}
     age = max(fit.ages[-1] - round(fit.ages.size / 4), analysis.mean_F_ages[1], fit.ages[0] + 2)
     if age < fit.ages[-1]:
         free = np.unique(np.minimum(fit.free_ages, age - 1)) if analysis.tuned else None

@@ -1,7 +1,6 @@
 """Choose the settings of an analysis, run it, and check that it can be believed."""
 
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 
 from yearclass._core.errors import Doubt, InputError, as_ranges, collected_warnings, warn
 from yearclass._core.options import argument
@@ -79,8 +79,8 @@ def analyse(
         The youngest and oldest age of mean F. Left out, they are up to five ages, from the first
         that is fished at least 60% as hard as any.
     F_terminal : float, optional
-        The last year's mean F, per year. If it is given, surveys are not used. With neither, 0.5 is
-        assumed. It is spread over the ages in the pattern of the five years before.
+        The last year's mean F, per year. If it is given, the VPA uses no survey. With neither, 0.5
+        is assumed. It is spread over the ages in the pattern of the five years before.
     M : array_like, optional
         Natural mortality per year, in place of the stock's own. With neither, 0.2 is assumed.
     timing, survey_plus_groups, oldest_ratio, free_ages : optional
@@ -126,14 +126,15 @@ def analyse(
         catch, natural, plus = catch_and_M(stock, M, plus_group, settings)
         doubts += changes_of_unit(stock, catch, natural)
         if pool_from is not None:
-            stock = pooled(stock, catch, natural, pool_from)
+            stock = pooled(stock, catch, natural, pool_from, survey_plus_groups)
             catch, natural, plus = catch_and_M(stock, None, True, {})
             settings["plus group"] = f"ages from {pool_from} are pooled, as chosen"
         stock, surveys = _surveys(stock, leave_out, timing, survey_plus_groups, settings)
         oldest: Any = (
             {"plus_group": "accumulate"} if plus else {"plus_group": False, "ratio_ages": 1}
         )
-        oldest["oldest_ratio"] = oldest_ratio
+        if oldest_ratio is not None:
+            oldest["oldest_ratio"] = one_number(argument("oldest_ratio"), oldest_ratio, above=0)
         settings["oldest age"] = (
             f"age {catch.columns[-1]} is assumed to have "
             f"{f'{oldest_ratio} times ' * bool(oldest_ratio)}the F of the age below it"
@@ -152,6 +153,8 @@ def analyse(
         quantities = Quantities(stock, reported_ages(mean_F_ages, first, plus, settings))
         if isinstance(fit, TunedResult):
             settings["last year's F"] = f"tuned to {', '.join(fit.q)}"
+            if "surveys left out" in settings:  # that may have changed the default
+                settings["free ages"] = as_ranges(fit.free_ages)
             times = (f"{name} at {fit.timing[name]:.2f}" for name in fit.q)
             settings["survey timing"] = f"{', '.join(times)} of the year"
             settings["intervals"] = (
@@ -176,9 +179,11 @@ def analyse(
         same: Any = {"plus_group": plus, "mean_F_ages": quantities.ages, "M": natural, **surveys}
         second = None
         if yes_or_no("second_opinion", second_opinion) and stock.fleets:
-            with suppress(NoSurveyError):
+            try:
                 second = state_space(stock, **same)
                 doubts += disagreement(summary, second.summary)
+            except InputError as error:
+                warn(Doubt.of(1, f"There is no second opinion. {error}"))
 
     start_age = choices.borisov_start(fit, plus, quantities.ages[0])
     ranked = sorted(dict.fromkeys(doubts), key=lambda doubt: -getattr(doubt, "weight", 10))
@@ -226,14 +231,15 @@ def _surveys(
     stock: Stock, leave_out: Any, timing: Any, with_plus: Any, settings: dict[str, Any]
 ) -> tuple[Stock, dict[str, Any]]:
     """The stock and the options for its surveys, without those that are left out."""
-    if out := [leave_out] if isinstance(leave_out, str) else list(leave_out):
+    names = [] if leave_out is None else leave_out if is_list_like(leave_out) else [leave_out]
+    if out := list(map(str, names)):
         for name in out:
-            require_known("survey", name, list(stock.fleets))
-        stock = replace(stock, fleets={k: x for k, x in stock.fleets.items() if k not in out})
+            require_known("survey", name, list(map(str, stock.fleets)))
+        stock = replace(stock, fleets={k: x for k, x in stock.fleets.items() if str(k) not in out})
         if isinstance(timing, Mapping):
             timing = {name: x for name, x in timing.items() if name not in out}
-        with_plus = [x for x in np.atleast_1d(with_plus).tolist() if x not in out]
-        settings["surveys left out"] = ", ".join(map(str, out))
+        with_plus = [x for x in np.atleast_1d(with_plus).tolist() if str(x) not in out]
+        settings["surveys left out"] = ", ".join(out)
     return stock, {"timing": timing, "survey_plus_groups": with_plus}
 
 

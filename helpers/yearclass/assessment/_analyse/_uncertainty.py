@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.errors import Doubt, InputError, collected_warnings, warn
-from yearclass._core.values import (
-    Floats,
-)
+from yearclass._core.values import Floats
 from yearclass.assessment._analyse import _choices as choices
 from yearclass.assessment._stock_tables import Quantities, by_year
 from yearclass.assessment._tuned_vpa import TunedResult

@@ -65,10 +65,10 @@ def _rounded(value: float) -> str:
 
 def hangs_on(analysis: Analysis) -> Plot:
     table, last = analysis.hangs_on(), analysis.summary.iloc[-1]
-    name = "SSB" if table["SSB"].notna().any() else "mean_F"
+    name = "SSB" if last.get("SSB", 0) > 0 else "mean_F"
     change = 100 * (table[name] / last[name] - 1).sort_values(key=abs, na_position="last")
     bars = Bars(np.arange(change.size), change, horizontal=True)
-    x = f"Change in the last {name.replace('_', ' ')} (%)"
+    x = f"Change from the VPA's last {name.replace('_', ' ')} (%)"
     doubts = [f"{row}: {doubt}" for row, doubt in table["doubt"].items() if doubt]
     return Plot(
         Panel("What the answer hangs on", [bars], x=x, y="", y_names=list(change.index)),
