@@ -63,15 +63,15 @@ def test_it_beats_the_vpa_on_noisy_catches_and_finds_the_size_of_the_noise():
     assert_allclose(np.mean(sds, axis=0), [0.25, 0.4], atol=0.04)
 
 
-def test_the_vpa_sees_a_sudden_closure_better():
+def test_a_sudden_halving_of_F_is_understated_more_than_by_the_vpa():
     ratios = []
-    for seed in range(5):
-        stock, truth = varied_stock(seed, last_F=0.1)
+    for seed in range(9):
+        stock, truth = varied_stock(seed, last_F=0.5)
         run = yc.analyse(stock, **SETTINGS, retrospective_years=0)
         found = [x.summary["mean_F"].iloc[-1] for x in (run, run.second_opinion)]
         ratios.append(found / truth["mean_F"].iloc[-1])
-    of_vpa, of_model = np.abs(np.log(ratios)).mean(axis=0)
-    assert of_vpa < of_model
+    of_vpa, of_model = np.median(ratios, axis=0)
+    assert of_model > max(of_vpa, 1)
 
 
 def test_missing_catches_are_bridged():
