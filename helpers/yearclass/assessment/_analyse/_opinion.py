@@ -73,7 +73,8 @@ def _changes(analysis: Any) -> Iterator[tuple[str, dict[str, Any]]]:
     for name in fit.q if analysis.tuned and len(fit.q) > 1 else ():
         others = pd.concat([q.dropna() for other, q in fit.q.items() if other != name])
         # Nothing would settle the F of an age that is younger than the other surveys see.
-        free: Any = np.unique(np.maximum(fit.free_ages, min(others.index.min(), max(fit.free_ages))))
+        youngest = min(others.index.min(), max(fit.free_ages))
+        free: Any = np.unique(np.maximum(fit.free_ages, youngest))
         also = "" if free.size == len(fit.free_ages) else f", tuned from age {free[0]}"
         yield f"without {name}{also}", {"leave_out": [name], "free_ages": free}
     age = max(fit.ages[-1] - round(fit.ages.size / 4), analysis.mean_F_ages[1], fit.ages[0] + 2)
