@@ -77,15 +77,16 @@ def set_scales(axes: Axes, panel: Panel, limits: Limits) -> None:
             narrow = high / low < 5  # it might hold only one of 1, 2 and 5
             axis.set_major_locator(MaxNLocator(4) if narrow else LogLocator(subs=(1, 2, 5)))
     whole = all((mark._x % 1 == 0).all() for mark in panel.marks if np.isfinite(mark._x).all())
+    spec = axes.get_subplotspec()
+    fills_row = spec is None or (spec.is_first_col() and spec.is_last_col())
     if whole and not panel.log_x and 2 <= limits[0][1] - limits[0][0] <= 30 and limits[0][0] < 1800:
-        spec = axes.get_subplotspec()
-        fills_row = spec is None or (spec.is_first_col() and spec.is_last_col())
         axes.xaxis.set_major_locator(MaxNLocator(16 if fills_row else 11, integer=True))  # ages
     if panel.y.startswith("Age (") and not panel.log_y:
         axes.yaxis.set_major_locator(MaxNLocator(9, integer=True, min_n_ticks=1))
     for axis, names in [(axes.xaxis, panel.x_names), (axes.yaxis, panel.y_names)]:
         if len(names):
-            width = 22 if axis is axes.yaxis else 16
+            # Many rows leave no room for a second line.
+            width = 16 if axis is axes.xaxis else 44 if fills_row and len(names) > 7 else 22
             wrapped = ["\n".join(fill(line, width) for line in x.splitlines()) for x in names]
             axis.set_ticks(range(len(names)), wrapped)
 
