@@ -171,9 +171,10 @@ def test_zeros_and_unusable_surveys_are_left_out_aloud():
     def call():
         fit = yc.tuned_vpa(labelled(EXACT.catch), 0.2, indices, plus_group="accumulate")
         assert_allclose(fit.N, EXACT.N, rtol=1e-6)
+        assert "trawl has 1 zero" in " ".join(fit.notes)
         return fit
 
-    for phrase in ["trawl has 1 zero", "eggs is not split", "old has no year", "once was left out"]:
+    for phrase in ["eggs is not split", "old has no year", "once was left out"]:
         assert phrase in said(call)
 
 
