@@ -58,7 +58,7 @@ def test_the_comparisons_hold_for_the_example(page):
     choices = [{}, {"F_terminal": 0.1}, {"F_terminal": 1.5}, {"plus_group": False}, {"M": 0.3}]
     runs = [analyse(page.example, **x) for x in [*choices, {"M": page.from_tretyak(page.example)}]]
     check_the_comparisons(page, *(run.fit for run in runs))
-    assert len(runs[3].warnings) > 2
+    assert all("plus group" in warning for warning in runs[3].warnings) and runs[3].warnings
     right, wrong = (runs[i].summary.loc[2024] / 1e6 for i in (0, 4))
     says(
         f"{right['SSB']:.2f} million kg",
