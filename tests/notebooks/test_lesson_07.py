@@ -59,6 +59,8 @@ def test_the_comparisons_hold_for_the_example(page):
     runs = [analyse(page.example, **x) for x in [*choices, {"M": page.from_tretyak(page.example)}]]
     check_the_comparisons(page, *(run.fit for run in runs))
     assert all("plus group" in warning for warning in runs[3].warnings) and runs[3].warnings
+    moved = (runs[0].hangs_on()["SSB"] / runs[0].summary["SSB"].iloc[-1] - 1).abs()
+    assert moved.notna().all() and moved.max() < 0.12  # "not much more than a tenth"
     right, wrong = (runs[i].summary.loc[2024] / 1e6 for i in (0, 4))
     says(
         f"{right['SSB']:.2f} million kg",

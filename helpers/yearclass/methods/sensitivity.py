@@ -112,7 +112,7 @@ class Sensitivity:
         across, down = (self._spaced(k, count) for k in (i, j))
         grid = np.tile(self._usual, (down.size, across.size, 1))
         grid[..., i], grid[..., j] = across, down[:, None]
-        results = self._run(np.vstack(list(grid))).values.reshape(down.size, -1)
+        results = self._run(grid.reshape(-1, len(self._names))).values.reshape(down.size, -1)
         return pd.DataFrame(results, pd.Index(down, name=y), pd.Index(across, name=x))
 
     def sobol(self, points: int = 1024, *, seed: Seed = 0) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from yearclass._core.values import Floats
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
+ASSUMED_F = 0.5
 PATTERN_YEARS = 5
 _MOST_PASSES = 30
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.errors import Doubt, InputError, collected_warnings
+from yearclass.assessment._analyse._choices import ASSUMED_F
 
 # The factors past which the models disagree. docs/assessment.md says how often noise does that.
 _FAR_APART = {"SSB": 1.4, "mean_F": 1.7}
@@ -69,7 +70,7 @@ def _changes(analysis: Any) -> Iterator[tuple[str, dict[str, Any]]]:
     for factor in (0.7, 1.4):
         yield f"oldest age's F × {factor}", {"oldest_ratio": factor * (now["oldest_ratio"] or 1)}
     for factor in () if analysis.tuned else (0.5, 2):
-        yield f"terminal F × {factor}", {"F_terminal": factor * (now["F_terminal"] or 0.5)}
+        yield f"terminal F × {factor}", {"F_terminal": factor * (now["F_terminal"] or ASSUMED_F)}
     for name in fit.q if analysis.tuned and len(fit.q) > 1 else ():
         others = pd.concat([q.dropna() for other, q in fit.q.items() if other != name])
         # Nothing would settle the F of an age that is younger than the other surveys see.

@@ -22,6 +22,7 @@ from yearclass._core.values import (
     yes_or_no,
 )
 from yearclass.assessment._analyse import _choices as choices
+from yearclass.assessment._analyse._choices import ASSUMED_F
 from yearclass.assessment._analyse._data_warnings import changes_of_unit, data_warnings, gaps_in
 from yearclass.assessment._analyse._opinion import disagreement, headline
 from yearclass.assessment._analyse._result import Analysis
@@ -43,7 +44,6 @@ from yearclass.assessment._tuned_vpa import NoSurveyError, TunedResult, tuned_vp
 from yearclass.files._stock_data import BIOLOGY, Stock
 from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
 
-_ASSUMED_F = 0.5
 _MOST_WARNINGS = 2
 
 
@@ -133,11 +133,12 @@ def analyse(
         oldest: Any = (
             {"plus_group": "accumulate"} if plus else {"plus_group": False, "ratio_ages": 1}
         )
+        multiple = ""
         if oldest_ratio is not None:
             oldest["oldest_ratio"] = one_number(argument("oldest_ratio"), oldest_ratio, above=0)
+            multiple = f"{oldest_ratio} times "
         settings["oldest age"] = (
-            f"age {catch.columns[-1]} is assumed to have "
-            f"{f'{oldest_ratio} times ' * bool(oldest_ratio)}the F of the age below it"
+            f"age {catch.columns[-1]} is assumed to have {multiple}the F of the age below it"
         )
         fit: MatrixResult | None = None
         if stock.fleets and F_terminal is None:
@@ -147,9 +148,9 @@ def analyse(
                 )
             except NoSurveyError as error:
                 warn(Doubt.of(9, f"The VPA is not tuned. {error}"))
-        first = fit or vpa_matrix(catch, natural, _ASSUMED_F, **oldest, on_infeasible="nan")
+        first = fit or vpa_matrix(catch, natural, ASSUMED_F, **oldest, on_infeasible="nan")
         if not first.feasible:
-            vpa_matrix(catch, natural, _ASSUMED_F, **oldest)  # for its error
+            vpa_matrix(catch, natural, ASSUMED_F, **oldest)  # for its error
         quantities = Quantities(stock, reported_ages(mean_F_ages, first, plus, settings))
         if isinstance(fit, TunedResult):
             settings["last year's F"] = f"tuned to {', '.join(fit.q)}"
@@ -251,7 +252,7 @@ def _untuned(
     ages: tuple[int, int],
     settings: dict[str, Any],
 ) -> tuple[MatrixResult, float]:
-    given = _ASSUMED_F if F_terminal is None else F_terminal
+    given = ASSUMED_F if F_terminal is None else F_terminal
     mean_F = one_number(argument("F_terminal"), given, above=0)
     source = "assumed" if F_terminal is None else "as chosen"
     settings["last year's F"] = f"not tuned; its mean is {mean_F:g} per year, {source}"
