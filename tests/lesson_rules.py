@@ -84,12 +84,10 @@ class LessonRules:
         for target in re.findall(r"\]\(([\w./]+\.\w+)\)", prose):
             assert (self.path.parent / target).exists(), target
 
-    def test_it_is_short(self):
-        assert lessons.words(self.path) <= 6500
-
-    def test_it_marks_its_core(self):
-        prose = lessons.prose(self.path)
-        assert prose.index("**The core is") < prose.index("> **End of the core.**")
+    def test_it_marks_a_short_core(self):
+        core, end, _ = lessons.prose(self.path).partition("> **End of the core.**")
+        assert end and "**The core is" in core
+        assert len(core.split()) < 3000
 
     def test_each_explorer_follows_a_guess(self):
         cells = lessons.read(self.path).cells

@@ -39,10 +39,6 @@ def prose(path):
     return " ".join(word for cell in cells for word in cell.source.split())
 
 
-def words(path):
-    return len(prose(path).split())
-
-
 @cache
 def run(prefix, *changes):
     """Each of `changes` is a piece of the code, and what a user types in its place."""

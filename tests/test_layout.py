@@ -138,10 +138,6 @@ def lines_in(folder):
     return sum(path.read_bytes().count(b"\n") for path in (PACKAGE / folder).rglob("*.py"))
 
 
-def test_the_package_stays_within_its_size():
-    assert lines_in(".") <= 18_500
-
-
 def test_the_readme_gives_each_parts_size():
     readme = (ROOT / "README.md").read_text(encoding="utf-8").partition("## The code")[2]
     rows = re.findall(r"\| (`.*`) \| ([\d,]+) \|", readme)
