@@ -23,10 +23,10 @@ __all__ = [
 ]
 
 VERDICT = (
-    "His inputs are not printed, so this is no strict replication. Curves fitted to his table "
-    "give it back, and predict numbers in his text that they never saw. A few other statements "
-    "there are off. The ages at maturity in those curves follow ICES's maturity data, which the "
-    "fit never saw either."
+    "He plots his ages at maturity, growth rates and greatest ages in figures that our copy lacks, "
+    "so this is no strict replication. Curves fitted to his table give it back, and predict "
+    "numbers in his text that they never saw. A few other statements there are off. The ages at "
+    "maturity in those curves follow ICES's maturity data, which the fit never saw either."
 )
 
 

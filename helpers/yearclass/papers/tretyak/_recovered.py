@@ -1,4 +1,4 @@
-"""The curves of the 46 year classes, which the paper does not print, recovered from its table."""
+"""The curves of the 46 year classes, recovered from his table: our copy lacks his figures."""
 
 from functools import cache
 

@@ -24,7 +24,7 @@ _CONTRAST = "times as strong a contrast, late to early"
 _RECRUITS = "times as many recruits, early to late"
 _NO_DATA = {
     "times as fast a reproduction": "It rests on a criterion that is cited but not given.",
-    "fall in t_c in years": "The age of peak biomass needs weights, which are not printed.",
+    "fall in t_c in years": "The age of peak biomass needs his growth curves, which we lack.",
 }
 
 
@@ -45,7 +45,10 @@ def check_text() -> list[Claim]:
         if item in _NO_DATA:
             review.cell_without_data(source, item, _NO_DATA[item])
         elif source.startswith("Eq."):
-            note = "Fitted to ages at maturity from 1938; the table gives them from 1946."
+            note = (
+                "Fitted to ages at maturity from 1938. Our copy lacks the plot of them, his "
+                "Fig. 2, and the table gives them only from 1946."
+            )
             review.cell_without_data(source, item, note)
         elif source == "Conclusions":
             review.repeated_cell((source, item), of=("Results", item))
