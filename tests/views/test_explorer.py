@@ -246,3 +246,39 @@ def test_a_methods_refusal_names_symbols_on_the_page_and_arguments_in_python():
     assert "tᵣ ≤ tₛ ≤ tₑ" in explorer.message and "_" not in explorer.message
     with pytest.raises(yc.InputError, match="t_r <= t_s <= t_e"):
         life(1)
+
+
+def two_scales():
+    def height(M):
+        return level(M)
+
+    slider = Slider("M", 0.2345, 0.1, 1, 0.1, also=("n", lambda M: 1 - np.exp(-M)))
+    explorer = Explorer(height, M=slider)
+    return explorer, *(row.children for row in explorer._inputs["M"].children)
+
+
+@pytest.mark.parametrize(
+    "typed, stop",
+    [("0.01", 0.01), ("0,031", 0.03), ("1,000", 2), ("1e300", 2), ("-1", 0.01), ("0.1061", 0.106)]
+    + [(text, 0.106) for text in ("", "high", "nan")],
+)
+def test_typing_beside_a_logarithmic_slider_goes_to_the_nearest_stop(typed, stop):
+    explorer = Explorer(level, height=Slider("Height", 0.106, 0.01, 2, log=True))
+    _, box = explorer._inputs["height"].children[0].children
+    box.value = typed
+    assert (explorer.message, box.value) == (f"Height <{stop}>", str(stop))
+    explorer.reset()
+    assert box.value == "0.106"
+
+
+def test_a_slider_and_its_second_scale_move_together():
+    explorer, (M, M_box), (n, n_box) = two_scales()
+    assert (M_box.value, n_box.value) == ("0.2345", "0.209")
+    n_box.value = "0.5"
+    assert (explorer.values, M.value, M_box.value, n_box.value) == ({"M": 0.7}, 0.7, "0.7", "0.503")
+    M.index = 0
+    assert (explorer.values, n.label) == ({"M": 0.1}, "0.0952")
+    explorer.reset()
+    assert explorer.message == "Height <0.2345>" and n_box.value == "0.209"
+    with pytest.raises(yc.InputError, match="a label and a function"):
+        Slider("M", 0.2, 0.1, 1, 0.1, also="n")

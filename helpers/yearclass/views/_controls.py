@@ -1,6 +1,6 @@
 """The controls of an explorer."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from math import floor, isclose, log10
@@ -14,24 +14,17 @@ import pandas as pd
 from yearclass._core.errors import InputError
 from yearclass._core.values import one_number
 from yearclass.views._messages import as_text
+from yearclass.views._stop_slider import StopSlider, appearance
 
 _ROUND_VALUES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-
-
-def _appearance(label: str) -> dict[str, Any]:
-    return {
-        "description": as_text(label),
-        "tooltip": as_text(label),
-        "style": {"description_width": "240px"},
-        "layout": {"width": "450px", "max_width": "98%"},
-    }
 
 
 @dataclass(frozen=True)
 class Slider:
     """A number from `low` to `high` that starts at `value`. Put name, symbol and unit in `label`.
 
-    Give either `step`, or `log=True` for ten round values to each power of ten.
+    Give either `step`, or `log=True` for ten round values to each power of ten. `also` is a label
+    and a function: a second slider shows that function of the value, and the two move together.
     """
 
     label: str
@@ -41,6 +34,7 @@ class Slider:
     step: float = 1
     _: KW_ONLY
     log: bool = False
+    also: tuple[str, Callable[[float], float]] | None = None
 
     def __post_init__(self) -> None:
         for name in ("value", "low", "high", "step"):
@@ -52,8 +46,11 @@ class Slider:
             )
         if self.log and self.low <= 0:
             raise InputError(f"Slider {self.label!r} is logarithmic, so give a low end above 0.")
+        is_pair = isinstance(self.also, tuple | list) and len(self.also) == 2
+        if self.also is not None and not (is_pair and callable(self.also[1])):
+            raise InputError(f"also is {self.also!r:.60}. Give a label and a function.")
         steps = (self.value - self.low) / self.step
-        if not self.log and not isclose(steps, round(steps), abs_tol=1e-6):
+        if not self._by_stops() and not isclose(steps, round(steps), abs_tol=1e-6):
             raise InputError(
                 f"Slider {self.label!r} could never return to {self.value} in steps of {self.step} "
                 f"from {self.low}. Choose a step that reaches it."
@@ -66,12 +63,19 @@ class Slider:
             inside = (x for x in spread if self.low < x < self.high)
             return sorted({self.low, self.value, self.high, *inside})
         count = int((self.high - self.low) / self.step + 1e-6)
-        return [round(self.low + i * self.step, 12) for i in range(count + 1)]
+        stops = [round(self.low + i * self.step, 12) for i in range(count + 1)]
+        if self.also:
+            return sorted([self.value, *(x for x in stops if not isclose(x, self.value))])
+        return stops
+
+    def _by_stops(self) -> bool:
+        """Whether the stops may be uneven, so that the widget needs a list of them."""
+        return self.log or self.also is not None
 
     def _accepts(self, value: Any) -> bool:
         if not isinstance(value, Real):
             return False
-        if self.log or self._whole():
+        if self._by_stops() or self._whole():
             return value in self._stops()
         return self.low <= float(value) <= self.high
 
@@ -88,10 +92,13 @@ class Slider:
         return f"{self.label} = {value:g}"
 
     def _widget(self) -> Any:
-        look = _appearance(self.label)
-        if self.log:
-            options = [(f"{x:,.10g}", x) for x in self._stops()]
-            return widgets.SelectionSlider(options=options, value=self.value, **look)
+        if self._by_stops():
+            stops = self._stops()
+            scales = [(self.label, stops)]
+            if self.also:
+                scales.append((self.also[0], [self.also[1](x) for x in stops]))
+            return StopSlider(scales, self.value)
+        look = appearance(self.label)
         scale = {"value": self.value, "min": self.low, "max": self.high, "step": self.step}
         if self._whole():
             return widgets.IntSlider(**scale, **look)
@@ -159,7 +166,7 @@ class Choice:
             for name, value in self._named()
         ]
         index = self._position(self.value) if self.value is not None else 0
-        return widgets.Dropdown(options=options, index=index, **_appearance(self.label))
+        return widgets.Dropdown(options=options, index=index, **appearance(self.label))
 
 
 def _name(option: Any, number: int) -> str:

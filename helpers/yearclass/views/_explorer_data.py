@@ -111,6 +111,6 @@ def _place(control: Control, value: Any) -> int:
 def _names(control: Control) -> list[str]:
     if isinstance(control, Choice):
         return [str(name) for name, _ in control._named()]
-    if control.log:
+    if control._by_stops():
         return [f"{x:,.10g}" for x in control._stops()]
     return [f"{x + 0:.{control._decimals()}f}" for x in control._stops()]

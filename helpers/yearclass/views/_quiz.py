@@ -104,14 +104,14 @@ def _row(number: int, question: Question) -> widgets.HBox:
     look = {
         "description": f"{number}. {question.prompt}",
         "style": {"description_width": "400px"},
-        "layout": {"width": "580px", "flex": "none"},
+        "layout": {"width": "580px", "max_width": "98%", "flex": "none"},
     }
     if question.options:
         box = widgets.Dropdown(options=question.options, value=None, **look)
     else:
         box = widgets.Text(placeholder="answer, then Enter", continuous_update=False, **look)
-    reply = widgets.HTML()
+    reply = widgets.HTML(layout={"flex": "1 1 240px"})
     box.observe(
         lambda change: setattr(reply, "value", status([question._feedback(change.new)])), "value"
     )
-    return widgets.HBox([box, reply])
+    return widgets.HBox([box, reply], layout={"flex_flow": "row wrap"})
