@@ -93,3 +93,23 @@ def test_real_cod_is_feasible_for_38_of_60_year_classes(shared):
     cohorts = [np.diagonal(table.to_numpy(), -year) for year in range(60)]
     fit = yc.centrifugal(cohorts, 1 - np.exp(-0.2), 6, first_age=3, on_infeasible="nan")
     assert fit.feasible.sum() == 38
+
+
+def test_the_younger_ages_stand_when_only_the_forward_pass_fails():
+    m, n = np.array([0.1, 0.3, 0.3, 0.4, 0.4]), np.full(5, 0.2)
+    N, catch = fished_borisovs_way(m, n)
+    catch[3] = 2 * N[3]  # more than there were
+    with pytest.warns(yc.InputWarning, match="catch at age 7"):
+        fit = yc.centrifugal(catch, n, 5, first_age=4, keep_younger=True)
+    assert_allclose(fit.N[:2], N[:2])
+    assert np.isnan([fit.N[2:], fit.m[2:], fit.E[2:], fit.A[2:]]).all()
+    assert_allclose(fit.C, catch)
+
+
+def test_keep_younger_changes_only_the_replicates_that_fail_going_forward():
+    fit = yc.centrifugal(
+        CATCH, NATURAL, 3, effort_ratio=[0.5, 1, 1.05], on_infeasible="nan", keep_younger=True
+    )
+    assert fit.feasible.tolist() == [False, True, True]
+    assert np.isfinite(fit.N).sum(axis=1).tolist() == [0, 10, 3]
+    assert_allclose(fit.N[1], yc.centrifugal(CATCH, NATURAL, 3).N)

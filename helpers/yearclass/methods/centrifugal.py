@@ -1,6 +1,7 @@
 """Borisov's centrifugal method: rebuild a year class outwards from a middle age."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.results import ResultByAge
-from yearclass._core.values import Floats, position_of
+from yearclass._core.values import Flags, Floats, position_of, yes_or_no
 from yearclass.equations import borisov
 
 __all__ = ["CentrifugalResult", "centrifugal"]
@@ -39,6 +40,7 @@ def centrifugal(
     first_age: int | None = None,
     effort_ratio: ArrayLike = 1.0,
     on_infeasible: OnInfeasible = "raise",
+    keep_younger: bool = False,
 ) -> CentrifugalResult:
     """Rebuild a year class outwards from a middle age.
 
@@ -54,6 +56,9 @@ def centrifugal(
         The effort at the next age over that at `start_age`.
     first_age, on_infeasible
         As for `vpa`.
+    keep_younger : bool
+        If the start leaves too few fish for a later catch, still give the start age and the
+        younger ones, with a warning. The older ages hold NaN, and the run counts as feasible.
 
     Returns
     -------
@@ -70,6 +75,7 @@ def centrifugal(
     >>> round(yc.centrifugal(catch, n, start_age=3).N[0])
     89353
     """
+    keep_younger = yes_or_no("keep_younger", keep_younger)
     by_age = {"catch": catch, "n": n}
     inputs = line_up_by_age(by_age, {"effort_ratio": effort_ratio}, first_age, fewest_ages=2)
     (C, n), (effort_ratio,) = inputs.by_age, inputs.per_replicate
@@ -88,9 +94,13 @@ def centrifugal(
     with np.errstate(all="ignore"):  # the checks report what does not come out finite
         _check_start(C, effort_ratio, start, checks)
         N, m = borisov.centrifugal(C, n, start, effort_ratio)
-        _check_m(m, n, N, C, start, checks)
+        _check_start_m(m, n, start, checks)
+        lost = _check_older_ages(m, N, C, start, inputs.ages, checks, keep_younger)
+        m, N = np.where(lost, 0, m), np.where(lost, 0, N)  # or `finish` would fail the whole run
         m_r, n_r = borisov.realised(m, n), borisov.realised(n, m)
         columns = checks.finish(C=C, n=n, m=m, N=N, n_r=n_r, m_r=m_r, A=m_r + n_r, E=N * n_r)
+    for name in ("m", "N", "n_r", "m_r", "A", "E"):
+        columns[name][lost] = np.nan
     return CentrifugalResult(**columns)
 
 
@@ -103,7 +113,7 @@ def _check_start(C: Floats, effort_ratio: Floats, start: int, checks: InputCheck
         checks.reject_at(i, C[..., i] == 0, reason, advice)
 
 
-def _check_m(m: Floats, n: Floats, N: Floats, C: Floats, start: int, checks: InputChecks) -> None:
+def _check_start_m(m: Floats, n: Floats, start: int, checks: InputChecks) -> None:
     checks.reject_at(
         start,
         m[..., start] <= 0,
@@ -115,14 +125,29 @@ def _check_m(m: Floats, n: Floats, N: Floats, C: Floats, start: int, checks: Inp
         unfished=1 - n[..., start],
         m=m[..., start],
     )
-    for i in range(start + 1, m.shape[-1]):
-        checks.reject_at(
-            i,
-            m[..., i] >= 1,
+
+
+def _check_older_ages(
+    m: Floats, N: Floats, C: Floats, start: int, ages: Any, checks: InputChecks, keep_younger: bool
+) -> Flags:
+    """The ages [..., age] that have no answer, in the replicates that are kept."""
+    older = np.arange(m.shape[-1]) > start
+    exhausted = older & (m >= 1)
+    if not keep_younger:
+        checks.reject(
+            exhausted,
             "catch at age {age} exceeds what the year class can give",
             "The start leaves {N:.6g} fish at that age, too few for a catch of {C:.6g} and "
             "the natural deaths (m reaches 1). Try another start age, or check the two start "
             "catches, the effort ratio and n.",
-            N=N[..., i],
-            C=C[..., i],
+            N=N,
+            C=C,
         )
+    failed = exhausted.any(axis=-1)
+    checks.caution(
+        failed,
+        "Borisov's start leaves too few fish for the catch at age {age}. Only the start age and "
+        "the younger ones are given, and they are too low if that catch and n are right.",
+        age=np.asarray(ages[exhausted.argmax(axis=-1)]),
+    )
+    return older & failed[..., None]
