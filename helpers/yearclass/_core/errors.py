@@ -16,6 +16,10 @@ class InputError(ValueError):
 
     __module__ = "yearclass"
 
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows. The fault is in the input, so our own lines would only bury it."""
+        return [f"InputError: {self}"]
+
 
 class InputWarning(UserWarning):
     """The input is possible but implausible, or the result needs a word of explanation."""
