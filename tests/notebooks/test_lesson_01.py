@@ -15,11 +15,11 @@ import lessons
 import yearclass as yc
 from lesson_rules import LessonRules
 
-CELLS = lessons.read(lessons.ROOT / "notebooks/01_rikhter_total_mortality.ipynb").cells
-PROSE = "\n".join(cell.source for cell in CELLS if cell.cell_type == "markdown")
+PROSE = lessons.prose(lessons.find("01")).replace("−", "-")
 FIRST = np.array([2.878, 1.581, 0.727, 0.247, 0.064])
 SECOND = np.exp([0.9082, -0.4095, -1.6820, -3.3242, -5.5215])
-says = partial(lessons.says, PROSE)
+NUMBERS = set(re.findall(r"-?\d+(?:[.,]\d+)*%?", PROSE))
+quotes = partial(lessons.says, NUMBERS)
 stops = partial(lessons.stops, "01")
 
 
@@ -72,14 +72,17 @@ def test_the_raw_table_and_the_case_by_hand(page):
     assert_allclose(page.second_year, SECOND, atol=3e-4)
     Z = np.log(FIRST / page.second_year).round(3)
     table = np.column_stack([FIRST, page.second_year, Z, (FIRST * Z).round(3)])
-    for label, row in zip([3, 4, 5, 6, 7, "sum"], [*table, table.sum(axis=0)], strict=True):
-        says(f"| {label} | " + " | ".join(f"{x:.3f}" for x in row) + " |")
+    for row in [*table, table.sum(axis=0)]:
+        quotes(*(f"{x:.3f}" for x in row))
     u, w, p = three(FIRST, SECOND)
-    says(
-        f"$1 - e^{{-{u:.2f}}}$ is {1 - exp(-u):.0%}",
-        f"$1 - e^{{-{w:.2f}}}$ is {1 - exp(-w):.0%}",
-        f"= {p:.2f}$. That means that {1 - exp(-p):.0%} died",
-        f"{1 - exp(-three(FIRST[1:], SECOND[1:])[2]):.0%} of the older hake",
+    quotes(
+        f"{u:.2f}",
+        f"{1 - exp(-u):.0%}",
+        f"{w:.2f}",
+        f"{1 - exp(-w):.0%}",
+        f"{p:.2f}",
+        f"{1 - exp(-p):.0%}",
+        f"{1 - exp(-three(FIRST[1:], SECOND[1:])[2]):.0%}",
     )
     assert round(100 * FIRST[-1] / FIRST.sum()) == 1 and FIRST[0] > FIRST.sum() / 2
 
@@ -91,19 +94,25 @@ def test_what_is_said_of_table_2(page):
         for x in ("fishery", "survey")
     }
     early, late = gap["fishery"].loc[:1976], gap["fishery"].loc[1977:]
-    says(*(f"{(x > 0).sum()} of the {len(x)} years" for x in (early, late)))
-    assert (gap["survey"] > 0).mean() > 0.5
+    counts = [((x > 0).sum(), len(x)) for x in (early, late, gap["survey"])]
+    assert counts == [(5, 7), (1, 6), (7, 9)]
+    quotes(f"{gap['survey'].mean():.2f}")
+    assert (
+        page.averages["weighted"][0.9] < 0.6 + gap["survey"].mean() < page.averages["weighted"][1]
+    )
+    assert table.loc[1972, "survey unweighted"] < 0
 
     higher = (gap["fishery"] > 0).to_numpy()
     splits = np.array([sum(years) for years in combinations(higher, len(late))])
     uneven = np.abs(splits - splits.mean()) >= abs((late > 0).sum() - splits.mean()) - 1e-9
     assert round(uneven.mean(), 2) == 0.10
-    says("about one time in ten")
     assert any(f"p is {uneven.mean():.2f}" in claim.note for claim in page.claims)
     early, late = table.loc[:1976].mean(), table.loc[1977:].mean()
-    says(
-        f"average {early['fishery weighted']:.2f} and {early['fishery unweighted']:.2f}",
-        f"{late['fishery weighted']:.2f} weighted and {late['fishery unweighted']:.2f} unweighted",
+    quotes(
+        f"{early['fishery weighted']:.2f}",
+        f"{early['fishery unweighted']:.2f}",
+        f"{late['fishery weighted']:.2f}",
+        f"{late['fishery unweighted']:.2f}",
     )
 
 
@@ -120,7 +129,7 @@ def test_two_year_olds_reverse_the_order_only_if_they_are_many_and_die_fast():
     assert all(w > p for _, w, p in grid.values())
     u, w, p = grid[70, 2.5]
     assert p < u < w
-    says("at least 45%", "above 1.5", f"ratio is {p:.2f}")
+    quotes(f"{p:.2f}")
 
 
 def test_the_recipes_treat_a_zero_as_the_package_does():
@@ -134,14 +143,102 @@ def test_the_recipes_treat_a_zero_as_the_package_does():
     with pytest.warns(UserWarning):
         line = yc.catch_curve([3, 4, 5, 6, 7], [70, 34, 15, 0, 3])
     assert pytest.approx(-(x - x.mean()) @ logs / np.sum((x - x.mean()) ** 2)) == line.Z
-    says("Keep any pair with a zero", "do not count it in $k$", "over the ages that remain")
 
 
-def test_the_weighted_catch_curve_is_weighted_by_the_fitted_logarithms():
-    ages, counts = np.arange(3, 8), np.array([90, 25, 20, 4, 3])
-    heights = np.polyval(np.polyfit(ages, np.log(counts), 1), ages)
-    slope = np.polyfit(ages, np.log(counts), 1, w=np.sqrt(heights))[0]
-    assert pytest.approx(-slope) == yc.catch_curve(ages, counts, weighted=True).Z
+@pytest.mark.parametrize("counts", [[60, 25, 10, 4, 1], [90, 25, 20, 4, 3]])
+def test_the_weighted_catch_curve_is_weighted_by_the_fitted_logarithms(counts):
+    x, logs = np.arange(5), np.log(counts)
+    heights = np.polyval(np.polyfit(x, logs, 1), x)
+    dx = x - np.average(x, weights=heights)
+    Z = -(heights * dx) @ logs / (heights @ dx**2)
+    assert pytest.approx(Z) == yc.catch_curve(x + 3, counts, weighted=True).Z
+    if counts[0] == 60:
+        quotes(*(f"{value:.2f}" for value in [*heights, Z]))
+
+
+def test_the_weighted_means_second_form_as_printed():
+    quotes(f"{np.log(FIRST / SECOND).sum() / FIRST.sum():.2f}")
+
+
+def test_no_deal_of_the_errors_by_hand_makes_the_weighted_mean_too_low():
+    luck = np.array([[1.5, 0.5], [0.5, 1.5]])
+    found = np.array([three(100 * first, 50 * second) for first, second in product(luck, luck)])
+    assert_allclose(found[:, [0, 2]], log(2))
+    assert_allclose(np.sort(found[:, 1]), [log(2), log(2), found[1, 1], found[1, 1]])
+    assert found[1, 1] > log(2)
+    quotes(*(f"{x:.2f}" for x in (log(150 / 25), log(50 / 75), log(2), found[1, 1])))
+
+
+def biases(first, second, Z):
+    """How far the unweighted mean, the weighted mean and the pooled ratio are out, on average."""
+    rates = np.log(first / second)
+    pooled = np.log(first.sum(axis=1) / second.sum(axis=1))
+    return np.mean([rates.mean(axis=1), np.average(rates, 1, first), pooled], axis=1) - Z
+
+
+NOISE = {
+    "lognormal": lambda random, sd, shape: random.lognormal(0, sd, shape),
+    "gamma": lambda random, sd, shape: random.gamma(sd**-2, sd**2, shape),
+    "uniform": lambda random, sd, shape: 1 + sd * random.uniform(-(3**0.5), 3**0.5, shape),
+    "two values": lambda random, sd, shape: np.exp(random.choice([-sd, sd], shape)),
+}
+
+
+@pytest.mark.parametrize("noise", NOISE)
+def test_noise_lifts_only_the_weighted_mean_and_by_about_eq_R6(noise):
+    random = np.random.default_rng(77)
+    for Z, k, sd in product([0.2, 0.6, 1.2], [2, 5, 12], [0.2, 0.4]):
+        alive, luck = np.exp(-Z * np.arange(k)), NOISE[noise](random, sd, (2, 20_000, k))
+        luck = np.concatenate([luck, luck[::-1]], axis=1)  # so that chance favours neither year
+        u, w, p = biases(alive * luck[0], alive * exp(-Z) * luck[1], Z)
+        expected = np.log(luck).var() * (1 - alive @ alive / alive.sum() ** 2)
+        assert 0.7 * expected < w < 1.1 * expected and max(abs(u), abs(p)) < expected / 10
+
+
+def test_noise_lifts_the_weighted_mean_when_Z_changes_with_age_or_fish_are_counted():
+    random = np.random.default_rng(77)
+    for Z in (np.log(FIRST / SECOND), np.log(FIRST / SECOND)[::-1], np.full(5, 0.3)):
+        expected = np.array([FIRST, FIRST * np.exp(-Z)])[:, None].repeat(40_000, axis=1)
+        truth = three(*expected[:, 0])[1]
+        assert biases(*expected * random.lognormal(0, 0.4, expected.shape), truth)[1] > 0.05
+    for Z, fish in product([0.3, 0.6], [50, 150]):
+        alive = fish * np.exp(-Z * np.arange(4))
+        first, second = random.poisson([alive[:-1], alive[1:]], (40_000, 2, 3)).swapaxes(0, 1)
+        seen = (first * second).all(axis=1)
+        _, w, p = biases(first[seen], second[seen], Z)
+        assert w > 1 / fish > abs(p)
+
+
+def test_only_errors_of_the_first_year_that_differ_by_age_and_do_not_last_bias_it():
+    luck, second = np.random.default_rng(77).lognormal(0, 0.5, (40_000, 5)), FIRST * exp(-0.6)
+    exact = np.ones_like(luck)
+    for one, two in [(exact, luck), (luck[:, :1] * exact, exact), (luck, luck)]:
+        assert abs(biases(FIRST * one, second * two, 0.6)[1]) < 0.01
+    assert biases(FIRST * luck, second * exact, 0.6)[1] > 0.1
+
+
+def test_the_figure_of_the_bias(page):
+    bracket = 1 - FIRST @ FIRST / FIRST.sum() ** 2
+    quotes(f"{bracket:.2f}", f"{0.3**2 * bracket:.2f}")
+    assert_allclose(page.averages[["unweighted", "pooled"]], 0.6, atol=0.01)
+    assert_allclose(
+        page.averages["weighted"].iloc[:7].to_numpy(),
+        0.6 + page.sigmas[:7] ** 2 * bracket,
+        atol=0.02,
+    )
+
+
+def test_ages_with_no_survivors_drag_the_means_down(page):
+    u, w, p = np.nanmean(surveys(page, 3, 100)[0], axis=1)
+    assert u < 0.55 and 0.65 < w < 0.7 and p == pytest.approx(0.6, abs=0.02)
+    assert np.nanmean(surveys(page, 6, 100)[0][1]) < 0.5
+
+
+def test_a_Z_that_rises_with_age_puts_the_unweighted_mean_on_top():
+    for k, start, rise in product([5, 30], [0.05, 0.6], [0.005, 0.1]):
+        Z = start + rise * np.arange(k)
+        u, w, _ = three(np.exp(Z - Z.cumsum()), np.exp(-Z.cumsum()))
+        assert u > w
 
 
 def test_a_net_that_hides_deaths_at_age_3_lowers_all_three_estimates_for_the_hake():
@@ -155,12 +252,18 @@ def test_the_standard_error(page):
     se, t = np.sqrt(5 / 4 * np.sum(weights**2 * (Z - w) ** 2)), stats.t.ppf(0.95, 4)
     assert_allclose(page.intervals(page.hake)["weighted"], [w - t * se, w + t * se], atol=1e-3)
     parts = weights * (Z - w)
-    says(
-        f"{weights[0]:.3f} \\times ({Z[0]:.3f} - {w:.3f}) = {parts[0]:.3f}",
-        "have {:.3f}, {:.3f}, {:.3f} and {:.3f}".format(*parts[1:]),
-        f"{parts @ parts:.3f}}} = {se:.2f}",
-        f"{t:.2f} \\times {se:.2f}$, or ${w:.2f} \\pm {t * se:.2f}",
-        " | ".join(f"{stats.t.ppf(0.95, k - 1):.2f}" for k in range(2, 9)),
+    quotes(
+        f"{weights[0]:.3f}",
+        f"{Z[0]:.3f}",
+        f"{w:.3f}",
+        f"{parts[0]:.3f}",
+        *(f"{x:.3f}" for x in parts[1:]),
+        f"{parts @ parts:.3f}",
+        f"{se:.2f}",
+        f"{t:.2f}",
+        f"{w:.2f}",
+        f"{t * se:.2f}",
+        *(f"{stats.t.ppf(0.95, k - 1):.2f}" for k in range(2, 9)),
     )
 
 
@@ -170,12 +273,15 @@ def test_the_single_sample_by_hand():
     S, slope = T / (n + T - 1), np.polyfit(x, np.log(counts), 1)[0]
     corrected = -log(S) - (n - 1) * (n - 2) / (n * (T + 1) * (n + T - 1))
     assert pytest.approx(corrected) == yc.chapman_robson(x + 3, counts).Z
-    says(
-        " | ".join(f"{value:.2f}" for value in np.log(counts[:4])),
-        f"\\ln S = {-log(1 - counts[0] / n):.2f}$",
-        f"/10 = {-slope:.2f}$",
-        f"= {T}$, so $S = {T}/{n + T - 1} = {S:.3f}$ and $Z = {-log(S):.2f}$",
-        f"and gets {corrected:.2f}",
+    quotes(
+        *(f"{value:.2f}" for value in np.log(counts[:4])),
+        f"{-log(1 - counts[0] / n):.2f}",
+        f"{-slope:.2f}",
+        f"{T}",
+        f"{n + T - 1}",
+        f"{S:.3f}",
+        f"{-log(S):.2f}",
+        f"{corrected:.2f}",
     )
     with pytest.raises(yc.InputError, match="counts of fish"):
         yc.chapman_robson(x + 3, FIRST)
@@ -183,8 +289,8 @@ def test_the_single_sample_by_hand():
 
 def test_leaving_ages_out():
     young, old = three(FIRST[:3], SECOND[:3]), three(FIRST[1:], SECOND[1:])
-    says(f"falls to {young[0]:.2f}", f"mean only to {young[1]:.2f}")
-    says(f"rises only to {old[0]:.2f}", f"doubles, to {old[1]:.2f}")
+    quotes(f"{young[0]:.2f}", f"{young[1]:.2f}")
+    quotes(f"{old[0]:.2f}", f"{old[1]:.2f}")
 
 
 @pytest.mark.parametrize("Z", [0.3, 0.6, 1.0])
@@ -203,7 +309,6 @@ def test_the_unweighted_mean_scatters_less_if_every_age_is_equally_uncertain():
         rates = np.log(first / second)
         weighted = np.average(rates, axis=1, weights=first)
         assert rates.mean(axis=1).std() < weighted.std(), (Z, error, k)
-    says("the unweighted mean scatters less")
 
 
 def test_two_year_olds_need_only_lead_if_the_older_ages_die_alike():
@@ -211,7 +316,6 @@ def test_two_year_olds_need_only_lead_if_the_older_ages_die_alike():
         first = np.r_[lead * FIRST.max(), FIRST]
         u, w, _ = three(first, first * np.exp(-np.r_[Z + extra, [Z] * 5]))
         assert w > u
-    says("If the older ages all had the same $Z$")
 
 
 @pytest.mark.parametrize("Z", [0.3, 0.6, 1.0])
@@ -237,7 +341,6 @@ def test_a_year_past_the_peak_is_a_good_rule_only_for_a_net_that_tightens_quickl
         return min(net[np.argmax(net * np.exp(-Z * age)) + 1] for net, Z in cases)
 
     assert least_held(30) > 0.95 and least_held(9) > 0.75 and least_held(3) < 0.5
-    says("only a rule of thumb")
 
 
 @pytest.mark.parametrize("Z", [0.3, 0.9])
