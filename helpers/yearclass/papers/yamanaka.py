@@ -93,7 +93,7 @@ def _check_thought_experiment(review: OurReview, given: dict[str, float]) -> Non
     mended[4] = review["Table 2", "N, period 5"].value
     other = (
         "His N column, with 4.38 corrected but 8.63 left, gives {:.3f} ± {:.3f}, which agrees. "
-        "That reading was found among 30 that were tried, so it does not decide the verdict."
+        "But we tried 30 readings of the table, and one of so many may agree by chance."
     ).format(*_natural_survival(mended, efforts))
     note = f"By eq. 5 on his c/u as printed; ours and the true 0.5 lie within his margin. {other}"
     review.cell(source, "natural survival", survival, note=note)
