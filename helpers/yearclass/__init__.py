@@ -29,6 +29,7 @@ from yearclass.methods.equilibrium import (
 from yearclass.methods.growth import age_at_length
 from yearclass.methods.life_history import MortalityEstimates, estimate_M
 from yearclass.methods.mortality_regression import MortalityRegression, regress_mortality
+from yearclass.methods.mortality_shape import shape_M
 from yearclass.methods.per_recruit import PerRecruitResult, per_recruit
 from yearclass.methods.sensitivity import Sensitivity
 from yearclass.methods.simulation import SimulatedStock, simulate_stock
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from yearclass.files.stock import Stock, read_index, read_stock
     from yearclass.files.tables import read_series, read_table
     from yearclass.files.writers import save_results, write_table
+    from yearclass.files.year_class import read_year_class
     from yearclass.publish._claims_file import read_claims
     from yearclass.publish._report_text import save_report
 else:
@@ -69,6 +71,7 @@ else:
             "files.stock": ["Stock", "read_index", "read_stock"],
             "files.tables": ["read_series", "read_table"],
             "files.writers": ["save_results", "write_table"],
+            "files.year_class": ["read_year_class"],
             "publish._claims_file": ["read_claims"],
             "publish._report_text": ["save_report"],
         },
@@ -126,10 +129,12 @@ __all__ = [
     "read_stock",
     "read_table",
     "read_tuning",
+    "read_year_class",
     "regress_mortality",
     "run_study",
     "save_report",
     "save_results",
+    "shape_M",
     "simulate_stock",
     "state_space",
     "tuned_vpa",

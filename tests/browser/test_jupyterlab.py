@@ -128,6 +128,43 @@ def test_every_explorer_moves_in_jupyterlab_and_on_the_site(page, show, server, 
         shutil.rmtree(server["root_dir"] / "results")
 
 
+def test_the_year_class_worksheet_takes_typed_values_and_saves_what_it_shows(page, server):
+    lab.open_notebook(page, server, "worksheets/year_class.ipynb")
+    lab.command(page, "notebook:run-all-cells")
+    explorer, save = page.locator(EXPLORER), page.locator(".yearclass-save")
+    expect(save).to_be_visible()
+    F, M, n = map(explorer.get_by_placeholder, ("Terminal F", "Level of M", "as n"))
+    for box, typed, stop in [(F, "0.41", "0.4"), (F, "much", "0.4"), (n, "0.18", "0.181")]:
+        box.fill(typed)
+        box.press("Enter")
+        expect(box).to_have_value(stop)
+    expect(M).to_have_value("0.2")
+    explorer.get_by_label("Shape of M").select_option(label="flat")
+    expect(explorer.get_by_role("status")).to_contain_text("flat")
+    save.get_by_role("button", name="Save").click()
+    expect(save.get_by_role("status")).to_contain_text("my_year_class.png")
+    saved = pd.read_excel(server["root_dir"] / "worksheets/results/my_year_class.xlsx")
+    assert np.allclose(saved["M"], 0.2)
+    assert np.allclose(saved["N, VPA"], yc.vpa(saved["catch"].to_numpy(), 0.2, 0.4).N)
+    explorer.get_by_role("button", name="Reset").click()
+    expect(F).to_have_value("0.106")
+
+
+@pytest.mark.exhaustive
+def test_the_review_previews_a_page_from_anywhere_and_shows_no_traceback(page, server, tmp_path):
+    sheet = lessons.read(lessons.find("review"))
+    for cell in sheet.cells:
+        cell.source = cell.source.replace("results/dab_review.html", f"{tmp_path}/no #1.html")
+    sheet.cells.append(nbformat.v4.new_code_cell("yc.vpa([9, -4], 0.2, 0.5)"))
+    nbformat.write(sheet, server["root_dir"] / "mine.ipynb")
+    lab.open_notebook(page, server, "mine.ipynb")
+    lab.command(page, "notebook:run-all-cells")
+    error = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+    expect(error).to_contain_text("catch at age 2 is negative")
+    expect(error).not_to_contain_text(".py")
+    expect(page.frame_locator("[title='The review']").locator("body")).to_contain_text("read 0.68")
+
+
 def check_in_jupyterlab(page):
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     expect(page.locator("mjx-merror")).to_have_count(0)

@@ -143,7 +143,7 @@ def _check_older_ages(
             N=N,
             C=C,
         )
-    failed = exhausted.any(axis=-1)
+    failed = np.asarray(exhausted.any(axis=-1))
     checks.caution(
         failed,
         "Borisov's start leaves too few fish for the catch at age {age}. Only the start age and "

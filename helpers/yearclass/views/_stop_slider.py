@@ -52,7 +52,7 @@ class StopSlider(widgets.HBox):  # type: ignore[misc]
         )
         slider.observe(lambda _: setattr(box, "value", slider.label), "label")
         box.observe(partial(_go_to_typed, slider, box, numbers), "value")
-        return widgets.HBox([slider, box], layout={"max_width": "100%"})
+        return widgets.HBox([slider, box], layout={"width": f"{_WIDTH + 4}px", "max_width": "100%"})
 
 
 def _labels(numbers: Sequence[float]) -> list[str]:
