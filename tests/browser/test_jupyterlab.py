@@ -143,7 +143,9 @@ def test_the_year_class_worksheet_takes_typed_values_and_saves_what_it_shows(pag
     expect(explorer.get_by_role("status")).to_contain_text("flat")
     save.get_by_role("button", name="Save").click()
     expect(save.get_by_role("status")).to_contain_text("my_year_class.png")
-    saved = pd.read_excel(server["root_dir"] / "worksheets/results/my_year_class.xlsx")
+    saved = pd.read_excel(
+        server["root_dir"] / "worksheets/results/my_year_class.xlsx", engine="calamine"
+    )
     assert np.allclose(saved["M"], 0.2)
     assert np.allclose(saved["N, VPA"], yc.vpa(saved["catch"].to_numpy(), 0.2, 0.4).N)
     explorer.get_by_role("button", name="Reset").click()

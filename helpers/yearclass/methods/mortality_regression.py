@@ -88,7 +88,7 @@ def regress_mortality(
 
     References
     ----------
-    Tretyak (2000), eqs. 38 to 41. He prints no inputs, so this is checked on simulated data.
+    Tretyak (2000), eqs. 38 to 41. Our copy lacks his inputs, so it is checked on simulated data.
 
     Examples
     --------
