@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,24 +14,31 @@ from numpy.typing import NDArray
 from yearclass._core.checks import recorded_reasons
 from yearclass._core.errors import InputError
 from yearclass._core.values import Flags, Floats, as_floats
+from yearclass.methods._ratios import classes, explained
 
 _NO_REASON = "the function's result is missing or infinite"
 _NUMBER = re.compile(r"\d[\d.,e+-]*")
-_MOST_CLASSES, _FEWEST_IN_A_CLASS = 20, 25
+_MOST_RESULTS = 500_000_000  # 4 GB
+
+# Results [point, result], and the results' labels if they have any.
+Block = tuple[Floats, Any]
+Chunk = tuple[list[Block], NDArray[np.object_]]
 
 
 @dataclass(frozen=True)
 class Trials:
-    """`points` [trial, input], `values` [trial, result], and the `reasons` that were given."""
+    """`points` [trial, input], `values` [trial, result], and the `reasons` that were given.
+
+    `labels` are those of the results. They are None if there are none, or if `relabelled`.
+    """
 
     names: list[str]
     points: Floats
     values: Floats
+    failed: Flags
     reasons: NDArray[np.object_]
-
-    @property
-    def failed(self) -> Flags:
-        return np.asarray(~np.isfinite(self.values).all(axis=1))
+    labels: Any
+    relabelled: bool
 
     def why(self, trial: int) -> str:
         return str(self.reasons[trial] or _NO_REASON).rstrip(".")
@@ -56,45 +64,30 @@ class Trials:
         )
 
     def _driver(self) -> str:
-        failed, shares = self.failed, explained(self.points, self.failed.astype(float))
+        failed = self.failed
+        shares = explained(self.points, failed.astype(float), fine=False)
         if min(failed.sum(), (~failed).sum()) < 3 or shares.max() < 20 / failed.size:
             return f"No input is seen to drive that. One fails at {self.setting(failed.argmax())}."
         driver = self.points[:, shares.argmax()]
-        classes = pd.DataFrame({"at": driver, "fail": failed}).groupby(_classes(driver)).mean()
-        worst = classes.iloc[classes["fail"].argmax()]
+        means = pd.DataFrame({"at": driver, "fail": failed}).groupby(classes(driver)).mean()
+        worst = means.iloc[means["fail"].argmax()]
         return (
             f"The failures hang most on {self.names[shares.argmax()]}: across its range, from "
-            f"{classes['fail'].min():.0%} to {worst['fail']:.0%} fail, most near {worst['at']:.3g}."
+            f"{means['fail'].min():.0%} to {worst['fail']:.0%} fail, most near {worst['at']:.3g}."
         )
 
 
-def _classes(values: Floats) -> Any:
-    """Each value's class, among classes of equal count."""
-    count = int(np.clip(len(values) // _FEWEST_IN_A_CLASS, 2, _MOST_CLASSES))
-    return np.searchsorted(np.quantile(values, np.arange(1, count) / count), values)
-
-
-def explained(points: Floats, outcome: Floats) -> Floats:
-    """For each input, the share of the outcome's variance that lies between classes of that input.
-
-    It is the correlation ratio, less what chance alone would give (Kelley's epsilon squared).
-    """
-    shares = np.zeros(points.shape[1])
-    for i, column in enumerate(points.T if len(points) > 2 and np.ptp(outcome) else ()):
-        groups = pd.Series(outcome).groupby(_classes(column))
-        within = ((outcome - groups.transform("mean")) ** 2).sum() / (len(points) - groups.ngroups)
-        shares[i] = max(1 - within / outcome.var(ddof=1), 0)
-    return shares
-
-
 def evaluate(
-    function: Callable[..., Any], names: list[str], vectorized: bool, points: Floats
-) -> tuple[list[Floats], NDArray[np.object_]]:
-    """Blocks of [point, result], and for each point the reason that a method gave for failing."""
+    function: Callable[..., Any], whole: dict[str, bool], vectorized: bool, points: Floats
+) -> Chunk:
+    """The results, and for each point the reason that a method gave for failing.
+
+    `whole` says of each input by name whether it takes only whole numbers.
+    """
     reasons, rows = np.full(len(points), "", dtype=object), []
     with recorded_reasons() as seen:
         if vectorized:
-            result = function(**dict(zip(names, points.T, strict=True)))
+            result = _call(function, whole, points.T)
             values = as_floats("The function's result", result)
             if values.shape[:1] != points.shape[:1]:
                 raise InputError(
@@ -103,25 +96,86 @@ def evaluate(
                 )
             for given in (x for x in reversed(seen) if x.shape == reasons.shape):
                 reasons = np.where(given != "", given, reasons)
-            return [values.reshape(len(points), -1)], reasons
-        for i, point in enumerate(points.tolist()):
+            return [(values.reshape(len(points), -1), getattr(result, "columns", None))], reasons
+        for i, point in enumerate(points):
             seen.clear()
             try:
-                result = function(**dict(zip(names, point, strict=True)))
+                result = _call(function, whole, point)
                 reasons[i] = max(map(str, seen[0].flat)) if seen else ""
             except InputError as error:
                 result, reasons[i] = np.nan, str(error)
-            rows.append(as_floats("The function's result", result).reshape(1, -1))
+            labels = result.index if isinstance(result, pd.Series) else None
+            if isinstance(result, pd.DataFrame):
+                labels = pd.MultiIndex.from_product([x.to_flat_index() for x in result.axes])
+            rows.append((as_floats("The function's result", result).reshape(1, -1), labels))
     return rows, reasons
 
 
-def stack(blocks: list[Floats]) -> Floats:
-    """A lone NaN stands for a whole row of them."""
-    width = max(block.shape[1] for block in blocks)
-    if any(block.shape[1] != width and not np.isnan(block).all() for block in blocks):
-        raise InputError(
-            "The function's results differ in length. Return the same number each time."
-        )
-    return np.vstack(
-        [x if x.shape[1] == width else np.full((len(x), width), np.nan) for x in blocks]
+def as_taken(values: Floats, whole: bool) -> Any:
+    """A copy, which the function is free to change."""
+    return values.astype(int if whole and not (values % 1).any() else float)
+
+
+def _call(function: Callable[..., Any], whole: dict[str, bool], inputs: Floats) -> Any:
+    """Whole numbers go as integers, or as floats if the function needs those.
+
+    For arrays it is the other way about, since arrays of integers overflow in silence.
+    """
+
+    def call(integers: bool) -> Any:
+        given = (as_taken(x, integers and y) for x, y in zip(inputs, whole.values(), strict=True))
+        return function(**{k: x if x.ndim else x.item() for k, x in zip(whole, given, strict=True)})
+
+    if inputs.ndim > 1 and any(whole.values()):
+        with suppress(Exception):
+            return call(integers=False)
+    try:
+        return call(integers=True)
+    except (TypeError, ValueError, AttributeError) as error:
+        if inputs.ndim == 1 and any(whole.values()) and not isinstance(error, InputError):
+            with suppress(Exception):
+                return call(integers=False)
+        raise
+
+
+def collect(
+    names: list[str], points: Floats, chunks: Iterable[Chunk], single: bool, labels: Any = None
+) -> Trials:
+    """Fill one array as the chunks come. A lone NaN stands for a whole row of them."""
+    values, failed, reasons = None, np.ones(len(points), dtype=bool), []
+    end, relabelled = 0, False
+    for blocks, given in chunks:
+        reasons.append(given)
+        for block, own in blocks:
+            rows = slice(end, end := end + len(block))
+            if np.isnan(block).all():
+                continue
+            if values is None:
+                values = _room(len(points), block.shape[1], single)
+            if block.shape[1] != values.shape[1]:
+                raise InputError(
+                    "The function's results differ in length. Return the same number each time."
+                )
+            labels = own if labels is None else labels
+            if own is not None and not own.equals(labels):
+                if own.is_unique and set(own) == set(labels):
+                    block = block[:, own.get_indexer(labels)]
+                else:
+                    relabelled = True
+            values[rows], failed[rows] = block, ~np.isfinite(block).all(axis=1)
+    values = _room(len(points), 1, single) if values is None else values
+    labels = None if relabelled else labels
+    return Trials(names, points, values, failed, np.concatenate(reasons), labels, relabelled)
+
+
+def _room(count: int, width: int, single: bool) -> Floats:
+    if single and width != 1:
+        raise InputError(f"The function returns {width} numbers. Return one, except for bands.")
+    if count * width <= _MOST_RESULTS:
+        with suppress(MemoryError):
+            np.empty((count, width + 12))  # the work that follows needs some room too
+            return np.full((count, width), np.nan, order="F")
+    raise InputError(
+        f"{count:,} settings of {width:,} result(s) need {8e-9 * count * width:.2g} GB, which is "
+        "past the limit of 4 GB or the memory at hand. Ask for fewer, or return fewer results."
     )

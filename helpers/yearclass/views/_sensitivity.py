@@ -41,7 +41,9 @@ def _paired_bars(
 def _span(low: float, high: float) -> str:
     """A distribution's quantiles have more digits than a label has room for."""
     decimals = 2 - int(np.floor(np.log10(high - low))) if high > low else 12
-    return f"{round(low, decimals):.12g} to {round(high, decimals):.12g}"
+    # An end that is small beside the other keeps two digits of its own.
+    ends = (round(x, max(decimals, 1 - int(np.floor(np.log10(abs(x) or 1))))) for x in (low, high))
+    return " to ".join(f"{x:.12g}" for x in ends)
 
 
 def two_way_map(
@@ -56,7 +58,16 @@ def two_way_map(
     x, y = (
         (names or {}).get(str(axis.name), str(axis.name)) for axis in (table.columns, table.index)
     )
-    return Panel(title, [HeatMap(table.columns, table.index, table, label, log=log)], x=x, y=y)
+    (across, x_names), (down, y_names) = _positions(table.columns), _positions(table.index)
+    colours = HeatMap(across, down, table, label, log=log)
+    return Panel(title, [colours], x=x, y=y, x_names=x_names, y_names=y_names)
+
+
+def _positions(axis: pd.Index) -> tuple[ArrayLike, list[str]]:
+    """A few whole numbers are named, so that no tick falls between them."""
+    if axis.dtype.kind == "i" and len(axis) <= 8:
+        return np.arange(len(axis)), [str(x) for x in axis]
+    return axis, []
 
 
 def variance_shares(
