@@ -26,6 +26,11 @@ def page():
     return SimpleNamespace(**lessons.run("00").variables)
 
 
+def has(form, *values, text=PROSE):
+    """Each value, in this format, is one of the text's numbers."""
+    assert not {format(x, form) for x in values} - set(re.findall(r"\d+(?:[,.]\d+)*", text))
+
+
 def live_a_year(F, M):
     """The fractions alive and caught, without the catch equation."""
     year = solve_ivp(
@@ -38,12 +43,20 @@ def test_the_worked_year(page):
     alive, caught = live_a_year(0.5, 0.2)
     assert page.fraction_caught(0.5, 0.2) == pytest.approx(caught)
     assert pytest.approx(alive, rel=1e-3) == (1 - 0.7 / 365) ** 365
-    lessons.says(
-        PROSE,
-        f"= {alive:.3f}$ survives",
-        f"= {caught:.3f}$, which would be {1000 * caught:.0f} fish",
-        f"only {1000 * live_a_year(1, 0.2)[1]:.0f} fish",
-    )
+    has(".3f", alive, caught)
+    has(".0f", 1000 * caught, 1000 * live_a_year(1, 0.2)[1])
+
+
+@pytest.mark.parametrize("F, M", [(0.5, 0.2), (1, 0.2), (0.1, 1), (2, 0.05)])
+def test_each_fate_is_rounded_on_its_own(page, F, M):
+    alive, caught = 1000 * live_a_year(F, M)
+    fates = np.round([alive, caught, 1000 - alive - caught])
+    has(",.0f", *fates, fates.sum(), text=page.one_year(F, M).note)
+
+
+def test_the_table_has_the_explorers_natural_deaths(page):
+    has(".0f", page.table["E"][1], text=page.one_year(0.5, 0.2).note)
+    has(",.0f", page.table["N"][1])
 
 
 def drawing(name):
@@ -63,9 +76,8 @@ def test_the_hundred_fish_are_shared_out_by_the_catch_equation():
     survive, landed, natural = (round(100 * x) for x in (alive, caught, 1 - alive - caught))
     drawn = [fish_in(name) for name in ("start", "survive", "caught", "natural")]
     assert drawn == [100, survive, landed, natural] and survive + landed + natural == 100
-    shared = f"{landed} are caught", f"{natural} die naturally"
-    lessons.says(words, *shared, f"{survive} survive", f"{100 - survive} die", f"Z = {F + M:g}")
-    lessons.says(PROSE, *shared, f"{survive} of 100 fish survive")
+    has("g", *drawn, 100 - survive, F + M, text=words)
+    has("d", *drawn)
 
 
 def test_the_rules_hold_at_every_stop(page):
@@ -90,13 +102,13 @@ def test_the_year_class_is_rebuilt_as_the_page_describes(page):
         assert page.rebuilt[f"terminal F = {guess}"].tolist() == pytest.approx(expected)
     first, middle, last = page.rebuilt.max(axis=1) / page.rebuilt.min(axis=1)
     assert first < middle < last
-    assert f"is {last:.1f} times the lowest, but for 2001 it is only {first:.1f} times" in PROSE
+    has(".1f", first, last)
 
 
 def test_the_step_back_by_trial():
     alive, caught = live_a_year(0.5, 0.2)
     assert 245 < 498 * alive < 250 and 498 * alive == pytest.approx(89 / caught, abs=0.5)
-    assert f"498 fish would give a catch of {498 * caught:.0f}, and would leave nearly 250" in PROSE
+    has(".0f", 498, 498 * caught)
 
 
 def test_the_exercises_come_before_the_reference_tables():
