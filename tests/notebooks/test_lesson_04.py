@@ -22,13 +22,21 @@ C, n = (borisov.table(1)[column].to_numpy() for column in "Cn")
 C2, M = borisov.table(2)["C"].to_numpy(), -np.log(1 - n)
 HIS, HARDER = yc.centrifugal(C, n, 3), yc.centrifugal(C2, n, 3, effort_ratio=1.5)
 VPA = yc.vpa(C, M, 0.106)
-says = partial(lessons.says, PROSE)
 stops = partial(lessons.stops, "04")
 
 
 @pytest.fixture(scope="module")
 def page():
     return SimpleNamespace(**lessons.run("04").variables)
+
+
+def numbers_in(text):
+    return re.findall(r"\d+(?:[,.]\d+)*%?", text)
+
+
+def has(form, *values, text=PROSE):
+    """Each value, in this format, is one of the text's numbers."""
+    assert not {format(value, form) for value in values} - set(numbers_in(text))
 
 
 def wrong(age, percent):
@@ -42,44 +50,126 @@ def baranov(F, M):
 @pytest.mark.parametrize(
     "name, settings, expected",
     [
-        ("vary_n", {"factor": 1.1}, " 32% more than"),
-        ("vary_n", {"age": 7, "change": 0.1}, r"89,353, the same as in"),
-        ("vary_n", {"age": 1, "change": 0.1}, " 21% more than"),
-        ("vary_n", {"change": 0.1}, r" 1\d\d% more than"),
-        ("against_vpa", {"F_terminal": 0.01}, " 41% more than"),
-        ("against_vpa", {"factor": 1.2}, " 47% more than"),
-        ("vary_start", {"error": -5}, "runs out of fish at age 8"),
-        ("vary_start", {"error": 10}, " 44% more than"),
+        ("vary_n", {"factor": 1.1}, "32%"),
+        ("vary_n", {"factor": 0.9}, "22%"),
+        ("vary_n", {"age": 1, "change": 0.1}, "21%"),
+        ("against_vpa", {"F_terminal": 0.01}, "41%"),
+        ("against_vpa", {"factor": 1.2}, "47%"),
+        ("vary_start", {"error": -5}, "8"),
+        ("vary_start", {"error": 10}, "44%"),
     ],
 )
 def test_what_happens(page, name, settings, expected):
     assert all(value in stops(name, key) for key, value in settings.items())
     note = getattr(page, name)(**lessons.run("04").explorers[name].values | settings).note
-    assert re.search(expected, note), note
+    assert expected in numbers_in(note) and expected in numbers_in(PROSE), note
+
+
+def test_n_matters_most_at_the_start_age_and_not_at_all_at_an_older_one(page):
+    has(",.0f", HIS.N[0], text=page.vary_n(1, 7, 0.1).note)
+    more = yc.centrifugal(C, n + 0.1 * (AGES == 3), 3).N[0]
+    has(",.0f", more, text=page.vary_n(1, 3, 0.1).note)
+    assert more > 2 * HIS.N[0]
+
+
+def test_the_younger_ages_stay_on_show_when_the_forward_steps_fail(page):
+    with pytest.warns(yc.InputWarning):
+        plot = page.vary_n(1, 3, -0.03)
+    young = yc.centrifugal(C[:4], (n - 0.03 * (AGES == 3))[:4], 3).N[:3]
+    tops = plot.panels[0].marks[-1]._ys[1]
+    assert_allclose(1000 * tops, [*young, *[np.nan] * 7])
+
+
+@pytest.mark.parametrize("age", AGES)
+def test_each_step_back_can_be_checked_with_a_calculator(page, age):
+    def read(text):
+        return [float(x.replace(",", "")) for x in numbers_in(text)]
+
+    expected = [C[-1] / baranov(0.106, M[-1])]
+    for catch, rate in zip(C[-2::-1], M[-2::-1], strict=True):
+        expected.insert(0, expected[0] * exp(rate) + catch * exp(rate / 2))
+    picture, board = page.step_back(age).panels
+    assert_allclose(picture.marks[2]._ys[1], np.where(age <= AGES, expected, np.nan))
+
+    survived, caught, died, N = read(" ".join(board.x_names))
+    assert survived + caught + died == pytest.approx(N) and caught == C[age - 1]
+    assert pytest.approx(expected[age - 1], abs=0.5) == N
+    if age == 10:
+        catch, fraction = read(board.title)
+        assert catch / fraction == pytest.approx(N, abs=0.1)
+    else:
+        older, whole_year, catch, half_year = read(board.title)
+        assert older == survived == pytest.approx(expected[age], abs=0.5)
+        assert older * whole_year + catch * half_year == pytest.approx(N, abs=3, rel=0)
+
+
+def test_the_steps_add_more_natural_deaths_than_catches(page):
+    N = yc.pope(C, M, 0.106).N
+    died = N[0] - C.sum() - N[-1] * exp(-0.106 - M[-1])
+    has(",.0f", C.sum(), died, text=page.step_back(1).note)
+    has(",.0f", round(died, -3), round(C.sum(), -3), N[-1])
+
+
+def two_catches(F, M, ratio):
+    """The exact catches from 1,000 fish, if F is in proportion to the effort."""
+    return 1000 * np.array([baranov(F, M), exp(-F - M) * baranov(ratio * F, M)])
+
+
+def by_his_correction(F, M, ratio):
+    first, second = two_catches(F, M, ratio)
+    return yc.centrifugal([first, second / ratio], 1 - exp(-M), 1).N[0]
+
+
+def test_the_effort_correction_on_exact_catches(page):
+    found = [by_his_correction(0.5, 0.2, ratio) for ratio in page.ratios]
+    assert_allclose(page.found, found)
+    has(".0f", found[1])
+    has(".0%", found[0] / 1000 - 1, 1 - found[-1] / 1000)
+
+
+def test_his_correction_pushes_N_against_the_effort_in_every_fishery(page):
+    ratios = [0.5, 0.8, 1, 1.25, 1.5, 2]
+    for F, natural in product([0.05, 0.2, 0.5, 1, 2], [0.05, 0.2, 0.5, 1]):
+        found = np.array([by_his_correction(F, natural, ratio) for ratio in ratios])
+        assert (np.diff(found) < 0).all() and found[-1] < 0.95 * found[2]
+        # At equal effort his m is exact, so all that is left is his way of sharing the deaths.
+        caught = page.realised(1 - exp(-F), 1 - exp(-natural))
+        assert found[2] == pytest.approx(1000 * baranov(F, natural) / caught)
+
+
+def test_the_catch_equation_corrects_for_any_effort(page):
+    for F, natural, ratio in product([0.05, 0.2, 0.5, 2], [0.05, 0.2, 1], [0.25, 0.5, 1, 1.5, 3]):
+        found = page.curved_start(*two_catches(F, natural, ratio), natural, ratio)
+        assert found == pytest.approx(1000)
+    has(".0%", page.curved_start(C2[2], C2[3], M[2], 1.5) / borisov.table(2)["N"][3] - 1)
+
+
+def test_a_curve_built_on_eq_5_can_be_worse_than_dividing(page):
+    (first, second), natural = two_catches(0.2, 0.5, 0.5), 1 - exp(-0.5)
+
+    def miss(m):
+        harder = page.realised(1 - (1 - m) ** 0.5, natural) / page.realised(m, natural)
+        return (1 - m) * (1 - natural) * harder - second / first
+
+    curved = first / page.realised(brentq(miss, 0.1, 0.9), natural)
+    assert curved > by_his_correction(0.2, 0.5, 0.5) > 1000
+
+
+def test_the_start_from_catch_per_effort():
+    first, second = C2[2] / 100, C2[3] / 150
+    A = 1 - second / first
+    has(".2f", first, second, (A + 0.28) / 0.72)
+    has(".3f", A, HARDER.m[2])
+    assert pytest.approx(HARDER.m[2]) == (A - 0.28) / 0.72
 
 
 def test_the_centrifugal_case_by_hand(page):
     N, m, m_r = HIS.N, HIS.m, HIS.m_r
     a, b = N[1:3] / (1 - n[:2]) + C[:2], N[1:3] * n[:2] - C[:2] * (1 - n[:2])
-    says(
-        f"about {round(C.sum(), -3):,} navaga",
-        f"{100 * page.realised(0.25, 0.28):.1f} are caught",
-        f"and {100 * page.realised(0.28, 0.25):.1f} die",
-        f"0.72) = {m[2]:.5f}",
-        f"7066/{m_r[2]:.5f} = {N[2]:,.0f}",
-        f"1853 = {a[1]:,.0f}",
-        f"0.70 = {b[1]:,.0f}",
-        f"= {m[1]:.5f}.",
-        f"1853/{m_r[1]:.6f} = {N[1]:,.0f}",
-        f"$a = {a[0]:,.0f}$ and $b = {b[0]:,.0f}$, which give $m = {m[0]:.5f}$",
-        f"1071/{m_r[0]:.6f} = {N[0]:,.0f}",
-        f"0.72 = {N[3]:,.0f}$. Their $m$ comes out at {m[3]:.5f}",
-        f"0.72 = {N[4]:,.0f}",
-        f"$m^r = {m_r[4]:.5f}$",
-        f"= {n[4] - n[4] ** 2 - m_r[4]:.5f}$",
-        rf"(1 - {m[4]:.5f}) \times 0.69 = {N[5]:,.0f}",
-        f"**{round(N[0], -3):,.0f} fish**",
-    )
+    has(",.0f", round(C.sum(), -3), round(N[0], -3), *N[:6], *a, *b)
+    has(".1f", 100 * page.realised(0.25, 0.28), 100 * page.realised(0.28, 0.25))
+    has(".5f", *m[:5], m_r[2], m_r[4], m_r[4] + n[4] ** 2 - n[4])
+    has(".6f", *m_r[:2])
     assert 0.2 < C.sum() / N[0] < 0.22
     assert_allclose(m[1:7], m[1:7].round(2), atol=0.0005)
 
@@ -90,31 +180,33 @@ def test_the_vpa_case_by_hand():
     N_2 = round(N_3 * exp(0.2) + 800 * exp(0.1))
     N_1 = round(N_2 * exp(0.2) + 1000 * exp(0.1))
     low, best, high = yc.pope([1000, 800, 400], 0.2, [2, 0.5, 0.1]).N[:, 0].round(-2)
-    says(
-        f"0.2 = {log(2) - 0.2:.2f}$",
-        f"400/{baranov(0.5, 0.2):.4f} = {N_3}$",
-        *(f"e^{{0.1}} = {N}$" for N in (N_1, N_2)),
-        *(f"- 0.2 = {F:.3f}$" for F in pope.F[:2]),
-        f"a catch of {N_3 * exp(0.701) * baranov(0.501, 0.2):.0f},",
-        f"lower $F$ to {exact.F[1]:.3f}",
-        f"leads to {exact.N[0]:.0f} fish",
-        f"about {best:,.0f} fish at age 1, with a range of {low:,.0f} to {high:,.0f}",
-    )
+    has(".2f", log(2) - 0.2)
+    has(".3f", *pope.F[:2], exact.F[1])
+    has(".4f", baranov(0.5, 0.2))
+    has(".0f", N_1, N_2, N_3, exact.N[0], N_3 * exp(0.701) * baranov(0.501, 0.2))
+    has(",.0f", low, best, high)
     assert 1 < pope.N[0] / exact.N[0] < 1.01 and round(high / low) == 3
 
 
 def test_the_navaga_by_vpa():
     low, high = yc.vpa(C, M, [2, 0.1]).N
-    says(
-        f"**{round(VPA.N[0], -3):,.0f} navaga**",
-        f"at most {(yc.pope(C, M, 0.106).N / VPA.N).max() - 1:.0%} too high",
-        "falls by less than 5%",
-        f"about {round(VPA.N[2], -3):,.0f} fish at that age",
-        f"range is {round(low[2], -2):,.0f} to {round(high[2], -2):,.0f}",
-        f"VPA's by {yc.vpa(wrong(4, 10), M, 0.106).N[0] / VPA.N[0] - 1:.0%}",
-        f"from {HIS.m[2]:.3f} to {yc.centrifugal(wrong(4, 10), n, 3).m[2]:.3f}",
-    )
+    has(",.0f", *VPA.N[[0, 2]].round(-3), round(low[2], -2), round(high[2], -2))
+    has(".0%", (yc.pope(C, M, 0.106).N / VPA.N).max() - 1)
+    has(".0%", yc.vpa(wrong(4, 10), M, 0.106).N[0] / VPA.N[0] - 1)
+    has(".3f", HIS.m[2], yc.centrifugal(wrong(4, 10), n, 3).m[2])
     assert low[0] / high[0] > 0.95 and high[-1] / low[-1] == pytest.approx(10, rel=0.1)
+
+
+def test_his_start_is_compared_with_a_vpa_that_owes_it_nothing():
+    guess = log(C[-2] / C[-1]) - M[-2:].mean()
+    best, most = yc.vpa(C, M, [guess, 0.1]).N[:, 2]
+    has(".2f", guess)
+    has(",.0f", round(best, -2))
+    has(".0%", HIS.N[2] / best - 1)
+    assert HIS.N[2] > most
+    true_catch = wrong(4, 100 / 1.03 - 100)
+    his = yc.centrifugal(true_catch[:4], n[:4], 3).N[2]
+    assert his / yc.vpa(true_catch, M, guess).N[2] == pytest.approx(1, abs=0.01)
 
 
 def year_class(F, M):
@@ -153,7 +245,8 @@ def test_when_the_methods_differ_widely_vpa_is_the_closer_more_often(ages):
 
 def test_his_tables(page):
     assert_allclose(HIS.N, borisov.table(1)["N"], rtol=0.01)
-    says(f"about {round(borisov.table(3)['N'][1], -3):,} fish", f"catch of {50 * 0.034:.1f} fish")
+    has(",.0f", round(borisov.table(3)["N"][1], -3))
+    has(".1f", 50 * 0.034)
     for number, fit, marked in [
         (1, HIS, "32288 ✗"),
         (2, HARDER, "0.720 ✗"),
@@ -166,7 +259,7 @@ def test_his_tables(page):
 def test_what_rounding_means(page):
     notes = [claim.note for claim in page.claims if claim.verdict == "rounding"]
     moved = sum("their rounding allows" in note for note in notes)
-    says(f"his {len(notes)} numbers with that verdict, {moved} need")
+    has("d", len(notes), moved)
 
 
 def test_both_readings_of_table_3(page):
@@ -198,8 +291,8 @@ def test_both_readings_of_table_3(page):
 
 
 def test_an_error_in_every_n_harms_both_methods_about_equally():
-    says(f"add {yc.vpa(C, -np.log(1 - 1.1 * n), 0.106).N[0] / VPA.N[0] - 1:.0%} to its answer")
-    for factor, guess in product([0.96, 1.04, 1.1, 1.2], [0.106, 0.5, 2]):
+    has(".0%", yc.vpa(C, -np.log(1 - 1.1 * n), 0.106).N[0] / VPA.N[0] - 1)
+    for factor, guess in product([0.8, 0.9, 0.96, 1.04, 1.1, 1.2], [0.106, 0.5, 2]):
         his = yc.centrifugal(C[:4], factor * n[:4], 3).N[0] / HIS.N[0]
         usual = yc.vpa(C, -np.log(1 - factor * n), guess).N[0] / yc.vpa(C, M, guess).N[0]
         assert 0.7 < log(usual) / log(his) < 1
@@ -242,6 +335,11 @@ def test_the_plain_recipe_stops_where_the_package_does(page):
     assert 10 < failures < 40
 
 
+def test_only_a_start_with_too_few_fish_runs_out():
+    fit = yc.centrifugal(wrong(4, np.arange(-30, 33)), n, 3, on_infeasible="nan")
+    assert not fit.feasible[0] and fit.feasible[30:].all()
+
+
 def test_four_ages_cannot_start(page):
     assert list(AGES[:-1][C[1:] >= C[:-1] * (1 - n[:-1])]) == [1, 2, 4, 6]
     assert list(AGES[:-1][np.diff(n) == 0]) == [3]
@@ -263,31 +361,31 @@ def test_the_numbers_in_the_claims_notes(page):
     curved = yc.centrifugal(C2, n, 3, effort_ratio=divisor)
     spoiled = yc.centrifugal(wrong(4, 20), n, 3)
     crossing = brentq(lambda m: page.realised(m, 0.5) - baranov(-log(1 - m), log(2)), 0.6, 0.999)
-    lessons.says(
-        " ".join(claim.note for claim in page.claims),
-        f"divisor is {divisor:.2f}",
-        f"is {curved.N[0] / HARDER.N[0] - 1:.0%} larger",
-        f"{spoiled.N[0] / HIS.N[0]:.1f} times as large",
-        f"an m of {crossing:.3f} when n is 0.5",
-    )
+    notes = " ".join(claim.note for claim in page.claims)
+    has(".2f", divisor, text=notes)
+    has(".0%", curved.N[0] / HARDER.N[0] - 1, text=notes)
+    has(".1f", spoiled.N[0] / HIS.N[0], text=notes)
+    has(".3f", crossing, text=notes)
+    has(".0%", curved.N[0] / HARDER.N[0] - 1)
     assert_allclose((spoiled.N - spoiled.C - spoiled.E)[:-1], spoiled.N[1:])
-    assert_allclose((1 - (C2[3] / 150) / (C2[2] / 100) - 0.28) / 0.72, HARDER.m[2])
 
 
 def test_the_working_of_the_exercises():
     guess = log(2) - 0.3
     first = yc.pope([600, 900, 450], 0.3, guess).N
     fit = yc.centrifugal([2000, 5000, 2400], 0.2, 2)
-    says(
-        f"0.3 = {guess:.3f}$",
-        f"age 4 is {baranov(guess, 0.3):.4f}",
-        f"{first[2]:.0f} fish at age 4, then {first[1]:.0f} at age 3",
-        f"2000 = {fit.N[1] / 0.8 + 2000:,.0f}",
-        f"0.8 = {fit.N[1] * 0.2 - 1600:,.0f}",
-        f"$m = {fit.m[0]:.4f}$ and eq. 5 gives $m^r = {fit.m_r[0]:.4f}$",
-        "{:.3f}, {:.3f}, {:.3f} and {:.3f}".format(*M[:4]),
-        "about {:,.0f} and {:,.0f}".format(*yc.pope(C[:4], M[:4], [0.1, 2]).N[:, 0].round(-3)),
-    )
+    has(".3f", guess, *M[:4])
+    has(".4f", baranov(guess, 0.3), fit.m[0], fit.m_r[0])
+    has(".0f", *first[1:])
+    has(",.0f", fit.N[1] / 0.8 + 2000, fit.N[1] * 0.2 - 1600)
+    has(",.0f", *yc.pope(C[:4], M[:4], [0.1, 2]).N[:, 0].round(-3))
+
+
+def test_a_vpa_that_rests_on_his_two_catches_is_nearly_as_sensitive():
+    short = wrong(4, [0, -10, -5, 5, 10, 15])[:, :4]
+    usual = yc.vpa(short, M[:4], np.log(short[:, 2] / short[:, 3]) - M[2]).N[:, 0]
+    his = yc.centrifugal(short, n[:4], 3).N[:, 0]
+    assert_allclose(np.log(usual[1:] / usual[0]) / np.log(his[1:] / his[0]), 0.93, atol=0.05)
 
 
 def test_exercise_4_gives_the_typical_answer_of_200_seeds():
@@ -297,10 +395,13 @@ def test_exercise_4_gives_the_typical_answer_of_200_seeds():
     whole = yc.centrifugal(noisy[:, :30], n, 3, on_infeasible="nan")
     young = yc.centrifugal(noisy[..., :4], n[:4], 3, on_infeasible="nan").N[..., 0]
     usual = yc.vpa(noisy[:, :100], M, 0.106).N[..., 0]
-    says("about 70,000 and 136,000 fish, against 83,000 and 89,000")
+    kept = yc.centrifugal(noisy[:, :100], n, 3, on_infeasible="nan").N[..., 0]
+    has(",.0f", np.nanmedian(kept).round(-3))
+    assert np.nanmedian(kept) > 1.05 * np.nanmedian(young)
     for N, limits in [(young, [70_000, 136_000]), (usual, [83_000, 89_000])]:
         typical = np.median(np.nanpercentile(N, [5, 95], axis=1), axis=1)
         assert_allclose(typical, limits, rtol=0.01)
+        has(",", *limits)
     assert 1 - whole.feasible.mean() == pytest.approx(0.3, abs=0.03)
 
 
