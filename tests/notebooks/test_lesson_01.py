@@ -322,6 +322,7 @@ def test_two_year_olds_need_only_lead_if_the_older_ages_die_alike():
 def test_what_the_net_the_trend_and_a_small_sample_do(page, Z):
     leaky, repaired = (surveys(page, age, 2000, 1000, Z_at_4=Z, half_caught=3)[0] for age in (3, 5))
     assert (leaky.mean(axis=1) < Z - 0.05).all() and leaky.mean(axis=1).argmax() == 0
+    assert leaky.mean(axis=1).argmin() == 2
     assert_allclose(np.nanmean(repaired, axis=1), Z, atol=0.04)
     assert (np.nanstd(repaired, axis=1) > leaky.std(axis=1)).all()
     for trend in (-0.1, 0.1, 0.2, 0.3):

@@ -426,9 +426,17 @@ def test_the_real_cod(stock_server, shared, page):
         for name in ("natmort", "wcatch")
     )
     says(f"{page.table[3][1995]:.2f}", f"{M['3'][1995]:.2f}")
+    says(f"{page.table[3].loc[1949:1965].mean():.2f}", f"{M['3'].loc[1949:1965].mean():.2f}")
+    assert (M["3"].loc[1949:2000] > 0.21).mean() > 0.5
     assert M.min().min() == 0.2 and list(M.columns[M.max() > 0.2]) == ["3", "4", "5", "6"]
     tonnes = (stock.catch.loc[1949:2000] * weight.loc[1949:2000].to_numpy()).sum(axis="columns")
     says(f"{tonnes.mean() // 1e5 * 1e5:,.0f}")
+
+
+def test_a_coarse_search_would_hide_the_recruits():
+    coarse = yc.TretyakCurve.from_scan(9.7, 28.4, 9e8, K=0.0515)
+    found = yc.TretyakCurve.fit(AGES, coarse.mean_at_age(AGES).round(3)).recruits
+    assert abs(found / 9e8 - 1) > 0.4
 
 
 class TestTheRules(LessonRules):

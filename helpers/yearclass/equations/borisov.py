@@ -44,7 +44,7 @@ def m_going_forward(m_r: ndarray, n: ndarray) -> ndarray:
 
     m = (sqrt(b² + 4 n m_r) - b) / 2,   b = n - n² - m_r
 
-    As printed it squares m_r in place of b. His worked example has it right.
+    As printed it has n - n² - m² in place of b². His worked example has it right.
     """
     return _positive_root(np.ones_like(n), n - n**2 - m_r, n * m_r)
 
