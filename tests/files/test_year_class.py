@@ -19,6 +19,17 @@ def test_a_file_gives_the_diagonal_and_leaves_out_a_marked_plus_group(tmp_path):
         assert yc.read_year_class(file, 2000, plus_group=False, M=0.2)["catch"][6] == 20006
 
 
+def test_a_file_of_one_year_class(tmp_path):
+    (file := tmp_path / "catch.csv").write_text("age,catch\n2,90\n3,40\n4,10\n5+,7")
+    assert yc.read_year_class(file, M=0.2)["catch"].to_dict() == {2: 90, 3: 40, 4: 10}
+
+
+def test_replacing_the_stocks_own_M_is_never_silent():
+    with pytest.warns(yc.InputWarning, match="averages 0.1, is replaced by yours.* 0.3"):
+        found = yc.read_year_class(yc.Stock(CATCH, 0.1), 2004, plus_group=True, M=0.3)
+    assert "replaced" in found.attrs["notes"][1] and "plus" not in str(found.attrs["notes"])
+
+
 @pytest.mark.parametrize("born, ages", [(1997, [4, 5, 6]), (2004, [2, 3, 4])])
 def test_a_year_class_at_the_edge_keeps_its_own_ages_M_and_weights(born, ages):
     stock = yc.Stock(CATCH, M=CATCH / 1e5, weight=pd.Series(AGES**2, AGES))
@@ -43,7 +54,7 @@ def test_typed_catches_in_any_order_with_n_by_age_and_zeros_at_both_ends():
         ({"catches": {}}, "at least"),
         ({"catches": {1: 9, 2: 5}}, "at least 3"),
         ({"catches": {1: 0, 2: 0, 3: 0}}, "at least 3"),
-        ({"catches": {1: 9, 2: 5, 4: 2}}, "age 2 is followed by age 4"),
+        ({"catches": {1: 9, 2: 5, 4: 2}}, "no age 3"),
         ({"catches": {1: 9, 2: None, 3: 2}}, "age 2 is missing"),
         ({"catches": {1: 9, 2: 5, 3: -1}}, "age 3 is negative"),
         ({"catches": {1: 9, 2: "5 t", 3: 2}}, "not a number"),
@@ -51,6 +62,7 @@ def test_typed_catches_in_any_order_with_n_by_age_and_zeros_at_both_ends():
         ({"catches": {"young": 9, "middle": 5, "old": 2}}, "whole years"),
         ({"catches": {2001: 9, 2002: 5, 2003: 2}}, "year of the catch"),
         ({"catches": "absent.csv"}, "absent.csv"),
+        ({"catches": CATCH[:1], "year_class": 1999}, "at least 3"),
         ({"catches": CATCH}, "from 1999 to 2002"),
         ({"catches": CATCH, "year_class": 2020}, "no catch of year class 2020"),
         ({"catches": CATCH, "year_class": 2000}, "Is age 6 a plus group"),

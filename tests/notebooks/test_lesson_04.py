@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 import lessons
 import yearclass as yc
+from cohorts import fished_all_year
 from lesson_rules import LessonRules
 from yearclass.papers import borisov
 
@@ -403,6 +404,20 @@ def test_exercise_4_gives_the_typical_answer_of_200_seeds():
         assert_allclose(typical, limits, rtol=0.01)
         has(",", *limits)
     assert 1 - whole.feasible.mean() == pytest.approx(0.3, abs=0.03)
+
+
+def test_the_start_errs_with_heavy_M_or_a_younger_age_that_is_harder_to_catch():
+    def found(F, M):
+        catch = fished_all_year(np.array(F), M, 1000)[1]
+        return yc.centrifugal(catch, 1 - np.exp(-M), 1).N[0]
+
+    assert found([0.1, 0.1], 0.6) > 1200 and 1250 < found([0.36, 0.4], 0.3) < 1300
+
+
+def test_popes_short_cut_at_the_start_age():
+    table = borisov.table(1)
+    given = table["C"], -np.log(1 - table["n"]), 0.68
+    assert yc.pope(*given).N[2] / yc.vpa(*given).N[2] == pytest.approx(1.03, abs=0.005)
 
 
 class TestTheRules(LessonRules):

@@ -15,7 +15,7 @@ from yearclass.papers import borisov
 (INPUTS,) = (
     cell.source
     for cell in lessons.read(lessons.find("year_class")).cells
-    if cell.source.startswith("name =")
+    if cell.source.startswith("name")
 )
 
 
@@ -49,6 +49,27 @@ def test_all_three_find_a_simulated_truth_even_if_many_fish_outlive_the_data(las
     assert table["N, Borisov"][3] == pytest.approx(N[1], rel=0.05)
     assert sheet["peak"] == 3
     assert sheet["digits"](N[0]) in sheet["explorer"].message
+
+
+def test_borisovs_rule_for_sharing_deaths_lifts_his_N_and_not_his_F():
+    N, sheet = simulated([0.1] * 5, 1.0)
+    start = on_show(sheet).loc[sheet["first_start"]]
+    assert start["F, Borisov"] == pytest.approx(0.1)
+    assert start["N, Borisov"] / N[sheet["first_start"] - 2] == pytest.approx(1.4, abs=0.03)
+
+
+def test_a_wild_start_is_passed_over_at_first_then_flagged_and_flattens_nothing():
+    sheet = filled_in(catches=dict(enumerate([10, 100, 81.8, 40, 20], 2)), n=None, M=0.2)
+    explorer = sheet["explorer"]
+    assert explorer.values["start_age"] == 4 and "far outside" not in explorer.message
+    explorer.set(start_age=3)
+    assert "far outside" in explorer.message
+    assert explorer.plot._limits()[0][1][1] < 5 * on_show(sheet)["N, VPA"].max()
+
+
+def test_the_navagas_n_on_other_catches_is_pointed_out():
+    sheet = filled_in(catches={age: 2.0**-age for age in range(10)})
+    assert "navaga's" in sheet["results"]()[1]["notes"]
 
 
 def test_a_slider_changes_one_thing():
@@ -85,7 +106,7 @@ def test_every_control_works_at_both_ends():
 @pytest.mark.parametrize(
     "catch, answered, reason",
     [
-        ([10, 100, 95, 40, 10], {"VPA": 5, "Borisov": 0, "Jones": 5}, "start age 3"),
+        ([10, 100, 95, 90, 85], {"VPA": 5, "Borisov": 0, "Jones": 5}, "start at age 3"),
         ([10, 100, 20, 60, 10], {"VPA": 5, "Borisov": 2, "Jones": 5}, "catch at age 5"),
         ([0, 100, 50, 25, 10], {"VPA": 5, "Borisov": 5, "Jones": 4}, "age 2 is 0"),
         ([10, 100, 50, 0, 10], {"VPA": 5, "Borisov": 5, "Jones": 0}, "age 5 is 0"),
@@ -102,6 +123,7 @@ def test_a_method_that_fails_says_why_and_leaves_the_others(catch, answered, rea
     [
         ({"catches": {age: 100 - age for age in range(2, 10)}}, "n has 10 values"),
         ({"M": 0.2}, "Both M and n"),
+        ({"M": 20, "n": None}, "M is above 5"),
         ({"F_terminal": 0}, "F_terminal is 0"),
         ({"F_terminal": "0.5"}, "without quotes"),
         ({"F_terminal": 50}, "percentage"),
@@ -109,6 +131,7 @@ def test_a_method_that_fails_says_why_and_leaves_the_others(catch, answered, rea
         ({"K": None}, "K is None"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
 def test_a_slip_gets_a_plain_message(changes, message):
     with pytest.raises(yc.InputError, match=message):
         filled_in(**changes)

@@ -1,6 +1,7 @@
 """One year class, typed by age or taken from the diagonal of a stock's tables."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from yearclass._core.inputs import line_up_by_age
 from yearclass._core.labels import read_labels
 from yearclass._core.values import as_floats, whole_number, yes_or_no
 from yearclass.files.stock import Stock, read_stock
+from yearclass.files.tables import read_table
 
 __all__ = ["read_year_class"]
 
@@ -36,8 +38,8 @@ def read_year_class(
     Parameters
     ----------
     catches : dict, pandas.Series, path, pandas.DataFrame or Stock
-        Numbers caught by age, as in {2: 900, 3: 450, 4: 160}. Or a file, a folder or a table of
-        years by ages, as for `read_stock`.
+        Numbers caught by age, as in {2: 900, 3: 450, 4: 160}. Or a file of those. Or a file, a
+        folder or a table of years by ages, as for `read_stock`.
     year_class : int, optional
         For years by ages: the year in which the fish were of age 0.
     plus_group : bool, optional
@@ -64,13 +66,24 @@ def read_year_class(
         )
     if plus_group is not None:
         plus_group = yes_or_no("plus_group", plus_group)
+    if not isinstance(catches, Mapping | pd.Series | pd.DataFrame | Stock):
+        with suppress(InputError):  # a folder or an index, which `read_stock` takes or explains
+            catches = read_table(catches)
+    if isinstance(catches, pd.DataFrame) and catches.index.name == "age" and catches.shape[1] == 1:
+        catches = catches.iloc[:, 0]
     if isinstance(catches, Mapping | pd.Series):
         table, marked, notes = _typed(catches, year_class)
     else:
         stock = catches if isinstance(catches, Stock) else read_stock(catches)
         table, marked, notes = _diagonal(stock, year_class, plus_group)
     if M is not None or n is not None:
-        table["M"] = _rates(table.index, M, n)
+        own, table["M"] = table.get("M"), _rates(table.index, M, n)
+        if own is not None and not np.allclose(own.dropna(), table["M"][own.notna()]):
+            notes.append(
+                f"The stock's own M, which averages {own.mean():.3g}, is replaced by yours, which "
+                f"averages {table['M'][own.notna()].mean():.3g}."
+            )
+            warn(f"{notes[-1]} To use its own, give neither M nor n.")
     elif "M" in table:
         notes.append("M is the stock's own.")
     else:
@@ -78,8 +91,9 @@ def read_year_class(
 
     last = table.index[-1]
     if plus_group or (marked and plus_group is None):
+        if pd.notna(table["catch"][last]):
+            notes.append(f"Age {last} is left out, since a plus group mixes several year classes.")
         table = table.iloc[:-1]
-        notes.append(f"Age {last} is left out, since a plus group mixes several year classes.")
     elif marked:
         warn(f"Age {last} is marked as a plus group, but was taken as one age, as you chose.")
     table = _checked(_with_a_catch(table, notes))
@@ -89,7 +103,7 @@ def read_year_class(
 
 def _typed(catches: Any, year_class: object) -> tuple[pd.DataFrame, bool, list[str]]:
     if year_class is not None:
-        raise InputError("year_class chooses from a file. With catches by age, set it to None.")
+        raise InputError("year_class chooses from many years. With catches by age, set it to None.")
     series = pd.Series(catches).rename_axis("age")
     labels = read_labels("catch", series.index)
     if series.size and not (labels.whole and labels.could_be_ages):
@@ -97,9 +111,14 @@ def _typed(catches: Any, year_class: object) -> tuple[pd.DataFrame, bool, list[s
             f"The catches are labelled {series.index.tolist()!r:.60}. Label each with the age of "
             "the fish in whole years, and not with the year of the catch."
         )
+    if (gaps := np.flatnonzero(np.diff(ages := sorted(labels.values)) > 1)).size:
+        raise InputError(f"There is no age {ages[gaps[0]] + 1}. Give a catch at every age.")
     inputs = line_up_by_age({"catch": series}, {}, None, if_plus_group=None)
     table = pd.DataFrame({"catch": inputs.by_age[0]}, pd.Index(inputs.ages, name="age"))
-    return table, marked_plus_age("catch", series, by_attrs=True) is not None, []
+    marked = marked_plus_age(
+        "catch", catches if hasattr(catches, "attrs") else series, by_attrs=True
+    )
+    return table, marked is not None, []
 
 
 def _diagonal(
@@ -156,6 +175,11 @@ def _with_a_catch(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     known = table["catch"].dropna()
     caught = known[known != 0]
     kept = table.loc[known.index[0] : caught.index[-1]] if caught.size else table.iloc[:0]
+    if (gaps := kept.index[kept["catch"].isna()]).size:
+        raise InputError(
+            f"The catch at age {as_ranges(gaps)} is missing, and the methods cannot cross a gap. "
+            f"Type the catches on one side of it, or fill it in. They are {known.to_dict()}."
+        )
     if len(kept) < _FEWEST_AGES:
         raise InputError(
             f"The year class has {len(kept)} age(s) up to its last catch, not counting a plus "

@@ -102,6 +102,8 @@ def evaluate(
             try:
                 result = _call(function, whole, point)
                 reasons[i] = max(map(str, seen[0].flat)) if seen else ""
+                if result is None:
+                    reasons[i] = "the function returned nothing, as it does without a return"
             except InputError as error:
                 result, reasons[i] = np.nan, str(error)
             labels = result.index if isinstance(result, pd.Series) else None
@@ -170,7 +172,7 @@ def collect(
 
 def _room(count: int, width: int, single: bool) -> Floats:
     if single and width != 1:
-        raise InputError(f"The function returns {width} numbers. Return one, except for bands.")
+        raise InputError(f"The function returns {width} numbers. Return one, as in result[0].")
     if count * width <= _MOST_RESULTS:
         with suppress(MemoryError):
             np.empty((count, width + 12))  # the work that follows needs some room too
