@@ -11,8 +11,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, as_ranges, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.labels import Labels, labels_of
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Floats, as_floats
 
 # What an input's last axes stand for: "year", "age", "period" or "row". Any before are replicates.

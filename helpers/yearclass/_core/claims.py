@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from yearclass._core.errors import warn
+from yearclass._core.doubts import warn
 from yearclass._core.number_text import parse
 from yearclass._core.values import require_known
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from yearclass._core import alignment
 from yearclass._core.alignment import Axis, Roles, align, as_series, marked_plus_age
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.labels import OLDEST_AGE_LABEL, Labels, labels_of, read_labels
 from yearclass._core.options import argument
 from yearclass._core.values import Floats, as_floats, whole_number

@@ -7,7 +7,8 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
-from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.doubts import collected_warnings
+from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 from yearclass._core.options import naming_flags
 from yearclass._core.saving import target, write_all

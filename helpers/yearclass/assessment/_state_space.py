@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import fdtrc
 
-from yearclass._core.errors import Doubt, InputError, as_ranges, collected_warnings, warn
+from yearclass._core.doubts import Doubt, collected_warnings, warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Floats
 from yearclass.assessment._analyse._data_warnings import changes_of_unit
 from yearclass.assessment._state_space_model import Covariance, Model

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.alignment import marked_plus_age
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.labels import labels_of
 from yearclass._core.options import argument, option

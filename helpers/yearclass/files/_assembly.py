@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yearclass._core.errors import as_ranges
 from yearclass._core.labels import UNNUMBERED_PLUS, age_of, is_plus
+from yearclass._core.ranges import as_ranges
 from yearclass.files import _groups
 from yearclass.files._columns import aged_fish, labelled_columns, remark_on_count, value_column
 from yearclass.files._grid import Cell, Row, cells_of

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from yearclass._core.errors import InputError, collected_warnings, warn
+from yearclass._core.doubts import collected_warnings, warn
+from yearclass._core.errors import InputError
 from yearclass._core.labels import words_in
 from yearclass._core.options import option
 from yearclass.files import lowestoft

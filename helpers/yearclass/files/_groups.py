@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yearclass._core.errors import as_ranges
 from yearclass._core.options import option
+from yearclass._core.ranges import as_ranges
 from yearclass.files._grid import Row, as_seen, cells_of
 from yearclass.files._labels import names_amount, names_group, quoted, text_of
 from yearclass.files._numbers import has_words, is_number

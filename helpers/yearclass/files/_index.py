@@ -7,8 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from yearclass._core.errors import InputError, as_ranges, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.options import option
+from yearclass._core.ranges import as_ranges
 from yearclass.files import lowestoft
 from yearclass.files._options import Options
 from yearclass.files._source import Readable, Source, open_source

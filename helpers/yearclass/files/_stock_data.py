@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import as_ranges
+from yearclass._core.ranges import as_ranges
 
 BIOLOGY = ("M", "weight", "maturity", "catch_weight", "F_before_spawning", "M_before_spawning")
 

@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 from yearclass._core.saving import inert, target, write_all
 from yearclass._core.version import __version__

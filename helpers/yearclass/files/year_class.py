@@ -9,10 +9,12 @@ import pandas as pd
 
 from yearclass._core.alignment import marked_plus_age
 from yearclass._core.checks import InputChecks
-from yearclass._core.errors import InputError, as_ranges, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.labels import read_labels
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import as_floats, whole_number, yes_or_no
 from yearclass.files.stock import Stock, read_stock
 from yearclass.files.tables import read_table

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass._core.errors import warn
+from yearclass._core.doubts import warn
 from yearclass._core.values import Floats
 from yearclass.methods._ranges import Range
 from yearclass.methods._trials import Trials

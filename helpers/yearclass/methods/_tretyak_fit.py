@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.inputs import complete_lists, line_up_at_ages
 from yearclass._core.values import Floats, whole_number
 from yearclass.equations import tretyak

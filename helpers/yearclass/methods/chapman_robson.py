@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.alignment import as_series
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_sample
 from yearclass._core.labels import labels_of
 from yearclass._core.results import Estimate

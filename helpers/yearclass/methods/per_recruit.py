@@ -10,7 +10,8 @@ from scipy.optimize import brentq
 
 from yearclass._core.alignment import as_series
 from yearclass._core.checks import InputChecks
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.inputs import Inputs, line_up_by_age
 from yearclass._core.results import ResultByReplicate
 from yearclass._core.values import Floats, one_number, yes_or_no

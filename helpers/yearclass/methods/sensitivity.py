@@ -11,7 +11,8 @@ import pandas as pd
 
 from yearclass._core import values
 from yearclass._core.chunks import run_chunks
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.values import MOST_DRAWS, Floats, Seed, counting_number
 from yearclass.methods._ranges import Range
 from yearclass.methods._ratios import explained, ranks, rare_count

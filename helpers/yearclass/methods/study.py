@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.chunks import run_chunks
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.results import Result
 from yearclass._core.values import MOST_DRAWS, Floats, Seed, as_floats, counting_number, stream_seed
 

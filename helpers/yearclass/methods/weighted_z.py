@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from yearclass._core import values
 from yearclass._core.alignment import as_series, marked_plus_age, warn_of_plus_group
 from yearclass._core.checks import InputChecks, OnInfeasible
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_by_age
 from yearclass._core.labels import labels_of
 from yearclass._core.results import Estimate

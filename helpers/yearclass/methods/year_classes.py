@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 
 __all__ = ["by_year_class"]

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from yearclass._core.claims import Claim, Verdict, decimals_of
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.values import one_number, whole_number, yes_or_no
 from yearclass.papers import _rounding
 from yearclass.papers._rounding import Span, plain_digits

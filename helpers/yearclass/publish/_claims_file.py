@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from yearclass._core.claims import VERDICTS, Claim, could_match
-from yearclass._core.errors import InputError, as_ranges
+from yearclass._core.errors import InputError
 from yearclass._core.number_text import parse
 from yearclass._core.options import option
+from yearclass._core.ranges import as_ranges
 from yearclass.files._grid import Row, Sheet, ways_to_split
 from yearclass.files._labels import text_of
 from yearclass.files._numbers import decimal_mark, is_missing, is_number

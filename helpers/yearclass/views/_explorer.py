@@ -6,7 +6,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass._core.errors import GLOBAL_SETTINGS, InputError, collected_warnings
+from yearclass._core.doubts import collected_warnings
+from yearclass._core.errors import InputError
+from yearclass._core.lock import GLOBAL_SETTINGS
 from yearclass.notebook_saving import EXPLORER_TITLE
 from yearclass.views._controls import Control
 from yearclass.views._messages import NO_RESULT, as_warnings, in_symbols

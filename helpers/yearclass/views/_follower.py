@@ -5,7 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.doubts import collected_warnings
+from yearclass._core.errors import InputError
 from yearclass.notebook_saving import FORM_TITLE
 from yearclass.views._explorer import Explorer
 from yearclass.views._messages import NO_RESULT, alert, as_warnings, status

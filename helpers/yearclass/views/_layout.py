@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
-from yearclass._core.errors import GLOBAL_SETTINGS
+from yearclass._core.lock import GLOBAL_SETTINGS
 from yearclass.views import _style
 from yearclass.views._panel import Limits, Panel
 

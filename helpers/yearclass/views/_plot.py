@@ -9,7 +9,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from yearclass._core.errors import GLOBAL_SETTINGS, InputError
+from yearclass._core.errors import InputError
+from yearclass._core.lock import GLOBAL_SETTINGS
 from yearclass._core.saving import target, write_all
 from yearclass.notebook_saving import FIGURE_TITLE
 from yearclass.views._layout import lay_out

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from yearclass._core.errors import GLOBAL_SETTINGS
+from yearclass._core.lock import GLOBAL_SETTINGS
 from yearclass.views._layout import add_marks, house_style, lay_out, set_scales
 from yearclass.views._marks import Mark
 from yearclass.views._panel import Limits, Panel

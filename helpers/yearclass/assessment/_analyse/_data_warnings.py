@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import Doubt, as_ranges
+from yearclass._core.doubts import Doubt
 from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import as_floats
 from yearclass.files._stock_data import Stock
 from yearclass.files.lowestoft import Fleet

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import Doubt, InputError, collected_warnings
+from yearclass._core.doubts import Doubt, collected_warnings
+from yearclass._core.errors import InputError
 from yearclass.assessment._analyse._choices import ASSUMED_F
 
 # The factors past which the models disagree. docs/assessment.md says how often noise does that.

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.doubts import collected_warnings
+from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.options import argument
 from yearclass._core.results import Result

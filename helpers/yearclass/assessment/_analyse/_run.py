@@ -10,8 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import is_list_like
 
-from yearclass._core.errors import Doubt, InputError, as_ranges, collected_warnings, warn
+from yearclass._core.doubts import Doubt, collected_warnings, warn
+from yearclass._core.errors import InputError
 from yearclass._core.options import argument
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import (
     Seed,
     counting_number,

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.errors import Doubt, InputError, collected_warnings, warn
+from yearclass._core.doubts import Doubt, collected_warnings, warn
+from yearclass._core.errors import InputError
 from yearclass._core.values import Floats
 from yearclass.assessment._analyse import _choices as choices
 from yearclass.assessment._stock_tables import Quantities, by_year

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass._core.errors import as_ranges
+from yearclass._core.ranges import as_ranges
 from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures._labels import AGE, QUANTITIES, YEAR, shown
 from yearclass.views._heat_map import HeatMap

@@ -6,7 +6,8 @@ from pathlib import Path
 import ipywidgets as widgets
 import pandas as pd
 
-from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.doubts import collected_warnings
+from yearclass._core.errors import InputError
 from yearclass._core.saving import write_all
 from yearclass.files.writers import remark_on_plus_groups, result_files
 from yearclass.notebook_saving import FORM_TITLE

@@ -7,7 +7,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from yearclass._core.errors import InputError, collected_warnings
+from yearclass._core.doubts import collected_warnings
+from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 from yearclass._core.values import require_known, yes_or_no
 from yearclass.assessment._forms._file_row import FileRow, text_box

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from yearclass._core.errors import InputError, as_ranges
+from yearclass._core.errors import InputError
 from yearclass._core.grid import Grid
 from yearclass._core.options import argument
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Flags, Floats, position_of
 from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Survey
 from yearclass.methods.vpa_matrix import MatrixResult, hang_on_borrowed_F, vpa_matrix

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from yearclass._core.errors import Doubt, as_ranges
+from yearclass._core.doubts import Doubt
 from yearclass._core.grid import Grid
 from yearclass._core.options import argument, option
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Floats
 from yearclass.assessment._tuned_vpa._problem import HIGHEST_F, PATTERN_YEARS, Problem
 from yearclass.assessment._tuned_vpa._surveys import Survey

@@ -10,8 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yearclass._core.checks import OnInfeasible
-from yearclass._core.errors import InputError, as_ranges, collected_warnings, warn
+from yearclass._core.doubts import collected_warnings, warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import Grid
+from yearclass._core.ranges import as_ranges
 from yearclass._core.results import Result
 from yearclass._core.values import (
     Floats,

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.alignment import warn_of_plus_group
-from yearclass._core.errors import InputError, collected_warnings, warn
+from yearclass._core.doubts import collected_warnings, warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.options import option
 from yearclass._core.values import Floats, common_shape, yes_or_no

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from yearclass._core.alignment import marked_plus_age
-from yearclass._core.errors import Doubt, InputError, as_ranges
+from yearclass._core.doubts import Doubt
+from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, Grid
 from yearclass._core.labels import labels_of
 from yearclass._core.options import option
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Floats, as_floats, number_from, require_known
 
 Timing = float | Mapping[str, float] | None

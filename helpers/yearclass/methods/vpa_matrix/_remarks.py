@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from yearclass._core.errors import as_ranges
 from yearclass._core.grid import Grid
 from yearclass._core.options import option
+from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Flags, Floats
 
 _FEWEST_PADDED_YEARS = 3

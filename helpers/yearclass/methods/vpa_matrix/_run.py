@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.checks import HIGHEST_PLAUSIBLE_M, InputChecks, OnInfeasible
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.inputs import Inputs
 from yearclass._core.options import argument, option

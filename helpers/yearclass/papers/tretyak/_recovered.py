@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from yearclass._core.errors import InputError, warn
+from yearclass._core.doubts import warn
+from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 from yearclass._core.values import Floats, as_floats, one_number
 from yearclass.equations import tretyak
