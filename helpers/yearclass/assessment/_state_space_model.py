@@ -29,8 +29,9 @@ class Model:
     ) -> None:
         (years, ages), free = C.shape, flat_from + 1
         self.C, self._M, self._plus_group, self._width = C, M.ravel(), plus_group, ages + free
-        # An age or a year with nothing but zeros was not fished. Any other zero counts as missing.
-        self._fished = ((np.nanmax(C, 0, initial=-1) != 0) & (C != 0).any(axis=1)[:, None]).ravel()
+        # A closed year, or an age with nothing but zeros, was not fished. Other zeros are missing.
+        self.closed = ~(C > 0).any(axis=1) & (2 * (C == 0).sum(axis=1) >= ages)
+        self._fished = ((np.nanmax(C, 0, initial=-1) != 0) & ~self.closed[:, None]).ravel()
         logs = np.array([survey.log_index.ravel() for survey in surveys.values()])
         self.survey, self.seen = np.nonzero(np.isfinite(logs))
         self._log_index, self._caught = logs[self.survey, self.seen], np.flatnonzero(C > 0)
@@ -155,6 +156,12 @@ class Covariance:
     def __init__(self, hessian: Any, years: int, width: int) -> None:
         self._hessian, self._shape = hessian, (years, width)
         self.times = splu(hessian.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0).solve
+
+    def within_years(self, slopes: Floats) -> Floats:
+        """The variance of slopes[y] @ (the unknowns of year y), for the first len(slopes) years."""
+        starts = np.arange(len(slopes) + 1) * slopes.shape[1]
+        parts = slopes.ravel(), np.arange(slopes.size), starts
+        return self.of(sparse.csr_array(parts, shape=(len(slopes), self._hessian.shape[0])))
 
     def of(self, rows: Any) -> Floats:
         """The variance of each row @ x, if a row reaches two neighbouring years at most."""
