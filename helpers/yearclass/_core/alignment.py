@@ -108,14 +108,21 @@ def remark_on_plus_group(
 
 def warn_of_plus_group(name: str, age: int, advice: str | None) -> None:
     if advice is not None:
-        warn(f"Age {age} of {name} is marked as a plus group, but treated as one age. {advice}")
+        warn(
+            f"Age {age} of {name} is marked as a plus group, but treated as one age. {advice}",
+            "marked-plus-group",
+            name,
+            ages=[age],
+        )
 
 
 def warn_of_guess(name: str, labels: Labels, role: str) -> None:
     warn(
         f"The labels of {name} ({labels}) do not say what they are, and were taken for {role}s. "
         f'If they are, name that axis "{role}" with rename_axis. If they are not, pass '
-        f"{name}.to_numpy()."
+        f"{name}.to_numpy().",
+        "unclear-labels",
+        name,
     )
 
 
@@ -130,7 +137,9 @@ def _check_orientation(
     if len(labels) == 1 and not roles and labels[0].kind == "age" and "age" in axes:
         warn(
             f"{name} is labelled by age, but it is one number for all ages, so each value makes a "
-            f"separate run. If that is what you want, pass {name}.to_numpy()."
+            f"separate run. If that is what you want, pass {name}.to_numpy().",
+            "separate-runs",
+            name,
         )
     if len(labels) < 2:
         return
@@ -138,7 +147,9 @@ def _check_orientation(
     if len(roles) < 2 and len(columns.values) == 1 < len(rows.values) and rows.kind != "position":
         warn(
             f"{name} is a table of one column, so its rows ({rows}) were taken for separate runs. "
-            f"If they are one series, pass {name}.squeeze(); if not, {name}.to_numpy()."
+            f"If they are one series, pass {name}.squeeze(); if not, {name}.to_numpy().",
+            "separate-runs",
+            name,
         )
         return
     if not roles:
@@ -157,7 +168,9 @@ def _check_orientation(
         warn(
             f"The rows of {name} ({rows}) were taken for separate runs, and its columns "
             f"({columns}) for {role}s. If it is the other way round, pass {name}.T; if not, "
-            f"{name}.to_numpy() ends this warning."
+            f"{name}.to_numpy() ends this warning.",
+            "separate-runs",
+            name,
         )
 
 
@@ -176,7 +189,9 @@ def _check_lists(orders: Mapping[str, Order], lists: list[str], role: str, axis:
     if moved and lists:
         warn(
             f"{moved} was sorted by {role}, but {lists[0]} has no labels and was taken to run from "
-            f"{role} {axis.numbers[0]} to {axis.numbers[-1]} already. Label it, or sort {moved}."
+            f"{role} {axis.numbers[0]} to {axis.numbers[-1]} already. Label it, or sort {moved}.",
+            "unclear-order",
+            lists[0],
         )
 
 
@@ -189,7 +204,11 @@ def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
             warn_of_guess(name, own, role)
         return _find(name, own, role, axis)
     if len(own.values) == 1 < len(wanted) and own.values[0] == wanted[0] and not axis.in_matrix:
-        warn(f"{name} has only {role} {wanted[0]}, and that value was used for every {role}.")
+        warn(
+            f"{name} has only {role} {wanted[0]}, and that value was used for every {role}.",
+            "unclear-labels",
+            name,
+        )
         return None
     from_zero = axis.origin == "assumed" and axis.in_matrix and wanted[0] == 0
     if from_zero and set(wanted) < set(own.values):
@@ -198,7 +217,9 @@ def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
         warn(
             f"{name} is labelled by {role} ({own}), but nothing says which {role}s the data have. "
             f"They are numbered from {wanted[0]}, and paired with {name} in rising order. Label "
-            f"the data, or give first_{role}."
+            f"the data, or give first_{role}.",
+            "unclear-labels",
+            name,
         )
         require_distinct(name, own, role)
         return list(np.argsort(own.values))
@@ -230,7 +251,9 @@ def _by_number(name: str, own: Labels, role: str, axis: Axis) -> Order:
     if len(own.values) == len(wanted):  # any other length is an error, with its own message
         warn(
             f"The labels of {name} ({own}) were not taken for {role}s: its values were used in "
-            f"the order given. If that is right, pass {name}.to_numpy()."
+            f"the order given. If that is right, pass {name}.to_numpy().",
+            "unclear-labels",
+            name,
         )
     return None
 
@@ -256,7 +279,9 @@ def _by_identity(labelled: Mapping[str, Labels], role: str, all_labelled: bool) 
     if lead.out_of_order and (role == "period" or not all_labelled):
         warn(
             f"The labels of {lead_name} ({lead}) seem to be out of order, and its values were "
-            f"used as they stand. Sort them, or pass {lead_name}.to_numpy() if the order is right."
+            f"used as they stand. Sort them, or pass {lead_name}.to_numpy() if the order is right.",
+            "unclear-order",
+            lead_name,
         )
     orders: dict[str, Order] = {}
     for name, own in others:
@@ -267,14 +292,20 @@ def _by_identity(labelled: Mapping[str, Labels], role: str, all_labelled: bool) 
         if same_size and set(own.values) == set(lead.values) and pd.Index(own.values).is_unique:
             orders[name] = list(pd.Index(own.values).get_indexer(pd.Index(lead.values)))
             if "unnamed" in (lead.kind, own.kind):
-                warn(f"{differ} in order, so {name} was rearranged to match.")
+                warn(
+                    f"{differ} in order, so {name} was rearranged to match.", "unclear-order", name
+                )
         elif role == "period":
             raise InputError(
                 f"{differ}. Select the same periods from each, or pass them with .to_numpy() to "
                 "go by position."
             )
         elif same_size:
-            warn(f"{differ}, so they were paired by position. If that is right, use .to_numpy().")
+            warn(
+                f"{differ}, so they were paired by position. If that is right, use .to_numpy().",
+                "unclear-labels",
+                name,
+            )
     return orders
 
 

@@ -97,19 +97,30 @@ class InputChecks:
         """As `reject`, for a check [...] that concerns no one age and must hold."""
         self.reject_at(0, ~np.asarray(ok), reason, advice, **values)
 
-    def caution(self, doubtful: ArrayLike, message: str, **values: Floats) -> None:
+    def caution(
+        self,
+        doubtful: ArrayLike,
+        message: str,
+        kind: str,
+        name: str = "",
+        *,
+        ages: ArrayLike = (),
+        **values: Floats,
+    ) -> None:
         """Warn once if any replicate [...] is `doubtful`, except in a sweep, which expects it."""
         doubtful = np.asarray(doubtful) & self._feasible
         if self._raises and doubtful.any():
             index = tuple(np.argwhere(doubtful)[0])
             count = f" ({doubtful.sum()} of {doubtful.size} replicates)" if doubtful.ndim else ""
-            warn(message.format(**{name: x[index] for name, x in values.items()}) + count)
+            text = message.format(**{key: x[index] for key, x in values.items()})
+            warn(text + count, kind, name, ages=ages)
 
-    def left_out(self, dropped: NDArray[np.bool_], message: str) -> None:
+    def left_out(self, dropped: NDArray[np.bool_], message: str, kind: str, name: str = "") -> None:
         """Warn which {ages} are `dropped` [..., age] in any replicate."""
         if self._raises and dropped.any():
             ages = self._ages[dropped.reshape(-1, dropped.shape[-1]).any(axis=0)]
-            self.caution(dropped.any(axis=-1), message.format(ages=", ".join(map(str, ages))))
+            text = message.format(ages=", ".join(map(str, ages)))
+            self.caution(dropped.any(axis=-1), text, kind, name, ages=ages)
 
     def counts(self, name: str, values: Floats, axis: str = "age") -> None:
         self.reject(
@@ -134,7 +145,9 @@ class InputChecks:
             index = tuple(np.argwhere(high)[0])
             warn(
                 f"M at age {self._place(int(index[-1]))} is {M[index]:g} per year, which almost no "
-                "fish would survive. If it is a percentage, use M = -ln(1 - percentage / 100)."
+                "fish would survive. If it is a percentage, use M = -ln(1 - percentage / 100).",
+                "implausible-M",
+                "M",
             )
 
     def apparent_Z(self, Z: Floats) -> None:

@@ -32,7 +32,8 @@ class Claim:
         if self.verdict == "matches" and not could_match(str(self.printed), self.computed):
             warn(
                 f"{self.source}, {self.item} is said to match, but {self.computed} does not round "
-                f"to {self.printed}. Let Review.check decide the verdict."
+                f"to {self.printed}. Let Review.check decide the verdict.",
+                "false-match",
             )
 
 

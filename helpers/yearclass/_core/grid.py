@@ -73,7 +73,10 @@ class Grid:
                 warn(
                     f"{name} goes on changing up to age {max(ages)}, but the plus group was given "
                     f"that of age {plus} alone. Give age {plus} the mean for all the fish in it, "
-                    "and leave the older ages out."
+                    "and leave the older ages out.",
+                    "plus-group-values",
+                    name,
+                    ages=[plus],
                 )
 
     def _spread(self, name: str, array: Floats, roles: Roles) -> Floats:

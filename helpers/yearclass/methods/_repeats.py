@@ -36,7 +36,8 @@ def check_repeats(
         warn(
             f"The function does not repeat itself: {sign}. That passes for an effect of the "
             "inputs. Draw its random numbers once, outside it, or make them inputs; and let no "
-            "call change what the next one uses."
+            "call change what the next one uses.",
+            "noisy-function",
         )
         return True
     if results.shape[1] > 1 or not (spread := np.ptp(results)):
@@ -46,7 +47,10 @@ def check_repeats(
         spread < 1e-6 * max(size, 1) and _is_rough(run, ranges, trials, rows, results)
     ):
         return True
-    warn(f"The result varies by only {spread:.1g}, which looks like round-off and is taken as 0.")
+    warn(
+        f"The result varies by only {spread:.1g}, which looks like round-off and is taken as 0.",
+        "noisy-function",
+    )
     return False
 
 

@@ -45,7 +45,8 @@ def fit_age_means(ages: ArrayLike, mean_M: ArrayLike, t_r: float, decimals: int)
             warn(
                 f"No curve passes within {unit:g} of these means; the nearest misses by up to "
                 f"{np.abs(misfit).max():.2g}. The intervals reflect that scatter, not rounding, "
-                "and are rough. If the means have fewer decimals, set decimals."
+                "and are rough. If the means have fewer decimals, set decimals.",
+                "uncertain-estimate",
             )
             break
         leverage = (np.linalg.qr(jacobian)[0] ** 2).sum(axis=1)

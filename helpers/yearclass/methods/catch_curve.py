@@ -68,6 +68,8 @@ def catch_curve(
         ~used,
         "The zero catch at age {ages} has no logarithm, and is left out. Among old ages that makes "
         "Z too low; chapman_robson keeps zeros.",
+        "zero-catch",
+        "catch",
     )
     with np.errstate(all="ignore"):  # in failed replicates
         logs = np.log(np.where(used, catch, 1))
@@ -80,12 +82,17 @@ def catch_curve(
                 "Give counts of fish, not catch per effort or shares, or set weighted=False.",
             )
             checks.left_out(
-                used & (weights == 0), "Age {ages} gets no weight: its fitted catch is 1 or less."
+                used & (weights == 0),
+                "Age {ages} gets no weight: its fitted catch is 1 or less.",
+                "left-out",
+                "catch",
             )
             checks.caution(
                 (catch % 1 != 0).any(axis=-1),
                 "The catches are not whole numbers. The weights are logs of counts, so the "
                 "weighted Z changes with the unit of catch.",
+                "fractional-counts",
+                "catch",
             )
             line = LineFit(inputs.ages, logs, weights)
         found = {"Z": -line.slope, "Z_se": line.slope_se, "intercept": line.intercept}
@@ -93,6 +100,8 @@ def catch_curve(
         found["Z"] < 0,
         "Z is negative ({Z:.3g}): the catch rises with age. Start at the age of the peak catch or "
         "later; if you did, the older year classes were stronger.",
+        "implausible-estimate",
+        "Z",
         Z=found["Z"],
     )
     return CatchCurveFit(**checks.finish_values(**found), _degrees_of_freedom=line.freedom)

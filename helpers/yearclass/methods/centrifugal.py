@@ -148,6 +148,9 @@ def _check_older_ages(
         failed,
         "Borisov's start leaves too few fish for the catch at age {age}. Only the start age and "
         "the younger ones are given, and they are too low if that catch and n are right.",
+        "missing-result",
+        "catch",
+        ages=ages[exhausted.argmax(axis=-1)[failed]],
         age=np.asarray(ages[exhausted.argmax(axis=-1)]),
     )
     return older & failed[..., None]

@@ -152,12 +152,16 @@ def _counts(
         fractional,
         "The catches are not whole numbers. The standard errors assume that {n:.0f} fish were "
         "aged.",
+        "fractional-counts",
+        "catch",
         n=n,
     )
     checks.caution(
         counts[..., -1] > counts[..., 0],
         "The last age has more fish than the first. This method assumes that the catch falls with "
         "age, and gives a positive Z even when it does not. Start at the age of the peak catch.",
+        "implausible-estimate",
+        "Z",
     )
     return counts, checks
 
@@ -170,5 +174,8 @@ def _remark_on_older_fish(catch: ArrayLike, oldest: float, ages_used: int) -> No
         if (as_floats("catch", catch)[..., older] > 0).any():
             warn(
                 f"The catch has fish older than age {oldest:g}, which were left out. This method "
-                "needs them all, so Z comes out too high. List every age from the first one on."
+                "needs them all, so Z comes out too high. List every age from the first one on.",
+                "left-out",
+                "catch",
+                ages=np.array(own.values)[older],
             )

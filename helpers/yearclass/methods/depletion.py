@@ -109,6 +109,8 @@ def delury(
         ~used,
         "The zero catch in period {ages} has no logarithm. It is left out of the line, though its "
         "effort counts; leslie keeps zeros.",
+        "zero-catch",
+        "catch",
     )
     with np.errstate(all="ignore"):  # in failed replicates
         line = LineFit(_so_far(effort, ricker), np.log(np.where(used, catch / effort, 1)), used)
@@ -147,18 +149,24 @@ def _result(
         q < 0,
         "q is negative ({q:.3g}): catch per effort is rising, so N0 means nothing. Fish may be "
         "arriving or becoming easier to catch, or too few were taken to show a fall.",
+        "implausible-estimate",
+        "q",
         q=q,
     )
     checks.caution(
         (q > 0) & (q < stdtrit(line.freedom, 0.975) * line.slope_se),
         "The decline in catch per effort is too weak to tell from noise: the 95% interval of q "
         "includes 0. N0 ({N0:.4g}) could be far larger, and its own interval means little.",
+        "uncertain-estimate",
+        "N0",
         N0=N0,
     )
     checks.caution(
         (q > 0) & (total * (1 - 1e-9) > N0),
         "N0 ({N0:.4g}) is less than the {total:.4g} fish caught. Catchability may have fallen, or "
         "each period takes too large a share for this model; try ricker=True.",
+        "implausible-estimate",
+        "N0",
         N0=N0,
         total=total,
     )

@@ -131,7 +131,9 @@ def estimate_M(
     if known.get("temperature", 1) <= 0:
         warn(
             "Pauly's rule is left out: it needs water above 0 Celsius, not "
-            f"{known.pop('temperature'):g}."
+            f"{known.pop('temperature'):g}.",
+            "left-out",
+            "temperature",
         )
 
     estimates = {}
@@ -141,7 +143,11 @@ def estimate_M(
             with np.errstate(divide="ignore"):  # for t0 = 0, Chen and Watanabe's growth never ends
                 estimates[name] = rule(**{need: known[need] for need in needs})
             if np.min(estimates[name]) <= 0:
-                warn(f"{name} gives M <= 0: the rule does not reach to fish so old. Disregard it.")
+                warn(
+                    f"{name} gives M <= 0: the rule does not reach to fish so old. Disregard it.",
+                    "implausible-estimate",
+                    name,
+                )
     if not estimates:
         raise InputError("No rule applies. Give at least one of t_max, t_s, K or weight.")
     return MortalityEstimates(estimates, known.get("ages"))

@@ -129,7 +129,9 @@ def regress_mortality(
     if not best.success or np.linalg.cond(jacobian / lengths) > 1e4:
         warn(
             "These data do not settle the coefficients one by one: very different sets fit about "
-            "as well. Use the predictions within the range of the data, not the coefficients."
+            "as well. Use the predictions within the range of the data, not the coefficients.",
+            "uncertain-estimate",
+            "coefficients",
         )
     fitted = _model(best.x, X)
     rms_error = float(np.sqrt(np.mean((fitted - M) ** 2)))

@@ -67,12 +67,14 @@ class PerRecruitResult(ResultByReplicate):
         """The F at which yield rises a tenth as steeply as at F = 0."""
         biology = self._one_stock()
         target = biology.slope(0.0) / 10
-        return _first_root(lambda F: biology.slope(F) - target, "Yield is still rising steeply")
+        return _first_root(
+            "F01", lambda F: biology.slope(F) - target, "Yield is still rising steeply"
+        )
 
     @property
     def Fmax(self) -> float:
         """The F of the first peak in yield; NaN, with a warning, if there is none."""
-        return _first_root(self._one_stock().slope, "Yield is still rising")
+        return _first_root("Fmax", self._one_stock().slope, "Yield is still rising")
 
     def F_at_SPR(self, percent: float) -> float:
         """The F that leaves `percent` of the unfished spawning biomass per recruit."""
@@ -80,7 +82,9 @@ class PerRecruitResult(ResultByReplicate):
             raise InputError(f"percent is {percent}. Give one from 1 to below 100, such as 40.")
         biology = self._one_stock()
         target = biology.outcomes(0.0)[1] * percent / 100
-        return _first_root(lambda F: biology.outcomes(F)[1] - target, f"SPR is above {percent:g}%")
+        return _first_root(
+            "F_at_SPR", lambda F: biology.outcomes(F)[1] - target, f"SPR is above {percent:g}%"
+        )
 
     def _one_stock(self) -> _Biology:
         if self._biology.M.ndim > 1:
@@ -178,12 +182,19 @@ def _check_stock(stock: Inputs, names: list[str], plus_group: bool) -> None:
         weightless & plus_group,
         f"The plus group at age {stock.ages[-1]} weighs 0, so the old fish count for nothing. If "
         "that is padding, end the inputs at the last age that has a weight.",
+        "plus-group-values",
+        "weight",
+        ages=stock.ages[-1:],
     )
 
 
-def _first_root(falling: Callable[[Any], Any], otherwise: str) -> float:
+def _first_root(name: str, falling: Callable[[Any], Any], otherwise: str) -> float:
     below = np.flatnonzero(falling(_SEARCHED_F) < 0)
     if not below.size:
-        warn(f"{otherwise} at F = {_SEARCHED_F[-1]:g}, so this reference point is NaN.")
+        warn(
+            f"{otherwise} at F = {_SEARCHED_F[-1]:g}, so this reference point is NaN.",
+            "missing-result",
+            name,
+        )
         return np.nan
     return float(brentq(falling, _SEARCHED_F[below[0] - 1], _SEARCHED_F[below[0]], xtol=1e-13))

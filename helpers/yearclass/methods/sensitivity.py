@@ -106,7 +106,10 @@ class Sensitivity:
                 for i, place in enumerate([*places, "all inputs at their usual values"])
                 if trials.failed[i]
             )
-            warn(f"There is no result with {'; or '.join(causes)}. Those swings are incomplete.")
+            warn(
+                f"There is no result with {'; or '.join(causes)}. Those swings are incomplete.",
+                "infeasible-settings",
+            )
         return table.iloc[np.lexsort((-table["swing"].fillna(np.inf).to_numpy(), ~(low | high)))]
 
     def two_way(self, x: str, y: str, points: int = 41) -> pd.DataFrame:
@@ -180,7 +183,8 @@ class Sensitivity:
         if trials.relabelled and trials.values.shape[1] > 1:
             warn(
                 "The labels of the function's results change from draw to draw, so the rows go by "
-                "position and may mix unlike things. Return the same labels each time."
+                "position and may mix unlike things. Return the same labels each time.",
+                "unclear-labels",
             )
         ends = [np.quantile(x[~trials.failed], [tail, 0.5, 1 - tail]) for x in trials.values.T]
         table = pd.DataFrame(np.array(ends), trials.labels, ["low", "median", "high"])
@@ -210,7 +214,8 @@ class Sensitivity:
             if 0 < few < _FEWEST_THAT_DIFFER or not (np.ptp(ranked) or failed.any()):
                 warn(
                     f"Too few draws differ in {what} to rank the inputs: {few} of "
-                    f"{outcome.size:,}. If that is a rare event, ask for more draws."
+                    f"{outcome.size:,}. If that is a rare event, ask for more draws.",
+                    "too-few-draws",
                 )
                 break
         shares = {
@@ -227,7 +232,10 @@ class Sensitivity:
             column[:] = given.ppf(column)
         trials = self._checked(self._run(points, single))
         if trials.failed.any():
-            warn(f"{trials.account('draws')} The rest are no fair sample of the inputs.")
+            warn(
+                f"{trials.account('draws')} The rest are no fair sample of the inputs.",
+                "infeasible-settings",
+            )
         return trials
 
     def _checked(self, trials: Trials) -> Trials:
@@ -267,7 +275,8 @@ def _check_spread(results: Floats, points: int) -> None:
     if not squares[0]:
         warn(
             f"All {results.size:,} settings gave one result, so every share is 0. If you expected "
-            "a rare event, too few were tried: ask for more points."
+            "a rare event, too few were tried: ask for more points.",
+            "too-few-draws",
         )
         return
     most = int(results.size * min(5 / points, 0.04))
@@ -278,5 +287,6 @@ def _check_spread(results: Floats, points: int) -> None:
             f"Too few settings differ from the rest: {few[0] + 1:,} of {results.size:,} give "
             f"{held[few[0]]:.0%} of the variance, so the shares and their errors cannot be "
             "trusted. For a rare event ask for more points, and for a long tail use the result's "
-            "logarithm or call ranking()."
+            "logarithm or call ranking().",
+            "too-few-draws",
         )

@@ -104,7 +104,10 @@ def run_study(
     except KeyboardInterrupt:
         if not state[0]:
             raise
-        warn(f"Interrupted: these results are of {state[0]:,} replicates, not {total:,}.")
+        warn(
+            f"Interrupted: these results are of {state[0]:,} replicates, not {total:,}.",
+            "interrupted",
+        )
     return StudyResult(state[0], state[0] == total, state[1])
 
 

@@ -110,8 +110,13 @@ def weighted_z(
         ~used,
         "The fish first seen at age {ages} have a zero catch, so no Z of their own. They are left "
         "out of Z_weighted and Z_unweighted, and kept in Z_pooled.",
+        "zero-catch",
     )
-    checks.caution(count == 1, "One year class shows no scatter, so the standard errors are NaN.")
+    checks.caution(
+        count == 1,
+        "One year class shows no scatter, so the standard errors are NaN.",
+        "missing-result",
+    )
 
     with np.errstate(all="ignore"):  # in unused ages and failed replicates
         Z = np.where(used, rikhter.Z_at_age(first, second), 0)
@@ -129,6 +134,8 @@ def weighted_z(
         lowest < 0,
         "A mean Z is negative ({Z:.3g}): the catch per effort rose. The young may not be fully "
         "recruited, or the fish were easier to catch in the second year.",
+        "implausible-estimate",
+        "Z",
         Z=lowest,
     )
     by_age = checks.finish(Z=Z, weights=weights)
@@ -161,7 +168,9 @@ def _labelled_as_first(first_year: Any, second_year: Any) -> Any:
                 warn(
                     f"first_year is labelled from age {min(other.values)} and second_year from age "
                     f"{min(own.values)}, but the same fish would be {min(other.values) + 1}. They "
-                    "are paired in order: check that each pair is one year class."
+                    "are paired in order: check that each pair is one year class.",
+                    "unclear-labels",
+                    "second_year",
                 )
         name = own.name or (own.kind if own.kind == "age" else None)
         second = second.set_axis(pd.Index(np.subtract(own.values, shift), name=name), axis=axis)

@@ -39,5 +39,10 @@ def by_year_class(table: pd.DataFrame) -> pd.DataFrame:
     cohorts = pd.DataFrame(turned, index, pd.Index(grid.ages, name="age"))
     cohorts.attrs["plus_age"] = grid.plus_age  # so that the methods given it can object
     if grid.plus_age is not None and grid.plus_age != table.attrs.get("plus_age"):
-        warn(f"Age {grid.plus_age} is a plus group, so its column mixes several year classes.")
+        warn(
+            f"Age {grid.plus_age} is a plus group, so its column mixes several year classes.",
+            "marked-plus-group",
+            "table",
+            ages=[grid.plus_age],
+        )
     return cohorts

@@ -107,6 +107,8 @@ def z_on_effort(
         M < 0,
         "M is negative ({M:.3g}, standard error {se:.2g}). Either effort varied too little for the "
         "noise in Z, or the fish became easier to catch as time went on.",
+        "implausible-estimate",
+        "M",
         M=M,
         se=M_se,
     )
@@ -114,6 +116,8 @@ def z_on_effort(
         line.slope < 0,
         "q is negative ({q:.3g}): Z fell as effort rose, so something other than fishing drives Z "
         "here, and M comes out above the mean Z.",
+        "implausible-estimate",
+        "q",
         q=line.slope,
     )
     residuals = np.where(np.asarray(found["feasible"])[..., None], line.residuals, np.nan)
