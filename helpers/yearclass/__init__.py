@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from yearclass.files.writers import save_results, write_table
     from yearclass.files.year_class import read_year_class
     from yearclass.publish._claims_file import read_claims
-    from yearclass.publish._report_text import save_report
+    from yearclass.publish._save_report import save_report
 else:
     __getattr__, __dir__ = lazy_names(
         __name__,
@@ -73,7 +73,7 @@ else:
             "files.writers": ["save_results", "write_table"],
             "files.year_class": ["read_year_class"],
             "publish._claims_file": ["read_claims"],
-            "publish._report_text": ["save_report"],
+            "publish._save_report": ["save_report"],
         },
     )
 

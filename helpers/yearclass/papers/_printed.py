@@ -1,18 +1,12 @@
-"""Load a paper's numbers from data/ with their digits as printed, and put them to a `Review`."""
+"""Load a paper's numbers from data/ with their digits as printed."""
 
 from ast import literal_eval
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
 
 import pandas as pd
 
-from yearclass._core.claims import Claim
 from yearclass._core.errors import InputError
 from yearclass._core.resources import DATA
 from yearclass.papers._review import Key as Key
-from yearclass.papers._review import Review
-from yearclass.papers._rounding import Span
 
 
 def read(paper: str, name: str) -> pd.DataFrame:
@@ -55,43 +49,3 @@ def corrections(paper: str) -> dict[Key, tuple[str, str, str]]:
 def listed(paper: str, name: str) -> dict[Key, str]:
     """The rows of text.csv or equations.csv by (source, item)."""
     return {(source, item): text for source, item, text in read(paper, name).to_numpy()}
-
-
-class OurReview(Review):
-    """It only looks things up. The verdicts are those of `Review.check`."""
-
-    def __init__(self, paper: str, printed: Mapping[Key, str]) -> None:
-        super().__init__(paper)
-        self._printed = printed
-        self.corrections = {key: row[:2] for key, row in corrections(paper).items()}
-        self._repeat: dict[Key, Callable[[str, str], Span]] = {}
-
-    @property
-    def claims(self) -> list[Claim]:
-        """In the order of the paper, not of the arithmetic."""
-        return [self._claims[key] for key in self._printed if key in self._claims]
-
-    def cell(
-        self, source: str, item: str, computed: float, replay: Span | None = None, **options: Any
-    ) -> Span:
-        """Check the number printed there, and return what later steps may build on."""
-        key = source, item
-        correction, evidence = self.corrections.get(key, ("", ""))
-        workings = {"step": replay, "correction": correction, "evidence": evidence, **options}
-        self.check(source, item, self._printed[key], computed, **workings)
-        options.pop("decimals", None)
-        self._repeat[key] = partial(self.cell, computed=computed, replay=replay, **options)
-        return self._carried[key]
-
-    def repeated_cell(self, key: Key, of: Key) -> None:
-        """Judge a number that the paper prints again, by the workings of the first."""
-        self._repeat[of](*key)
-
-    def cell_without_data(self, source: str, item: str, note: str) -> None:
-        self.no_data(source, item, self._printed[source, item], note)
-
-    def __getitem__(self, key: Key) -> Span:
-        return self._carried[key]
-
-    def __contains__(self, key: Key) -> bool:
-        return key in self._claims

@@ -13,7 +13,8 @@ from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
 from yearclass.methods.vpa import vpa
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._printed import Key, OurReview, listed, numeric_table, table_cells
+from yearclass.papers._our_review import OurReview
+from yearclass.papers._printed import Key, listed, numeric_table, table_cells
 from yearclass.papers._rounding import Span, step
 
 __all__ = ["VERDICT", "claims", "table"]

@@ -11,7 +11,8 @@ from yearclass.equations import jones
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.equilibrium import age_composition, population_from_landings
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._printed import OurReview, listed, numeric_table, read, table_cells
+from yearclass.papers._our_review import OurReview
+from yearclass.papers._printed import listed, numeric_table, read, table_cells
 from yearclass.papers._rounding import Span, step
 
 __all__ = ["VERDICT", "claims", "table"]

@@ -11,7 +11,8 @@ import sympy as sp
 from yearclass._core.claims import Claim
 from yearclass.methods.weighted_z import weighted_z
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._printed import OurReview, listed, numeric_table, table_cells
+from yearclass.papers._our_review import OurReview
+from yearclass.papers._printed import listed, numeric_table, table_cells
 from yearclass.papers._rounding import Span, step
 
 __all__ = ["VERDICT", "claims", "table"]

@@ -11,7 +11,8 @@ from yearclass._core.values import Floats
 from yearclass.equations.yamanaka import exploitation, variance_of_q
 from yearclass.methods.z_on_effort import z_on_effort
 from yearclass.papers._algebra import Model, equation_claims
-from yearclass.papers._printed import Key, OurReview, listed, numeric_table, read, table_cells
+from yearclass.papers._our_review import OurReview
+from yearclass.papers._printed import Key, listed, numeric_table, read, table_cells
 from yearclass.papers._rounding import Span, step
 
 __all__ = ["VERDICT", "claims", "table"]

@@ -1,59 +1,17 @@
-"""The replication report as text, JSON or CSV, and the saving of any of its forms."""
+"""The replication report as text, JSON or CSV."""
 
 import csv
 import io
 import json
-import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, astuple, fields
-from pathlib import Path
 from textwrap import fill
 
 from yearclass._core.claims import computed_text
-from yearclass._core.errors import InputError
 from yearclass._core.number_text import parse
-from yearclass._core.saving import inert, target, write_all
+from yearclass._core.saving import inert
 from yearclass.papers import VERDICTS, Claim
-
-
-def save_report(
-    claims: Iterable[Claim], path: str | os.PathLike[str], *, overwrite: bool = False
-) -> Path:
-    """Save claims with their verdicts, in one of the forms of `yearclass report`.
-
-    Parameters
-    ----------
-    claims : list of Claim
-        Such as a review's `claims`.
-    path : str or path
-        Ending in .html for a page to send, .txt, or .csv or .json, which `read_claims` reads back.
-    overwrite : bool, default False
-        Whether a file of that name may be replaced.
-
-    Returns
-    -------
-    pathlib.Path
-
-    Examples
-    --------
-    >>> claim = yc.papers.Review("my paper").check("Table 1", "Z", "0.50", 0.498)
-    >>> yc.read_claims(yc.save_report([claim], "review.csv")) == [claim]
-    True
-    """
-    from yearclass.publish._report_page import report_page  # here, as it loads matplotlib
-
-    checked = list(claims) if isinstance(claims, Iterable) else []
-    if not checked or not all(isinstance(claim, Claim) for claim in checked):
-        raise InputError(f"claims is {claims!r:.60}. Give one Claim or more, as in review.claims.")
-    writers = {
-        ".html": lambda: report_page(checked, ours=False),
-        ".csv": lambda: csv_file(checked),
-        ".json": lambda: f"{as_json(checked)}\n".encode(),
-        ".txt": lambda: f"{as_text(checked)}\n".encode(),
-    }
-    file = target(path, *writers)
-    return write_all({file: writers[file.suffix.lower()]()}, overwrite)[0]
 
 
 def as_text(checked: list[Claim]) -> str:

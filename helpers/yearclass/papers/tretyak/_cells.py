@@ -3,7 +3,8 @@
 from statistics import fmean
 
 from yearclass._core.claims import Claim
-from yearclass.papers._printed import Key, OurReview, table_cells
+from yearclass.papers._our_review import OurReview
+from yearclass.papers._printed import Key, table_cells
 from yearclass.papers._rounding import Span
 from yearclass.papers.tretyak._recovered import AGES, printed_table, recovered_curves
 

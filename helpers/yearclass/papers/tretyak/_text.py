@@ -11,7 +11,8 @@ from scipy.optimize import minimize_scalar
 from yearclass._core.claims import Claim
 from yearclass._core.values import Floats
 from yearclass.methods.tretyak_curve import TretyakCurve
-from yearclass.papers._printed import OurReview, listed, read
+from yearclass.papers._our_review import OurReview
+from yearclass.papers._printed import listed, read
 from yearclass.papers._rounding import Span, step
 from yearclass.papers.tretyak._recovered import AGES, YEAR_CLASSES, maturity_trend, recovered_curves
 
