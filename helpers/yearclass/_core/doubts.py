@@ -89,11 +89,11 @@ def collected_warnings(*, from_anyone: bool = False) -> Iterator[list[Doubt]]:
 
 @contextmanager
 def _caught_in(kept: list[Doubt]) -> Iterator[None]:
-    notices = []
+    notices: list[tuple[Any, type[Warning], str, int]] = []
 
     def keep(message: Any, category: type[Warning], *source: Any, **_: Any) -> None:
         if issubclass(category, _NOTICES):
-            notices.append((message, category, *source[:2]))
+            notices.append((message, category, source[0], source[1]))
         elif (doubt := Doubt(str(message), getattr(message, "kind", "other"))) not in kept:
             doubt.place = getattr(message, "place", doubt.place)
             kept.append(doubt)

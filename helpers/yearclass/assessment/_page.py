@@ -10,16 +10,18 @@ from yearclass import __version__
 from yearclass._core.html_page import filled, page, picture
 from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures import Figures
+from yearclass.assessment._figures._stock import history
 from yearclass.views import Plot
 
 
 def analysis_page(analysis: Analysis, settings: Mapping[str, Any], warnings: list[str]) -> bytes:
     figures = Figures(analysis)
+    stock = history(analysis, quick=False, alone=False)  # the warnings head the page
     names = tqdm(figures.names, "Drawing", unit="figure", delay=1, leave=False, disable=None)
     body = filled(
         __file__,
         analysis=analysis,
-        drawn={name: _figure(figures.plot(name)) for name in names},
+        drawn={name: _figure(stock if name == "Stock" else figures.plot(name)) for name in names},
         left_out=figures.left_out,
         settings=pd.Series(settings, dtype=object).to_frame("value"),
         warnings=warnings,
@@ -30,9 +32,9 @@ def analysis_page(analysis: Analysis, settings: Mapping[str, Any], warnings: lis
 
 
 def _figure(plot: Plot) -> dict[str, Any]:
-    """The note is set as text, less its warnings, which head the page."""
+    """The note is set as text."""
     data, metadata = Plot(*plot.panels)._repr_mimebundle_()
-    lines = [line for line in plot.note.splitlines() if not line.startswith("Warning:")]
+    lines = plot.note.splitlines()
     return {"picture": picture(data["image/png"], metadata["image/png"]["alt"]), "note": lines}
 
 

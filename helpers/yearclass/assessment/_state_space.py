@@ -1,36 +1,27 @@
 """A second opinion on a stock, from a model in which the catches may be wrong too."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.special import fdtrc
+from scipy.special import ndtri
 
-from yearclass._core.doubts import Doubt, collected_warnings, warn
+from yearclass._core.doubts import doubts_in, merged, warn_of
 from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
-from yearclass._core.ranges import as_ranges
-from yearclass._core.values import Floats
-from yearclass.assessment._analyse._data_warnings import changes_of_unit
-from yearclass.assessment._state_space_model import Covariance, Model
-from yearclass.assessment._stock_tables import (
-    Quantities,
-    by_year,
-    catch_and_M,
-    labelled_fleets,
-    reported_ages,
-)
-from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, SurveyReader, Timing
+from yearclass._core.values import Flags, Floats
+from yearclass.assessment._door._checked_stock import CheckedStock, check_stock
+from yearclass.assessment._quantities import Quantities, by_year, reported_ages
+from yearclass.assessment._state_space_doubts import doubts_of
+from yearclass.assessment._state_space_model import Model
+from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Timing
 from yearclass.files.stock import Stock
-from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+from yearclass.methods.vpa_matrix import Biology, MatrixResult
 
 _NUDGE = 1e-6
-_RECENT_YEARS = 3
-_MUCH_UNSEEN, _MUCH_SHARED = 0.3, 0.3  # shares of SSB, and of a survey's variance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +49,7 @@ def state_space(
     M: ArrayLike | None = None,
     timing: Timing = None,
     survey_plus_groups: Collection[str] = (),
+    pool_from: int | None = None,
 ) -> StateSpaceResult:
     """Fit N and F to the catches and the surveys, taking neither as exact.
 
@@ -68,7 +60,7 @@ def state_space(
     ----------
     stock : Stock
         With at least one survey by age.
-    plus_group, mean_F_ages, M, timing, survey_plus_groups
+    plus_group, mean_F_ages, M, timing, survey_plus_groups, pool_from
         As for `analyse`.
 
     Returns
@@ -78,7 +70,7 @@ def state_space(
     References
     ----------
     After Gudmundsson (1994) and Nielsen and Berg (2014). docs/assessment.md states the model, and
-    compares it with simulated truths, SAM and published assessments.
+    docs/validation.md compares it with simulated truths, SAM and published assessments.
 
     Examples
     --------
@@ -87,117 +79,93 @@ def state_space(
     >>> print(yc.state_space(stock, plus_group=False).F[-1].round(1))
     [0.1 0.3 0.4 0.4 0.4]
     """
-    settings: dict[str, Any] = {}
-    catch, natural, plus = catch_and_M(stock, M, plus_group, settings)
-    with collected_warnings() as checks:  # this run is for its checks of the catch and M
-        vpa_matrix(catch, natural, 0.5, plus_group=plus)
-    last = int(catch.index[(catch > 0).any(axis="columns")][-1])
-    years = pd.RangeIndex(catch.index[0], last + 2, name="year")
-    grid, C = catch_grid(catch.loc[:last].reindex(years))
-    rates = natural.reindex(years).ffill().bfill().to_numpy()
-    reader = SurveyReader(grid, last + 1, plus, survey_plus_groups)
-    surveys = reader.read(labelled_fleets(stock, catch), timing)
-    counts = sum((np.isfinite(x.log_index).sum(axis=0) > 1 for x in surveys.values()), 0)
-    if not np.any(counts) or "catch" in surveys or len(C) < 4:
-        raise NoSurveyError(
-            "The state-space model needs three years of catch, and a survey with two years at one "
-            'age that is not named "catch". Add one to the stock\'s fleets, or use analyse.'
-        )
-    # Left free where no survey sees them, old fish can pile up under an F that sinks to zero.
-    seen, peak = np.flatnonzero(counts)[-1], int(catch.median().fillna(0).argmax())
-    flat_from = min(max(seen, peak + 2), grid.ages.size - 2)
-    model = Model(C, rates, surveys, plus, flat_from)
+    checked = check_stock(
+        stock,
+        plus_group=plus_group,
+        M=M,
+        timing=timing,
+        survey_plus_groups=survey_plus_groups,
+        pool_from=pool_from,
+    )
+    fit = fit_state_space(checked, mean_F_ages)
+    warn_of(doubts_in(fit.notes))
+    return fit
+
+
+def fit_state_space(checked: CheckedStock, mean_F_ages: Any) -> StateSpaceResult:
+    """It checks no input, and keeps its doubts among its notes."""
+    count = checked.last_year - int(checked.grid.years[0]) + 1
+    catch = checked.grid.frame(checked.C, checked.grid.plus_age).iloc[:count]
+    # The model goes on for a year, which a survey may have seen.
+    years = pd.RangeIndex(catch.index[0], checked.last_year + 2, name="year")
+    grid, C = catch_grid(catch.reindex(years))
+    M = checked.grid.frame(checked.M, None).reindex(years).ffill().bfill().to_numpy()
+    surveys = checked.surveys_on(grid, checked.last_year + 1)
+    flat_from = _first_age_with_shared_F(catch, surveys.by_name)
+    model = Model(C, M, surveys.by_name, checked.plus_group, flat_from)
     try:
         with np.errstate(all="ignore"):  # a trial step may overflow, and is then halved
             x, sd, covariance, converged = model.fit()
     except (np.linalg.LinAlgError, RuntimeError) as error:
         raise InputError("These data cannot settle the model. Check their units.") from error
+    known, own_grid = np.where(_unknowable(C, flat_from), np.nan, 1), catch_grid(catch)[0]
 
     def at(x: Floats) -> MatrixResult:
         """For x [unknown, ...]. The year after the last catch is dropped."""
-        N, F = (y.T.reshape(*x.shape[1:], *C.shape)[..., :-1, :] for y in model.N_and_F(x))
+        N, F = (y.T.reshape(*x.shape[1:], *C.shape)[..., :-1, :] * known for y in model.N_and_F(x))
         marks: Any = {"feasible": np.True_, "reason": ""}
-        return MatrixResult(
-            N, F, C[:-1], rates[:-1], (), catch_grid(catch.loc[:last])[0], plus, **marks
-        )
+        return MatrixResult(N, F, C[:-1], M[:-1], (), own_grid, checked.plus_group, **marks)
 
-    quantities = Quantities(stock, reported_ages(mean_F_ages, fit := at(x), plus, settings))
-    residuals = {name: grid.frame(table, None) for name, table in model.misses(x).items()}
+    ages, how_chosen = reported_ages(mean_F_ages, fit := at(x), checked.plus_group)
+    biology = Biology({name: table[:count] for name, table in checked.biology.tables.items()})
+    quantities = Quantities(biology, ages)
     summary = by_year(fit, quantities(fit))
-    with collected_warnings():  # they were given just now
-        nudged = quantities(at(x[:, None] + _NUDGE * model.each_unknown_in_all_years()))
-    doubts = [*changes_of_unit(stock, catch, natural), *(x for x in checks if "plus group" in x)]
-    doubts += [*reader.doubts, *_doubts(fit, stock, residuals, converged)]
-    for doubt in doubts:
-        warn(doubt)
-    notes = f"Ages from {grid.ages[flat_from]} share one F. Mean F is {settings['mean F']}."
+    nudged = quantities(at(x[:, None] + _NUDGE * model.each_unknown_in_all_years()))
+    residuals = {name: grid.frame(table, None) for name, table in model.misses(x).items()}
+    errors = pd.Series(sd, list(map(str, model.groups)), name="log SD")
+    own = doubts_of(fit, biology, residuals, errors, model.closed[:-1], converged)
+    rule = f"Ages from {grid.ages[flat_from]} share one F. Mean F is {how_chosen}."
+    notes = (rule, *surveys.notes, *merged([*checked.doubts, *surveys.doubts, *own]))
     return StateSpaceResult(
-        **vars(replace(fit, notes=(notes, *reader.notes, *doubts))),
+        **vars(replace(fit, notes=notes)),
         summary=summary,
-        intervals=_intervals(summary, nudged, covariance, x.size),
-        sd=pd.Series(sd, list(map(str, model.groups)), name="log SD"),
+        intervals=_intervals(summary, nudged, covariance),
+        sd=errors,
         residuals=residuals,
         converged=converged,
     )
 
 
+def _first_age_with_shared_F(catch: pd.DataFrame, surveys: Mapping[str, Any]) -> int:
+    """Left free where no survey sees them, old fish can pile up under an F that sinks to zero."""
+    counts = sum((np.isfinite(x.log_index).sum(axis=0) > 1 for x in surveys.values()), 0)
+    if not np.any(counts) or "catch" in surveys or len(catch) < 3:
+        raise NoSurveyError(
+            "The state-space model needs three years of catch, and a survey with two years at one "
+            'age that is not named "catch". Add one to the stock\'s fleets, or use analyse.'
+        )
+    seen, peak = np.flatnonzero(counts)[-1], int(catch.median().fillna(0).argmax())
+    return int(min(max(seen, peak + 2), catch.shape[1] - 2))
+
+
+def _unknowable(C: Floats, flat_from: int) -> Flags:
+    """By age. Nothing settles an F that has no catch, nor the N that must pass through it."""
+    blank = np.asarray(np.isnan(C).all(axis=0))
+    unknown: Flags = np.zeros_like(blank)
+    unknown[:flat_from] = np.logical_or.accumulate(blank[:flat_from][::-1])[::-1]
+    unknown[flat_from:] = blank[flat_from:].all()
+    return unknown
+
+
 def _intervals(
-    summary: pd.DataFrame, nudged: Mapping[str, Floats], covariance: Covariance, size: int
+    summary: pd.DataFrame, nudged: Mapping[str, Floats], covariance: Any
 ) -> pd.DataFrame:
-    """By the delta method, on the log scale. A year's results hang on its own unknowns alone."""
-    bounds: dict[str, pd.Series] = {}
+    """95%, by the delta method on the log scale. A year's results hang on its own unknowns."""
+    bounds: dict[str, Floats] = {}
     for name, values in nudged.items():
-        slopes = (pd.DataFrame(values.T, summary.index).div(summary[name], axis=0) - 1) / _NUDGE
-        rows: Any = sparse.csr_array(sparse.block_diag(slopes.fillna(0).to_numpy()[:, None]))
-        rows.resize(len(summary), size)
-        factor = np.exp(1.96 * np.sqrt(covariance.of(rows)))
-        bounds |= {f"{name}_low": summary[name] / factor, f"{name}_high": summary[name] * factor}
-    return pd.DataFrame(bounds)
-
-
-def _doubts(
-    fit: MatrixResult, stock: Stock, residuals: Mapping[str, Any], converged: bool
-) -> Iterator[str]:
-    if not converged:
-        yield Doubt.of(8, "The state-space fit did not converge. Do not rely on its numbers.")
-    if (closed := (fit.C == 0).all(axis=1)).any():
-        years = as_ranges(fit.years[closed])
-        yield Doubt.of(0, f"F is taken to be 0 in {years}. Leave an unknown catch blank.")
-    surveys = {name: table for name, table in residuals.items() if name != "catch"}
-    values = pd.concat(surveys.values())
-    latest = values.dropna(how="all").index.max()
-    if latest <= fit.years[-1] - _RECENT_YEARS:
-        yield Doubt.of(
-            8,
-            f"No survey has a value after {latest}. The state-space model's later years rest on F "
-            "changing little, and may lie far outside its intervals.",
-        )
-    if stock.weight is not None:
-        seen = values[values.index > latest - _RECENT_YEARS].dropna(axis=1, how="all").columns[-1]
-        mature = 1 if stock.maturity is None else stock.maturity
-        older = replace(fit, N=fit.N * (fit.ages > seen)).SSB(stock.weight, mature)[-1]
-        if (share := older / (fit.SSB(stock.weight, mature)[-1] or np.nan)) > _MUCH_UNSEEN:
-            yield Doubt.of(
-                6,
-                f"No survey sees ages above {seen}, which make {share:.0%} of the state-space "
-                "model's last SSB. Their number rests on the F that is assumed for them.",
-            )
-    shares = {name: _shared_by_year(x) for name, x in surveys.items()}
-    if listed := [f"{x:.0%} in {name}" for name, x in shares.items() if x > _MUCH_SHARED]:
-        yield Doubt.of(
-            4,
-            "A survey's ages err together by year, so one odd year can sway both models. The "
-            f"share of scatter that its ages have in common is {' and '.join(listed)}.",
-        )
-
-
-def _shared_by_year(residuals: pd.DataFrame) -> float:
-    """By an analysis of variance. It is 0 if chance could explain it."""
-    counts, years = residuals.count(axis="columns"), len(residuals.dropna(how="all"))
-    if years < 5 or (freedom := counts.sum() - years) <= years:
-        return 0
-    between = (counts * residuals.mean(axis="columns") ** 2).sum() / years
-    within = (residuals.var(axis="columns") * (counts - 1)).sum() / freedom
-    if fdtrc(years, freedom, ratio := between / max(within, 0.05**2)) > 0.01:
-        return 0
-    return float((ratio - 1) / (ratio - 1 + counts.sum() / years))
+        found = summary[name].to_numpy()
+        with np.errstate(all="ignore"):  # F is 0 in a closed year
+            slopes = np.nan_to_num((values / found - 1).T / _NUDGE)
+        factor = np.exp(ndtri(0.975) * np.sqrt(covariance.within_years(slopes)))
+        bounds |= {f"{name}_low": found / factor, f"{name}_high": found * factor}
+    return pd.DataFrame(bounds, summary.index)

@@ -1,12 +1,13 @@
 """What an analysis reads off a first VPA: the pattern of fishing, and which ages to report."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yearclass._core.values import Floats
-from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+from yearclass.methods.vpa_matrix import MatrixResult
 
 ASSUMED_F = 0.5
 PATTERN_YEARS = 5
@@ -41,16 +42,14 @@ def _well_sampled_F(fit: MatrixResult, plus_group: bool) -> Any:
     return F.loc[:, kept if kept.any() else F.notna().any()].median()
 
 
-def last_year_F(
-    catch: pd.DataFrame, M: pd.DataFrame, oldest: Any, mean_F: float, ages: tuple[int, int]
-) -> Floats:
+def last_year_F(vpa: Callable[[Any], MatrixResult], mean_F: float, ages: tuple[int, int]) -> Any:
     """F by age with that mean over `ages`, in the pattern of the years before the last.
 
     Those years hang on the last one's F in turn, so the two are brought to agree.
     """
-    F = np.full(catch.shape[1], mean_F)
+    F: Any = mean_F
     for _ in range(_MOST_PASSES):
-        fit = vpa_matrix(catch, M, F, **oldest, on_infeasible="nan")
+        fit = vpa(F)
         F, before = recent_patterns(fit, ages)[0] * mean_F, F
         if np.allclose(F, before, rtol=1e-4):
             break

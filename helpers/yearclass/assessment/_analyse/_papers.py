@@ -100,22 +100,31 @@ class Papers:
     def borisov(self, start: int) -> pd.DataFrame:
         if start + 1 not in self._true_ages:
             raise InputError("It needs two ages that are not a plus group.")
-        C, M, N = (by_year_class(self._fit.table(name))[[start, start + 1]] for name in "CMN")
-        seen = C.index[C.notna().all(axis="columns")]
-        first, second = (self._effort.reindex(seen + start + i).to_numpy() for i in (0, 1))
-        his = centrifugal(
-            C.loc[seen].to_numpy(),
-            -np.expm1(-M.loc[seen].to_numpy()),
-            start,
-            first_age=start,
-            effort_ratio=second / first,
-            on_infeasible="nan",
-        )
+        C, M, N = (by_year_class(self._fit.table(name)) for name in "CMN")
+
+        def run(ages: list[int]) -> tuple[pd.Index, Any]:
+            """On the year classes that were seen at all these ages."""
+            born = C[ages].dropna().index
+            first, second = (self._effort.reindex(born + start + i).to_numpy() for i in (0, 1))
+            return born, centrifugal(
+                C.loc[born, ages].to_numpy(),
+                -np.expm1(-M.loc[born, ages].to_numpy()),
+                start,
+                first_age=ages[0],
+                effort_ratio=second / first,
+                on_infeasible="nan",
+            )
+
+        seen, his = run([start, start + 1])
+        fails = f"Borisov's start fails for {his.n_infeasible} of {seen.size} year classes."
+        if len(C[self._true_ages].dropna()):  # a start that works may yet leave too few fish
+            born, whole = run(self._true_ages)
+            fails += f" His whole method fails for {whole.n_infeasible} of the {born.size} that "
+            fails += "were seen at every age."
         table = pd.DataFrame({"Borisov": his.N[:, 0], "VPA": N.loc[seen, start]}, seen)
         return _noted(
             table.assign(**{"why not": his.reason}),
-            f"N at age {start}, from the catches at that age and the next. Borisov's start fails "
-            f"for {his.n_infeasible} of {seen.size} year classes. {self._steady}",
+            f"N at age {start}, from the catches at that age and the next. {fails} {self._steady}",
         )
 
     def _longest_index(self, fleets: Mapping[str, Any]) -> tuple[str, pd.DataFrame]:

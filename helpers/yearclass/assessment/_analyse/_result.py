@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.doubts import collected_warnings
+from yearclass._core.doubts import Doubt, collected_warnings
 from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.options import argument
 from yearclass._core.results import Result
 from yearclass._core.values import Floats
 from yearclass.assessment._analyse._choices import fished_F
-from yearclass.assessment._analyse._opinion import refits
+from yearclass.assessment._analyse._hangs_on import refits
 from yearclass.assessment._analyse._papers import Papers
+from yearclass.assessment._analyse._ranking import shown
+from yearclass.assessment._analyse._vpa import VpaRun
 from yearclass.assessment._state_space import StateSpaceResult
-from yearclass.assessment._stock_tables import Quantities
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.files._stock_data import Stock
 from yearclass.methods.per_recruit import PerRecruitResult, per_recruit
@@ -35,6 +36,7 @@ class Analysis(Result):
     Attributes
     ----------
     stock : Stock
+        A copy, so later edits to your tables change nothing here.
     fit : TunedResult or MatrixResult
         The VPA, with N and F by year and age.
     summary : pandas.DataFrame
@@ -44,6 +46,7 @@ class Analysis(Result):
     settings : mapping
         The result "in brief", and every choice, with who or what made it.
     warnings : tuple of str
+        Every doubt, the weightiest first. Each has a `kind` and a `place`, as an `InputWarning`.
     mean_F_ages : tuple of int
     retrospective : mapping
         For each quantity, a table by year with a column for each run. It is empty if not tuned.
@@ -57,15 +60,12 @@ class Analysis(Result):
     fit: MatrixResult
     summary: pd.DataFrame
     settings: Mapping[str, Any]
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
     retrospective: Mapping[str, pd.DataFrame]
     mohn_rho: Mapping[str, float]
-    _quantities: Quantities
-    _plus_group: bool
-    _start_age: int
+    _run: VpaRun
     _spread: Callable[[], pd.DataFrame]
     second_opinion: StateSpaceResult | None = None
-    _again: Any = None
 
     @property
     def tuned(self) -> bool:
@@ -73,7 +73,7 @@ class Analysis(Result):
 
     @property
     def mean_F_ages(self) -> tuple[int, int]:
-        return self._quantities.ages
+        return self._run.quantities.ages
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
@@ -140,16 +140,16 @@ class Analysis(Result):
 
     @cached_property
     def _refits(self) -> pd.DataFrame:
-        return refits(self)
+        return refits(self._run, self.second_opinion, self.warnings)
 
     @cached_property
     def _papers(self) -> dict[str, pd.DataFrame | str]:
-        papers = Papers(self.stock, self.fit, self._plus_group, self.mean_F_ages)
+        papers = Papers(self.stock, self.fit, self._run.checked.plus_group, self.mean_F_ages)
         return {
             "Rikhter": _or_why_not(papers.rikhter),
             "Yamanaka": _or_why_not(papers.yamanaka),
             "Jones": _or_why_not(papers.jones),
-            "Borisov": _or_why_not(lambda: papers.borisov(self._start_age)),
+            "Borisov": _or_why_not(lambda: papers.borisov(self.settings["Borisov's start age"])),
         }
 
     @cached_property
@@ -170,7 +170,8 @@ class Analysis(Result):
         pattern = recent(F)
         first, last = np.subtract(self.mean_F_ages, grid.ages[0])
         weights = [x for x in (stock.catch_weight, stock.weight) if x is not None]
-        shares: Any = {name: recent(x) for name, x in self._quantities.before_spawning.items()}
+        names = ("F_before_spawning", "M_before_spawning")
+        shares: Any = {name: recent(x) for name in names if (x := getattr(stock, name)) is not None}
         return per_recruit(
             np.linspace(0, 1.5, 76),
             recent(self.fit.table("M")),
@@ -178,7 +179,7 @@ class Analysis(Result):
             recent(weights[0], zero_is_unknown=True),
             1 if stock.maturity is None else recent(stock.maturity),
             stock_weight=recent(weights[-1], zero_is_unknown=True),
-            plus_group=self._plus_group,
+            plus_group=self._run.checked.plus_group,
             first_age=int(grid.ages[0]),
             **shares,
         )
@@ -199,7 +200,7 @@ class Analysis(Result):
             for key in keys
             if key in self.settings
         ]
-        return [*stated, *(f"Warning: {warning}" for warning in self.warnings)]
+        return [*stated, *(f"Warning: {warning}" for warning in shown(self.warnings))]
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self._remarks()])

@@ -1,52 +1,35 @@
 """Choose the settings of an analysis, run it, and check that it can be believed."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pandas.api.types import is_list_like
 
-from yearclass._core.doubts import Doubt, collected_warnings, warn
+from yearclass._core.doubts import Doubt, warn_of
 from yearclass._core.errors import InputError
 from yearclass._core.options import argument
-from yearclass._core.ranges import as_ranges
 from yearclass._core.values import (
     Seed,
     counting_number,
     one_number,
-    require_known,
     stream_seed,
     whole_number,
     yes_or_no,
 )
-from yearclass.assessment._analyse import _choices as choices
-from yearclass.assessment._analyse._choices import ASSUMED_F
-from yearclass.assessment._analyse._data_warnings import changes_of_unit, data_warnings, gaps_in
-from yearclass.assessment._analyse._opinion import disagreement, headline
+from yearclass.assessment._analyse._choices import borisov_start
+from yearclass.assessment._analyse._gaps import gaps_in
+from yearclass.assessment._analyse._opinion import headline, second_opinion_on
+from yearclass.assessment._analyse._ranking import ranked, shown
 from yearclass.assessment._analyse._result import Analysis
-from yearclass.assessment._analyse._uncertainty import (
-    bootstrap_intervals,
-    hangs_on_guess,
-    range_of_guesses,
-    retrospective_check,
-)
-from yearclass.assessment._state_space import state_space
-from yearclass.assessment._stock_tables import (
-    Quantities,
-    by_year,
-    catch_and_M,
-    pooled,
-    reported_ages,
-)
-from yearclass.assessment._tuned_vpa import NoSurveyError, TunedResult, tuned_vpa
+from yearclass.assessment._analyse._uncertainty import bootstrap_intervals, retrospective_check
+from yearclass.assessment._analyse._vpa import VpaChoices, VpaRun, run_vpa
+from yearclass.assessment._door._checked_stock import check_stock
+from yearclass.assessment._state_space import StateSpaceResult
+from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.files._stock_data import BIOLOGY, Stock
-from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
-
-_MOST_WARNINGS = 2
 
 
 def analyse(
@@ -104,11 +87,11 @@ def analyse(
     Returns
     -------
     Analysis
-        It warns of the two weightiest doubts, and keeps the others in `settings["notes"]`.
+        It warns of the two weightiest doubts, and keeps them all in `warnings`.
 
     References
     ----------
-    As for `tuned_vpa` and `vpa_matrix`. docs/assessment.md compares it with published assessments.
+    As for `tuned_vpa` and `vpa_matrix`. docs/validation.md compares it with published assessments.
 
     Examples
     --------
@@ -123,146 +106,83 @@ def analyse(
     count, seed = counting_number(argument("replicates"), replicates), stream_seed(seed)
     if (peels := whole_number("retrospective_years", retrospective_years)) < 0:
         raise InputError(f"retrospective_years is {peels}. Give 0 or more.")
-    settings: dict[str, Any] = {}
-    with collected_warnings() as doubts:
-        catch, natural, plus = catch_and_M(stock, M, plus_group, settings)
-        doubts += changes_of_unit(stock, catch, natural)
-        if pool_from is not None:
-            stock = pooled(stock, catch, natural, pool_from, survey_plus_groups)
-            catch, natural, plus = catch_and_M(stock, None, True, {})
-            settings["plus group"] = f"ages from {pool_from} are pooled, as chosen"
-        stock, surveys = _surveys(stock, leave_out, timing, survey_plus_groups, settings)
-        oldest: Any = (
-            {"plus_group": "accumulate"} if plus else {"plus_group": False, "ratio_ages": 1}
-        )
-        multiple = ""
-        if oldest_ratio is not None:
-            oldest["oldest_ratio"] = one_number(argument("oldest_ratio"), oldest_ratio, above=0)
-            multiple = f"{oldest_ratio} times "
-        settings["oldest age"] = (
-            f"age {catch.columns[-1]} is assumed to have {multiple}the F of the age below it"
-        )
-        fit: MatrixResult | None = None
-        if stock.fleets and F_terminal is None:
-            try:
-                fit = tuned_vpa(
-                    catch, natural, stock.fleets, free_ages=free_ages, **oldest, **surveys
-                )
-            except NoSurveyError as error:
-                warn(Doubt.of(9, f"The VPA is not tuned. {error}"))
-        first = fit or vpa_matrix(catch, natural, ASSUMED_F, **oldest, on_infeasible="nan")
-        if not first.feasible:
-            vpa_matrix(catch, natural, ASSUMED_F, **oldest)  # for its error
-        quantities = Quantities(stock, reported_ages(mean_F_ages, first, plus, settings))
-        if isinstance(fit, TunedResult):
-            settings["last year's F"] = f"tuned to {', '.join(fit.q)}"
-            if "surveys left out" in settings:  # that may have changed the default
-                settings["free ages"] = as_ranges(fit.free_ages)
-            times = (f"{name} at {fit.timing[name]:.2f}" for name in fit.q)
-            settings["survey timing"] = f"{', '.join(times)} of the year"
-            settings["intervals"] = (
-                f"95% of {count} bootstrap refits (seed {seed}). They show survey noise alone, and "
-                "not error in the catch or M"
-            )
-            spread = partial(bootstrap_intervals, fit, quantities, count, seed, progress)
-        else:
-            fit, mean_F = _untuned(catch, natural, oldest, F_terminal, quantities.ages, settings)
-            spread = partial(pd.DataFrame, range_of_guesses(fit, oldest, mean_F, quantities))
-        summary = by_year(fit, quantities(fit))
-        if not isinstance(fit, TunedResult):
-            summary["hangs_on_guess"] = hangs = hangs_on_guess(summary, spread())
-            if F_terminal is None:
-                warn(
-                    f"With no survey to tune to, the last year's mean F is a guess: {mean_F} per "
-                    f"year. The results for {as_ranges(summary.index[hangs])} hang on it, so read "
-                    "no trend into them. The last recruits are the least certain of all."
-                )
-        retrospective, rho = retrospective_check(fit, quantities, peels)
-        doubts += data_warnings(stock, fit, summary, quantities.ages, oldest)
-        same: Any = {"plus_group": plus, "mean_F_ages": quantities.ages, "M": natural, **surveys}
-        second = None
-        if yes_or_no("second_opinion", second_opinion) and stock.fleets:
-            try:
-                second = state_space(stock, **same)
-                doubts += disagreement(summary, second.summary)
-            except InputError as error:
-                warn(Doubt.of(1, f"There is no second opinion. {error}"))
+    choices = VpaChoices(
+        mean_F_ages=mean_F_ages,
+        F_terminal=_positive("F_terminal", F_terminal),
+        oldest_ratio=_positive("oldest_ratio", oldest_ratio),
+        free_ages=deepcopy(free_ages),
+    )
+    checked = check_stock(
+        stock,
+        plus_group=plus_group,
+        M=M,
+        timing=timing,
+        survey_plus_groups=survey_plus_groups,
+        pool_from=pool_from,
+        leave_out=leave_out,
+    )
+    run = run_vpa(checked, choices)
+    hindsight = retrospective_check(run.fit, run.quantities, peels)
+    asked = yes_or_no("second_opinion", second_opinion) and checked.stock.fleets
+    second, of_second = second_opinion_on(run) if asked else (None, [])
+    warnings = ranked([*checked.doubts, *run.doubts, *hindsight.doubts, *of_second])
+    intervals, how = _intervals(run, count, seed, progress)
+    warn_of(shown(warnings))
+    return Analysis(
+        stock=checked.stock,
+        fit=run.fit,
+        summary=run.summary,
+        settings=_settings(run, second, how, hindsight.rho, warnings),
+        warnings=warnings,
+        retrospective=hindsight.tables,
+        mohn_rho=hindsight.rho,
+        second_opinion=second,
+        _run=run,
+        _spread=intervals,
+    )
 
-    start_age = choices.borisov_start(fit, plus, quantities.ages[0])
-    ranked = sorted(dict.fromkeys(doubts), key=lambda doubt: -getattr(doubt, "weight", 10))
-    warnings = tuple(x for x in ranked[:_MOST_WARNINGS] if getattr(x, "weight", 10))
-    opening = {"stock": stock.name, "in brief": headline(summary, second, warnings)}
-    settings = opening | ({"credit": stock.credit} if stock.credit else {}) | settings
-    if "SSB" in summary:
-        given = quantities.before_spawning
+
+def _positive(name: str, value: float | None) -> float | None:
+    return None if value is None else one_number(argument(name), value, above=0)
+
+
+def _intervals(run: VpaRun, count: int, seed: Any, progress: bool) -> tuple[Any, str]:
+    """A function that gives them, since a bootstrap takes time, and what they are."""
+    if not isinstance(run.fit, TunedResult):
+        return partial(pd.DataFrame, run.guesses), run.settings["intervals"]
+    return partial(bootstrap_intervals, run.fit, run.quantities, count, seed, progress), (
+        f"95% of {count} bootstrap refits (seed {seed}). They show survey noise alone, and not "
+        "error in the catch or M"
+    )
+
+
+def _settings(
+    run: VpaRun,
+    second: StateSpaceResult | None,
+    intervals: str,
+    rho: Mapping[str, float],
+    warnings: Sequence[Doubt],
+) -> dict[str, Any]:
+    checked, stock, told = run.checked, run.checked.stock, shown(warnings)
+    settings: dict[str, Any] = {
+        "stock": stock.name,
+        "in brief": headline(run.summary, second, told),
+    }
+    settings |= {"credit": stock.credit} if stock.credit else {}
+    settings |= {**checked.settings, **run.settings, "intervals": intervals}
+    if "SSB" in run.summary:
+        at_spawning = checked.biology.tables.keys() > {"weight", "maturity"}
         settings["SSB"] = (
-            "at spawning, by the stock's shares of F and M" if given else "on 1 January"
+            "at spawning, by the stock's shares of F and M" if at_spawning else "on 1 January"
         )
-    if gaps := gaps_in(summary):
+    if gaps := gaps_in(run.summary):
         settings["gaps"] = gaps
-    settings["Borisov's start age"] = start_age
+    start = borisov_start(run.fit, checked.plus_group, run.quantities.ages[0])
+    settings["Borisov's start age"] = start
     settings |= {f"Mohn's rho, {name}": round(x, 3) for name, x in rho.items()}
     for name in ("catch", *BIOLOGY, "effort"):
         if file := getattr(getattr(stock, name), "attrs", {}).get("source"):
             settings[f"{name} file"] = file
-    settings["notes"] = " ".join(
-        x for x in dict.fromkeys([*ranked, *fit.notes]) if x not in warnings
-    )
-    settings["warnings"] = " ".join(warnings)
-    for warning in warnings:
-        warn(warning)
-    same |= {"F_terminal": F_terminal, "oldest_ratio": oldest_ratio, "retrospective_years": 0}
-    same |= {"free_ages": getattr(fit, "free_ages", None), "second_opinion": False}
-    return Analysis(
-        stock,
-        fit,
-        summary,
-        settings,
-        warnings,
-        retrospective,
-        rho,
-        quantities,
-        plus,
-        start_age,
-        spread,
-        second,
-        partial(analyse, stock, **same),
-    )
-
-
-def _surveys(
-    stock: Stock, leave_out: Any, timing: Any, with_plus: Any, settings: dict[str, Any]
-) -> tuple[Stock, dict[str, Any]]:
-    """The stock and the options for its surveys, without those that are left out."""
-    names = [] if leave_out is None else leave_out if is_list_like(leave_out) else [leave_out]
-    if out := list(map(str, names)):
-        for name in out:
-            require_known("survey", name, list(map(str, stock.fleets)))
-        stock = replace(stock, fleets={k: x for k, x in stock.fleets.items() if str(k) not in out})
-        if isinstance(timing, Mapping):
-            timing = {name: x for name, x in timing.items() if name not in out}
-        with_plus = [x for x in np.atleast_1d(with_plus).tolist() if str(x) not in out]
-        settings["surveys left out"] = ", ".join(out)
-    return stock, {"timing": timing, "survey_plus_groups": with_plus}
-
-
-def _untuned(
-    catch: pd.DataFrame,
-    M: pd.DataFrame,
-    oldest: Any,
-    F_terminal: float | None,
-    ages: tuple[int, int],
-    settings: dict[str, Any],
-) -> tuple[MatrixResult, float]:
-    given = ASSUMED_F if F_terminal is None else F_terminal
-    mean_F = one_number(argument("F_terminal"), given, above=0)
-    source = "assumed" if F_terminal is None else "as chosen"
-    settings["last year's F"] = f"not tuned; its mean is {mean_F:g} per year, {source}"
-    settings["intervals"] = (
-        f"the range of results for a last mean F from {mean_F / 2:g} to {mean_F * 2:g}, in the "
-        f"fishing pattern of each of the {choices.PATTERN_YEARS} years before. It is no "
-        "confidence interval"
-    )
-    with collected_warnings():  # the run below gives them, once
-        F = choices.last_year_F(catch, M, oldest, mean_F, ages)
-    return vpa_matrix(catch, M, F, **oldest), mean_F
+    remarks = [note for note in run.fit.notes if not isinstance(note, Doubt)]
+    settings["notes"] = " ".join([*warnings[len(told) :], *remarks])
+    return settings | {"warnings": " ".join(warnings)}

@@ -1,7 +1,8 @@
 """How far an analysis could be out: its intervals, and its record in earlier years."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,12 @@ from yearclass._core.doubts import Doubt, collected_warnings, warn
 from yearclass._core.errors import InputError
 from yearclass._core.values import Floats
 from yearclass.assessment._analyse import _choices as choices
-from yearclass.assessment._stock_tables import Quantities, by_year
-from yearclass.assessment._tuned_vpa import TunedResult
-from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+from yearclass.assessment._quantities import Quantities, by_year
+from yearclass.assessment._tuned_vpa import Retrospective, TunedResult
+from yearclass.methods.vpa_matrix import MatrixResult
 
 _SETTLED_WITHIN = 0.1
-# Survey noise alone seldom takes rho past this factor, either way: see docs/assessment.md.
+# Survey noise alone seldom takes rho past this factor, either way: see docs/validation.md.
 _LARGE_BIAS = 1.3
 _FEWEST_SURVEY_YEARS = 6  # in the shortest run
 
@@ -28,20 +29,16 @@ def bootstrap_intervals(
 
 
 def range_of_guesses(
-    fit: MatrixResult, oldest: Any, mean_F: float, quantities: Quantities
+    vpa: Callable[[Floats], MatrixResult], fit: MatrixResult, mean_F: float, quantities: Quantities
 ) -> pd.DataFrame:
     F = np.multiply.outer([mean_F / 2, mean_F * 2], choices.recent_patterns(fit, quantities.ages))
-    catch, M = fit.table("C"), fit.table("M")
-    runs = vpa_matrix(catch, M, F.reshape(-1, fit.ages.size), **oldest, on_infeasible="nan")
-    return _between(runs, quantities, 0)
+    return _between(vpa(F.reshape(-1, fit.ages.size)), quantities, 0)
 
 
 def _between(runs: MatrixResult, quantities: Quantities, tail: float) -> pd.DataFrame:
-    with collected_warnings():  # the main run has given them
-        found = quantities(runs)
     columns = {
         f"{name}_{end}": pd.DataFrame(values).quantile(share).to_numpy()
-        for name, values in found.items()
+        for name, values in quantities(runs).items()
         for end, share in [("low", tail), ("high", 1 - tail)]
     }
     return by_year(runs, columns)
@@ -55,50 +52,52 @@ def hangs_on_guess(summary: pd.DataFrame, spread: pd.DataFrame) -> Any:
     return hangs
 
 
-def retrospective_check(
-    fit: MatrixResult, quantities: Quantities, years: int
-) -> tuple[dict[str, pd.DataFrame], dict[str, float]]:
+class Hindsight(NamedTuple):
+    """For each quantity, a table of the earlier runs and Mohn's rho."""
+
+    tables: dict[str, pd.DataFrame]
+    rho: dict[str, float]
+    doubts: list[Doubt]
+
+
+def retrospective_check(fit: MatrixResult, quantities: Quantities, years: int) -> Hindsight:
     if not (years and isinstance(fit, TunedResult)):
-        return {}, {}
+        return Hindsight({}, {}, [])
+    with collected_warnings() as doubts:
+        if (runs := _earlier_runs(fit, years)) is None:
+            return Hindsight({}, {}, doubts)
+        found = {run: quantities(run) for run in (fit, *runs.runs.values())}
+        pick = {name: partial(_one_of, found, name) for name in found[fit]}
+        rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
+    last = choices.fished_F(fit).index[-1]
+    tables = {name: runs.table(quantity).loc[:last] for name, quantity in pick.items()}
+    return Hindsight(tables, rho, [*doubts, *_large_bias(rho, len(runs.runs))])
+
+
+def _earlier_runs(fit: TunedResult, years: int) -> Retrospective | None:
     longest = max(table.count().max() for table in fit.residuals.values())
     if longest - years < _FEWEST_SURVEY_YEARS:
         years = max(longest - _FEWEST_SURVEY_YEARS, 0)
-        warn(
-            Doubt.of(
-                0,
-                f"The surveys are so short that the retrospective check has {years or 'no'} "
-                "run(s).",
-            )
-        )
-        if not years:
-            return {}, {}
+        short = f"The surveys are so short that the retrospective check has {years or 'no'} run(s)."
+        warn(short, "weak-retrospective", "surveys")
     try:
-        with collected_warnings() as asides:
-            runs = fit.retrospective(years)
+        return fit.retrospective(years) if years else None
     except InputError as error:
-        warn(Doubt.of(0, f"There is no retrospective check. {error}"))
-        return {}, {}
-    pick = {name: partial(_one_of, quantities, name) for name in quantities(fit)}
-    with collected_warnings() as more:
-        rho = {name: runs.mohn_rho(quantity) for name, quantity in pick.items()}
-    for aside in asides + more:  # they bear on this check, and not on the stock
-        warn(Doubt.of(0, aside))
-    size = next(
-        (name for name in ("SSB", "biomass") if np.isfinite(rho.get(name, np.nan))), "mean_F"
-    )
+        warn(f"There is no retrospective check. {error}", "weak-retrospective", "runs")
+        return None
+
+
+def _large_bias(rho: dict[str, float], runs: int) -> Iterator[Doubt]:
+    size = next((x for x in ("SSB", "biomass") if np.isfinite(rho.get(x, np.nan))), "mean_F")
     if (bias := rho[size]) > _LARGE_BIAS - 1 or bias < 1 / _LARGE_BIAS - 1:
-        warn(
-            Doubt.of(
-                5,
-                f"The retrospective bias is large: the last {len(runs.runs)} runs put their last "
-                f"year's {size.replace('_', ' ')} {abs(bias):.0%} "
-                f"{'above' if bias > 0 else 'below'} this run's on average (Mohn's rho = "
-                f"{bias:.2f}). Catchability, M or the reporting of catch may have changed.",
-            )
+        yield Doubt(
+            f"The retrospective bias is large: the last {runs} runs put their last year's "
+            f"{size.replace('_', ' ')} {abs(bias):.0%} {'above' if bias > 0 else 'below'} this "
+            f"run's on average (Mohn's rho = {bias:.2f}). Catchability, M or the reporting of "
+            "catch may have changed.",
+            "retrospective-bias",
         )
-    last = choices.fished_F(fit).index[-1]
-    return {name: runs.table(quantity).loc[:last] for name, quantity in pick.items()}, rho
 
 
-def _one_of(quantities: Quantities, name: str, fit: MatrixResult) -> Floats:
-    return quantities(fit)[name]
+def _one_of(found: dict[Any, dict[str, Floats]], name: str, fit: MatrixResult) -> Floats:
+    return found[fit][name]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from yearclass._core.ranges import as_ranges
+from yearclass.assessment._analyse import _ranking
 from yearclass.assessment._analyse._result import Analysis
 from yearclass.assessment._figures._labels import AGE, QUANTITIES, YEAR, shown
 from yearclass.views._heat_map import HeatMap
@@ -14,7 +15,8 @@ from yearclass.views._style import tick_label
 _RECENT_YEARS = 5
 
 
-def history(analysis: Analysis, quick: bool) -> Plot:
+def history(analysis: Analysis, quick: bool, *, alone: bool = True) -> Plot:
+    """If it stands `alone`, its note holds the answer in brief and the warnings too."""
     summary, settings = analysis.summary, analysis.settings
     names, years, banded = (
         shown(list(summary.columns)),
@@ -45,7 +47,7 @@ def history(analysis: Analysis, quick: bool) -> Plot:
     last = ", ".join(f"{x.replace('_', ' ')} {_rounded(summary[x].iloc[-1])}" for x in names)
     keys = ("plus group", "M", "last year's F", "mean F")
     lines = [
-        *([] if quick else [settings["in brief"]]),
+        *([settings["in brief"]] if alone and not quick else []),
         f"{analysis.stock.name or 'The stock'} in {years[-1]}: {last}.",
         " ".join(f"{key[0].upper()}{key[1:]}: {settings[key]}." for key in keys),
     ]
@@ -56,7 +58,8 @@ def history(analysis: Analysis, quick: bool) -> Plot:
     if not analysis.tuned and summary["hangs_on_guess"].any():
         marked = as_ranges(years[summary["hangs_on_guess"]])
         lines.append(f"Circles mark {marked}, when that range moves some result by over 10%.")
-    return Plot(*panels, note="\n".join([*lines, *(f"Warning: {x}" for x in analysis.warnings)]))
+    lines += [f"Warning: {x}" for x in _ranking.shown(analysis.warnings)] if alone else []
+    return Plot(*panels, note="\n".join(lines))
 
 
 def _rounded(value: float) -> str:

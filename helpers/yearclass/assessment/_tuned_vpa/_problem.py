@@ -13,7 +13,7 @@ from yearclass._core.options import argument
 from yearclass._core.ranges import as_ranges
 from yearclass._core.values import Flags, Floats, position_of
 from yearclass.assessment._tuned_vpa._surveys import NoSurveyError, Survey
-from yearclass.methods.vpa_matrix import MatrixResult, hang_on_borrowed_F, vpa_matrix
+from yearclass.methods.vpa_matrix import Rules, hang_on_borrowed_F, solve
 
 Positions = NDArray[np.intp]
 
@@ -45,7 +45,7 @@ class Problem:
     in_series: Floats  # [cell, series], 1 or 0
     free: Positions
     anchor: Positions  # for each age, the one of `free` that it follows
-    oldest: Mapping[str, Any]  # the options of vpa_matrix that rule the oldest ages
+    rules: Rules
     years_skipped: int  # those before the surveys have no bearing on the fit
     borrowed: Flags  # [year]: whether survey values were left out, as N rests on a borrowed F
 
@@ -59,14 +59,13 @@ class Problem:
     def F_last_year(self, log_F: Floats) -> Floats:
         return np.asarray(np.exp(log_F)[..., self.anchor] * self.pattern)
 
-    def vpa(self, log_F: Floats) -> MatrixResult:
-        """For `log_F` [..., replicate, free age]."""
-        F = self.F_last_year(log_F)
-        return vpa_matrix(self.C, self.M, F, **self.oldest, on_infeasible="nan")
+    def vpa(self, log_F: Floats) -> Any:
+        """Its `N` and `F`, for `log_F` [..., replicate, free age]."""
+        return solve(self.rules, self.C, self.M, self.F_last_year(log_F))
 
-    def log_ratios(self, fit: MatrixResult) -> Floats:
+    def log_ratios(self, fit: Any) -> Floats:
         """ln(index / N at the time of the survey), for each cell."""
-        N, F, M = (x[..., self.year, self.age] for x in (fit.N, fit.F, fit.M))
+        N, F, M = (x[..., self.year, self.age] for x in (fit.N, fit.F, self.M))
         with np.errstate(divide="ignore", invalid="ignore"):  # a plus group may be empty
             deaths = np.where(self.timing > 0, self.timing * (F + M), 0)
             ratios = self.observed - np.log(N) + deaths
@@ -113,7 +112,7 @@ def set_up(
     C: Floats,
     M: Floats,
     surveys: Mapping[str, Survey],
-    oldest: Mapping[str, Any],
+    rules: Rules,
     free_ages: Sequence[int] | None,
 ) -> Problem:
     """`C`, `M` and each index are [replicate, year, age], and end in the last year of catch."""
@@ -124,9 +123,9 @@ def set_up(
         min(int(np.isfinite(logs).any(axis=(0, 1, 3)).argmax()), C.shape[1] - _FEWEST_YEARS), 0
     )
     C, M, logs = (x[..., skipped:, :] for x in (C, M, logs))
-    trial = vpa_matrix(C, M, 0.5, **oldest, on_infeasible="nan")
+    trial = solve(rules, C, M, np.full(C.shape[-1], 0.5))
     usable = np.isfinite(logs) & (trial.N > 0)
-    borrowed = usable & (hang_on_borrowed_F(C, M, **oldest) > _MOST_BORROWED)
+    borrowed = usable & (hang_on_borrowed_F(rules, C, M) > _MOST_BORROWED)
     usable &= ~borrowed  # or a guess would set q, and through q the last years
     usable &= usable.sum(axis=2, keepdims=True) > 1  # q alone would fit a single value
     survey, year, age = np.nonzero(usable.any(axis=1))
@@ -136,7 +135,7 @@ def set_up(
             "catches give an N. Check its years and ages, or use vpa_matrix with a terminal F."
         )
     series = np.unique(survey * C.shape[2] + age, return_inverse=True)[1]
-    fished = np.asarray((C[:, -1, : C.shape[2] - bool(oldest["plus_group"])] > 0).all(axis=0))
+    fished = np.asarray((C[:, -1, : C.shape[2] - bool(rules.plus_group)] > 0).all(axis=0))
     if free_ages is None:
         free = _watched_ages(year, age, fished, last=C.shape[1] - 1)
     else:
@@ -157,7 +156,7 @@ def set_up(
         np.eye(series.max() + 1)[series],
         free,
         np.minimum(np.searchsorted(free, np.arange(C.shape[2])), free.size - 1),
-        oldest,
+        rules,
         skipped,
         np.asarray(borrowed.any(axis=(0, 1, 3))),
     )

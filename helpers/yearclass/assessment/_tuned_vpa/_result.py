@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yearclass._core.checks import OnInfeasible
-from yearclass._core.doubts import collected_warnings, warn
+from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.grid import Grid
 from yearclass._core.ranges import as_ranges
@@ -25,7 +24,9 @@ from yearclass._core.values import (
 from yearclass.assessment._tuned_vpa._problem import Problem
 from yearclass.assessment._tuned_vpa._search import NOT_CONVERGED, search
 from yearclass.assessment._tuned_vpa._surveys import Survey
-from yearclass.methods.vpa_matrix import MatrixResult, vpa_matrix
+from yearclass.methods.vpa_matrix import MatrixResult, Rules, unchecked_vpa
+
+_THIN = "weak-retrospective"
 
 
 @dataclass(frozen=True)
@@ -36,27 +37,13 @@ class Tuning:
     C: Floats
     M: Floats
     surveys: Mapping[str, Survey]
-    oldest: Mapping[str, Any]
+    rules: Rules
+    ratio_is_assumed: bool  # that of the oldest age's F to the one below
     free_ages: Sequence[int] | None
-    lead: tuple[int, ...]
+    lead: tuple[int, ...] = ()
 
-    def vpa(self, C: Floats, F_last_year: Any, on_infeasible: OnInfeasible) -> MatrixResult:
-        """On the years and ages of the catch, so that the result lines up labelled weights."""
-        known = {
-            f"first_{role}": axis.numbers[0]
-            for role, axis in self.grid.axes.items()
-            if axis.origin != "assumed" or axis.numbers[0] != 1
-        }
-        return vpa_matrix(
-            C, self.M, F_last_year, **self.oldest, on_infeasible=on_infeasible, **known
-        )
-
-    def replicates(self, C: Floats, F_last_year: Floats, reason: Any) -> MatrixResult:
-        """A replicate with a `reason` holds NaN."""
-        failed = reason != ""
-        fit = self.vpa(C, F_last_year, "nan")
-        N, F = (np.where(failed[..., None, None], np.nan, x) for x in (fit.N, fit.F))
-        return replace(fit, N=N, F=F, feasible=~failed, reason=reason)
+    def vpa(self, C: Floats, F_last_year: Floats, reason: Any = None) -> MatrixResult:
+        return unchecked_vpa(self.grid, self.rules, C, self.M, F_last_year, reason)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,9 +124,12 @@ class TunedResult(MatrixResult):
         copies = replace(problem.take(np.zeros(count, dtype=int)), observed=observed)
         copies, log_F, converged = search(copies, self._log_F, progress=progress)
         if not converged.all():
-            warn(f"{(~converged).sum()} of {count} refits did not converge, and hold NaN.")
+            warn(
+                f"{(~converged).sum()} of {count} refits did not converge, and hold NaN.",
+                "failed-fits",
+            )
         reason = np.where(converged, "", NOT_CONVERGED).astype(object)
-        return self._tuning.replicates(self.C, copies.F_last_year(log_F), reason)
+        return self._tuning.vpa(self.C, copies.F_last_year(log_F), reason)
 
     def retrospective(self, years: int = 5) -> "Retrospective":
         """Fit again without the last year, without the last two, and so on up to `years`.
@@ -153,15 +143,19 @@ class TunedResult(MatrixResult):
         runs, failed = {}, {}
         for year in range(self._last_year - 1, first - 1, -1):
             try:
-                with collected_warnings():  # each run keeps its own in its notes
-                    runs[year] = self._refit(self._tuning, year)
+                runs[year] = self._refit(self._tuning, year)
             except InputError as error:
                 failed[year] = str(error)
         if failed:
             why = f"No run can end in {as_ranges(list(failed))}. {failed[max(failed)]}"
             if not runs:
                 raise InputError(why)
-            warn(f"The retrospective has only {len(runs)} run(s). {why}")
+            warn(
+                f"The retrospective has only {len(runs)} run(s). {why}",
+                _THIN,
+                "runs",
+                years=list(failed),
+            )
         doubted = [
             year
             for year, run in runs.items()
@@ -170,7 +164,10 @@ class TunedResult(MatrixResult):
         if doubted:
             warn(
                 f"The retrospective run(s) that end in {as_ranges(doubted)} met a bound or did not "
-                "converge, which distorts Mohn's rho."
+                "converge, which distorts Mohn's rho.",
+                _THIN,
+                "fits",
+                years=doubted,
             )
         return Retrospective(self, runs)
 
@@ -230,7 +227,11 @@ class Retrospective(Result):
             fits = [(fit, year) for year in unknown for fit in (self.full, self.runs[year])]
             counted = all(fit.table("N").loc[year].notna().all() for fit, year in fits)
             cause = "a gap in the weight or maturity" if counted else "a zero or missing catch"
-            warn(f"Mohn's rho leaves out {as_ranges(unknown)}, where {cause} hides the value.")
+            warn(
+                f"Mohn's rho leaves out {as_ranges(unknown)}, where {cause} hides the value.",
+                _THIN,
+                years=unknown,
+            )
         return float(errors.mean())
 
     def to_frame(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Check the inputs of a tuned VPA, and fit it."""
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import fields, replace
 from math import prod
 from typing import Any, Literal
@@ -9,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yearclass._core.alignment import warn_of_plus_group
-from yearclass._core.doubts import collected_warnings, warn
+from yearclass._core.doubts import Doubt, collected_warnings, doubts_in, warn_of
 from yearclass._core.errors import InputError
-from yearclass._core.grid import TABLE, catch_grid
+from yearclass._core.grid import TABLE, Grid, catch_grid
 from yearclass._core.options import option
 from yearclass._core.values import Floats, common_shape, yes_or_no
 from yearclass.assessment._tuned_vpa import _remarks as remarks
@@ -22,7 +23,9 @@ from yearclass.assessment._tuned_vpa._search import (
     search,
 )
 from yearclass.assessment._tuned_vpa._surveys import SurveyReader, Timing
+from yearclass.methods.vpa_matrix import rules_for, vpa_matrix
 
+_OF_INPUTS = ("implausible-M", "marked-plus-group")  # the fit gives the other doubts itself
 _AT_BOUND = "an F is at a bound of the search"
 
 
@@ -105,24 +108,31 @@ def tuned_vpa(
     lead = common_shape(
         {"catch": C.shape[:-2], "M": M.shape[:-2], **shapes}, 4 * prod(C.shape[-2:])
     )
-    oldest = {
-        "plus_group": plus and "accumulate",
-        "oldest_ratio": oldest_ratio,
-        "ratio_ages": 1 if ratio_ages is None and not plus else ratio_ages,
-    }
-    tuning = Tuning(grid, C, M, surveys, oldest, free_ages, lead)
-    with collected_warnings():  # this run is for its errors, which name a bad value's place
-        tuning.vpa(C, 0.5, "raise")
-    if not plus and grid.plus_age is not None:
-        warn_of_plus_group("catch", grid.plus_age, f"Pass {option('plus_group', True)}.")
-    for doubt in reader.doubts:
-        warn(doubt)
-    return _fit(tuning, last, (*reader.notes, *reader.doubts), progress)
+    ratio_ages = 1 if ratio_ages is None and not plus else ratio_ages
+    oldest: Any = {"oldest_ratio": oldest_ratio, "ratio_ages": ratio_ages}
+    rules = rules_for("exact", True, oldest_ratio, ratio_ages, "accumulate" if plus else False)
+    doubts = checked_tables(grid, C, M, plus_group=rules.plus_group, **oldest)
+    warn_of([*(x for x in doubts if x.kind in _OF_INPUTS), *reader.doubts])
+    tuning = Tuning(grid, C, M, surveys, rules, oldest_ratio is None, deepcopy(free_ages), lead)
+    fit = fit_tuned(tuning, last, reader.notes, progress)
+    warn_of(doubts_in(fit.notes))
+    return replace(fit, notes=(*fit.notes, *reader.doubts))
 
 
-def _fit(
-    tuning: Tuning, last_year: int, notes: tuple[str, ...] = (), progress: bool = False
+def checked_tables(grid: Grid, C: Floats, M: Floats, **rules: Any) -> list[Doubt]:
+    """Raise what is impossible in the catch or M, naming its place, and return the doubts."""
+    with collected_warnings() as doubts:
+        if not rules["plus_group"] and grid.plus_age is not None:
+            warn_of_plus_group("catch", grid.plus_age, f"Pass {option('plus_group', True)}.")
+        first = {"first_year": grid.years[0], "first_age": grid.ages[0]}
+        vpa_matrix(C, M, 0.5, **rules, **first)
+    return doubts
+
+
+def fit_tuned(
+    tuning: Tuning, last_year: int, notes: Sequence[str] = (), progress: bool = False
 ) -> TunedResult:
+    """It checks no input, and keeps its doubts among its notes."""
     grid, years = tuning.grid, last_year - int(tuning.grid.years[0]) + 1
     if not (tuning.C[..., years - 1, :] > 0).any():
         raise InputError(f"There is no catch in {last_year}.")
@@ -132,26 +142,24 @@ def _fit(
         return whole.reshape(-1, *array.shape[-2:])[:, :years]
 
     surveys = {name: replace(x, log_index=flat(x.log_index)) for name, x in tuning.surveys.items()}
-    problem = set_up(grid, flat(tuning.C), flat(tuning.M), surveys, tuning.oldest, tuning.free_ages)
+    problem = set_up(grid, flat(tuning.C), flat(tuning.M), surveys, tuning.rules, tuning.free_ages)
     problem, log_F, converged = search(problem, progress=progress)
     doubts = list(remarks.unused(problem, list(surveys)))
     if not tuning.lead:
-        doubts += remarks.doubts(grid, problem, log_F, bool(converged[0]))
+        doubts += remarks.doubts(grid, problem, log_F, bool(converged[0]), tuning.ratio_is_assumed)
         doubts += remarks.hidden_plus_groups(grid, problem, log_F, surveys)
-    for doubt in doubts:
-        warn(doubt)
 
     F_last_year = problem.F_last_year(log_F).reshape(*tuning.lead, -1)
     C = np.where(grid.years[:, None] <= last_year, tuning.C, np.nan)  # so all runs have one shape
+    reason = None
     if tuning.lead:
-        reason = np.select(
-            [~converged, problem.at_bound(log_F).any(axis=1)], [NOT_CONVERGED, _AT_BOUND], ""
-        )
-        fit = tuning.replicates(C, F_last_year, reason.astype(object).reshape(tuning.lead))
-        if fit.n_infeasible:
-            warn(f"{fit.n_infeasible} of {len(log_F)} fits failed, and hold NaN. See .reason.")
-    else:
-        fit = tuning.vpa(C, F_last_year, "raise")
+        failures = [~converged, problem.at_bound(log_F).any(axis=1)]
+        reason = np.select(failures, [NOT_CONVERGED, _AT_BOUND], "").astype(object)
+        reason = reason.reshape(tuning.lead)
+    fit = tuning.vpa(C, F_last_year, reason)
+    if fit.n_infeasible:
+        failed = f"{fit.n_infeasible} of {len(log_F)} fits failed, and hold NaN. See .reason."
+        doubts.append(Doubt(failed, "failed-fits"))
     parts = {field.name: getattr(fit, field.name) for field in fields(fit)}
     parts["notes"] = (*remarks.rules(grid, problem), *fit.notes, *notes, *doubts)
     return TunedResult(
@@ -161,5 +169,5 @@ def _fit(
         _tuning=tuning,
         _problem=problem,
         _log_F=log_F,
-        _refit=_fit,
+        _refit=fit_tuned,
     )

@@ -42,7 +42,7 @@ class SurveyReader:
         )
         self._with_plus, self._single = set(map(str, listed)), set[str]()
         self.notes: list[str] = []
-        self.doubts: list[str] = []
+        self.doubts: list[Doubt] = []
 
     def read(self, indices: Mapping[str, Any], timing: Timing) -> dict[str, Survey]:
         if not isinstance(indices, Mapping):
@@ -63,24 +63,28 @@ class SurveyReader:
                 surveys[name] = Survey(self._logs(name, values), timing_of, name in self._single)
         return surveys
 
+    def _doubt(self, kind: str, name: str, text: str) -> None:
+        self.doubts.append(Doubt(text, kind, name))
+
     def _usual_timing(self, name: str, given: Any) -> float:
         example = option("timing", {name: 0.5})
         way_out = f"If that is wrong, give the share of the year gone, as in {example}."
         start, end = getattr(given, "timing", None) or (0.0, 0.0)
         if start > end:
             middle = round((start + end + 1) / 2, 9) % 1
-            self.doubts.append(
+            self._doubt(
+                "timing-over-new-year",
+                name,
                 f"{name} runs from {start:g} of one year to {end:g} of the next, and was taken to "
-                f"be at {middle:.2f} of the year that it is listed under. {way_out}"
+                f"be at {middle:.2f} of the year that it is listed under. {way_out}",
             )
             return float(middle)
         if getattr(given, "attrs", {}).get("source"):
-            self.doubts.append(
-                Doubt.of(
-                    2,
-                    f"The file of {name} does not say when the survey took place, so 1 January is "
-                    "assumed. " + way_out,
-                )
+            self._doubt(
+                "timing-assumed",
+                name,
+                f"The file of {name} does not say when the survey took place, so 1 January is "
+                f"assumed. {way_out}",
             )
         return float(start + end) / 2
 
@@ -88,7 +92,7 @@ class SurveyReader:
         grid = self._grid
         labels = labels_of(name, table)
         if len(labels) == 2 and labels[1].values == (-1,):
-            self.doubts.append(Doubt.of(1, f"{name} is not split by age, and was left out."))
+            self._doubt("survey-not-by-age", name, f"{name} is not split by age, and was left out.")
             return None
         if len(labels) < 2 or labels[1].kind == "position":
             shape = as_floats(name, table).shape
@@ -106,7 +110,8 @@ class SurveyReader:
             if outside := [year for year in years if not grid.years[0] <= year <= self._last_year]:
                 self.notes.append(f"{name} is not used in {as_ranges(outside)}, for lack of catch.")
             if table.empty or len(outside) == len(years):
-                self.doubts.append(f"{name} has no year and age of the catch, and was left out.")
+                apart = f"{name} has no year and age of the catch, and was left out."
+                self._doubt("survey-outside-catch", name, apart)
                 return None
         (values,) = grid.lay_out(True, **{name: (table, TABLE)})
         return np.where(grid.years[:, None] <= self._last_year, values, np.nan)
@@ -124,9 +129,13 @@ class SurveyReader:
         elif own_plus is not None and not (self._plus_group and own_plus == oldest):
             table = table.drop(columns=own_plus)
             self._single.add(name)
-            (self.notes if name in self._with_plus else self.doubts).append(
+            said = (
                 f"Age {own_plus} of {name} is a plus group, unlike the catch's, and was left out."
             )
+            if name in self._with_plus:
+                self.notes.append(said)
+            else:
+                self.doubts.append(Doubt(said, "survey-plus-group", name, ages=own_plus))
         elif self._plus_group and oldest in ages and own_plus is None:
             self.notes.append(f"Age {oldest} of {name} was taken to be a plus group too.")
         if (outside := table.columns.difference(self._grid.ages.tolist())).size:

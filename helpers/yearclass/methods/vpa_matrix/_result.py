@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from yearclass._core.checks import range_from_zero
 from yearclass._core.errors import InputError
-from yearclass._core.grid import TABLE, Grid
+from yearclass._core.grid import Grid
 from yearclass._core.results import ResultByReplicate
 from yearclass._core.values import Floats, common_shape, position_of
+from yearclass.methods.vpa_matrix._biology import Biology
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +61,7 @@ class MatrixResult(ResultByReplicate):
 
     def biomass(self, weight: ArrayLike) -> Floats:
         """At the start of each year, in the unit of N times that of `weight`."""
-        return self._total(self._biology("weight", weight, np.inf))
+        return self._biology(weight=weight).biomass(self.N)
 
     def SSB(
         self,
@@ -72,12 +72,8 @@ class MatrixResult(ResultByReplicate):
         M_before_spawning: ArrayLike = 0.0,
     ) -> Floats:
         """Spawning biomass by year, after those shares of the year's F and M have acted."""
-        fished = self._biology("F_before_spawning", F_before_spawning, 1)
-        natural = self._biology("M_before_spawning", M_before_spawning, 1)
-        before = np.where(fished == 0, 0, fished * self.F) + natural * self.M
-        mature = self._biology("maturity", maturity, 1)
-        spawning = self._biology("weight", weight, np.inf) * mature * np.exp(-before)
-        return self._total(np.where(mature == 0, 0, spawning))
+        shares = {"F_before_spawning": F_before_spawning, "M_before_spawning": M_before_spawning}
+        return self._biology(**shares, maturity=maturity, weight=weight).SSB(self.N, self.F, self.M)
 
     def table(self, name: str) -> pd.DataFrame:
         """ "N", "F", "Z", "M" or "C", with years down and ages across."""
@@ -88,22 +84,11 @@ class MatrixResult(ResultByReplicate):
         plus_age = int(self.ages[-1]) if self._plus_group else None
         return self._grid.frame(getattr(self, name), plus_age)
 
-    def _biology(self, name: str, values: ArrayLike, most: float) -> Floats:
-        if values is None:
-            raise InputError(f"{name} is None: the stock has none. Give it by age, or as a table.")
-        (array,) = self._grid.lay_out(self._plus_group, **{name: (values, TABLE)})
-        common_shape({"the run": self.N.shape[:-2], name: array.shape[:-2]})
-        if (bad := (array < 0) | (array > most)).any():
-            place = self._grid.place(int(bad.argmax()) % (self.years.size * self.ages.size))
-            raise InputError(
-                f"{name} at age {place} is {array[bad][0]:g}. Give {range_from_zero(most)}."
-                + " If it is in per cent, divide it by 100." * bool(most == 1 < array[bad][0])
-            )
-        return array
-
-    def _total(self, each: Floats) -> Floats:
-        """NaN in a year with an unknown cell, unless that cell counts for nothing."""
-        return np.asarray(np.where(each == 0, 0, self.N * each).sum(axis=-1))
+    def _biology(self, **given: ArrayLike) -> Biology:
+        biology = Biology.checked(self._grid, self._plus_group, **given)
+        shapes = {name: x.shape[:-2] for name, x in biology.tables.items()}
+        common_shape({"the run": self.N.shape[:-2], **shapes})
+        return biology
 
     def _inner_axes(self) -> dict[str, list[int]]:
         return {"year": self.years.tolist(), "age": self.ages.tolist()}
