@@ -37,9 +37,10 @@ def exact_F(C_over_N_next: ndarray, M: ndarray) -> ndarray:
     The right side rises and is convex in F, so the steps cannot cycle or leave F >= 0.
     """
     M = M + _TINY
-    F = pope_F(C_over_N_next, M)
-    # The next term of the series behind Pope's F saves a step. 5 keeps a large F in range.
-    F = np.log1p(np.expm1(F) / (1 + M * (np.minimum(F, 5) + M / 2) / 12))
+    # Start at Pope's F = ln(1 + x), with the next term of its series, which saves a step.
+    # In that term, x / (1 + x / 2) is near enough to F, and keeps a large F in range.
+    x = C_over_N_next * np.exp(-M / 2)
+    F = np.log1p(x / (1 + M * (x / (1 + x / 2) + M / 2) / 12))
     for count in range(400):
         Z = F + M
         growth = np.expm1(Z) / Z
