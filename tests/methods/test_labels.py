@@ -77,6 +77,7 @@ CASES = {
         lambda *x: rows_sorted(yc.regress_mortality(*x).fitted),
         list(map(by_year, [0.3 * W**-0.4 * np.exp(0.02 * J + 2 * np.exp(-0.3 * T)), W, J, T])),
     ),
+    "shape_M": (lambda x: yc.shape_M(x, 0.2, AGES, (3, 5)).to_numpy(), [M]),
     "simulate_stock": (lambda *x: yc.simulate_stock(*x).catch, [F, SHARE, M]),
     "TretyakCurve": (
         lambda *x: rows_sorted(yc.TretyakCurve.from_life_history(*x).a1),
@@ -171,7 +172,7 @@ def test_a_plus_label_is_remarked_on_unless_the_method_allows_for_it(case):
     call, (first, *rest) = CASES[case]
     marked = first.rename({6: "6+"}, axis=first.ndim - 1)
     said = " ".join(outcome(call, [marked, *rest])[1])
-    assert ("plus group" in said) != (case in ("heincke", "population_from_landings"))
+    assert ("plus group" in said) != (case in ("heincke", "population_from_landings", "shape_M"))
 
 
 def test_counts_are_lined_up_by_their_own_ages():

@@ -115,6 +115,21 @@ def test_a_methods_own_reason_is_given_though_the_function_drops_it(vectorized):
     assert sample["result"].isna().equals(sample["F"] <= 0)
 
 
+def test_failures_are_counted_by_cause_and_not_by_wording():
+    def N(x):
+        if x < 1:
+            raise yc.InputError(f"St. Kilda has {'few' if x < 0.5 else 'no'} fish")
+        return yc.vpa([9, 5, 3], np.where(np.arange(3) == int(x) - 1, -x, 0.2), 0.5).N[0]
+
+    study = yc.Sensitivity(N, {"x": (0, 4.5, 5)}, progress=False)
+    with pytest.warns(yc.InputWarning) as caught:
+        x = study.sample(200)["x"]
+    (warning,) = (each.message for each in caught)
+    assert warning.kind == "infeasible-settings" and "Kilda has" in str(warning)
+    assert f'{x.between(1, 4).sum()} as in "M at age' in str(warning)
+    assert f'missing"; {(x < 1).sum()} as in' in str(warning)  # with no advice
+
+
 METHODS = {
     "one_at_a_time": lambda study: study.one_at_a_time(),
     "two_way": lambda study: study.two_way("x", "y", 6),

@@ -23,6 +23,7 @@ from yearclass.views import (
     Points,
     Slider,
 )
+from yearclass.views._explorer_data import Frames
 from yearclass.views._scene import Scene
 
 BLUE = (0x00, 0x72, 0xB2)
@@ -160,6 +161,37 @@ def test_a_warning_shows_under_the_figure(explorer):
     assert "Warning: five is odd" in explorer.message
 
 
+@pytest.mark.parametrize("notice", [DeprecationWarning, FutureWarning])
+def test_a_users_own_words_show_unchanged_but_a_programmers_notice_does_not(notice):
+    def own(height):
+        warnings.warn("a library will change", notice, stacklevel=1)
+        warnings.warn("my t_s <= F_terminal", stacklevel=1)
+        if height == 2:
+            raise yc.InputError("my t0 is late")
+        return Plot(*level().panels, note="Settings: mine")
+
+    with pytest.warns(notice, match="will change"):
+        explorer = Explorer(own, height=Slider("Height", 1, 1, 2))
+    assert explorer.message == "Settings: mine Warning: my t_s <= F_terminal"
+    assert "\nSettings: mine\n" in explorer._repr_mimebundle_()[0]["text/plain"]
+    with warnings.catch_warnings(action="ignore"):
+        explorer.set(height=2)
+    assert explorer.message == "No result: my t0 is late"
+
+
+@pytest.mark.parametrize("same_axes", [True, False])
+def test_the_key_to_the_ghost_shows_only_with_a_ghost(same_axes):
+    def step(height):
+        top = 5 if same_axes else 2 * height
+        return Plot(Panel("Level", [Line([0, 1], height)], x="x", y="y", y_range=(0, top)))
+
+    explorer = Explorer(step, height=Slider("Height", 1, 1, 2))
+    assert not explorer._key.value
+    explorer.set(height=2)
+    (frames := Frames(explorer)).frame((1,))
+    assert bool(explorer._key.value) == bool(frames.ghost_key) == same_axes
+
+
 def test_it_is_live_when_run_and_a_picture_when_saved(explorer):
     data, _ = explorer._repr_mimebundle_()
     other = {WIDGET_VIEW: {}, "text/plain": "IntSlider()"}
@@ -282,3 +314,21 @@ def test_a_slider_and_its_second_scale_move_together():
     assert explorer.message == "Height <0.2345>" and n_box.value == "0.209"
     with pytest.raises(yc.InputError, match="a label and a function"):
         Slider("M", 0.2, 0.1, 1, 0.1, also="n")
+
+
+@pytest.mark.parametrize(
+    ("call", "name", "symbol"),
+    [
+        (lambda: yc.vpa([9, 5], 0.2, 0), "F_terminal", "terminal F"),
+        (lambda: yc.estimate_M(t_max=-1), "t_max", "tₘₐₓ"),
+        (lambda: yc.estimate_M(t_max=3, t_s=4), "t_s", "tₛ"),
+        (lambda: yc.age_at_length(50, 40, 0.2, 0), "L_inf", "L∞"),
+        (lambda: yc.TretyakCurve.from_life_history(8, 20, 1e6)(30), "t_e", "tₑ"),
+        (lambda: yc.centrifugal([5, 9, 3], 0.2, 1), "<=", "≤"),
+    ],
+)
+def test_each_method_names_its_symbols(call, name, symbol):
+    message = Explorer(lambda x: call(), x=Slider("x", 1, 1, 2)).message
+    assert symbol in message and name not in message
+    with pytest.raises(yc.InputError, match=name):
+        call()

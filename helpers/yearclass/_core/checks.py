@@ -1,9 +1,9 @@
 """Stop at the first impossible value, or mark the replicates that hold one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import Inputs
+from yearclass._core.options import symbol
 from yearclass._core.values import Floats
 
 OnInfeasible = Literal["raise", "nan"]
@@ -19,6 +20,19 @@ OnInfeasible = Literal["raise", "nan"]
 HIGHEST_PLAUSIBLE_M = 5.0
 
 _reasons_seen: ContextVar[list[Any] | None] = ContextVar("reasons_seen", default=None)
+
+
+class Reason(str):
+    """Why there is no result. `brief` lacks the advice, and like failures share a `cause`."""
+
+    brief: str
+    cause: Hashable
+
+    @classmethod
+    def of(cls, cause: Hashable, brief: str, advice: str = "") -> Self:
+        reason = cls(f"{brief}. {advice}" if advice else brief)
+        reason.brief, reason.cause = brief, cause
+        return reason
 
 
 @contextmanager
@@ -62,16 +76,17 @@ class InputChecks:
         if self._raises:
             *replicate, position = index = tuple(int(i) for i in np.argwhere(bad)[0])
             fields = {name: array[index] for name, array in values.items()}
-            message = f"{reason}. {advice}".format(age=self._place(position), **fields)
+            age = self._place(position)
+            advice = advice.format(age=age, **fields)
             if replicate:
-                message += (
+                advice += (
                     f' This is replicate {replicate}; pass on_infeasible="nan" to mark such '
                     "replicates and go on."
                 )
-            raise InputError(message)
+            raise InputError(Reason.of(reason, reason.format(age=age), advice))
         fresh = bad.any(axis=-1) & self._feasible
         positions, which = np.unique(bad.argmax(axis=-1)[fresh], return_inverse=True)
-        reasons = [reason.format(age=self._place(int(i))) for i in positions]
+        reasons = [Reason.of(reason, reason.format(age=self._place(int(i)))) for i in positions]
         self._reason[fresh] = np.array(reasons, dtype=object)[which]
         self._feasible[fresh] = False
 
@@ -86,7 +101,8 @@ class InputChecks:
         if not bad.any():
             return
         if not self._raises:
-            self._reason[bad & self._feasible] = reason.format(age=self._place(position))
+            why = Reason.of(reason, reason.format(age=self._place(position)))
+            self._reason[bad & self._feasible] = why
             self._feasible[bad] = False
             return
         here = np.arange(position + 1) == position
@@ -170,7 +186,7 @@ class InputChecks:
 
     def terminal_F(self, position: int, F: Floats) -> None:
         advice = "It is {value:g}, but fish were caught at that age. Give a rate per year above 0."
-        self.positive("F_terminal at age {age}", F, advice, at=position)
+        self.positive(f"{symbol('F_terminal')} at age {{age}}", F, advice, at=position)
 
     def finish(self, **columns: Floats) -> dict[str, Any]:
         """The fields of a result: `columns` with NaN in the failed replicates, and the marks."""

@@ -1,4 +1,4 @@
-"""Name an option in a message as its reader would type it: a keyword, or a flag of the command."""
+"""Name an option in a message as its reader knows it: a keyword, a command's flag or a symbol."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -6,6 +6,17 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _flags: ContextVar[Mapping[str, str] | None] = ContextVar("flags", default=None)
+_in_symbols: ContextVar[bool] = ContextVar("in_symbols", default=False)
+_SYMBOLS = {
+    "F_terminal": "terminal F",
+    "L_inf": "L∞",
+    "t0": "t₀",
+    "t_e": "tₑ",
+    "t_max": "tₘₐₓ",
+    "t_r": "tᵣ",
+    "t_s": "tₛ",
+    "<=": "≤",
+}
 
 
 @contextmanager
@@ -16,6 +27,21 @@ def naming_flags(flags: Mapping[str, str]) -> Iterator[None]:
         yield
     finally:
         _flags.reset(token)
+
+
+@contextmanager
+def naming_symbols() -> Iterator[None]:
+    """Messages made in here are for an explorer's reader, who sees no code."""
+    token = _in_symbols.set(True)
+    try:
+        yield
+    finally:
+        _in_symbols.reset(token)
+
+
+def symbol(name: str) -> str:
+    """As in "t_s", or in an explorer "tₛ"."""
+    return _SYMBOLS.get(name, name) if _in_symbols.get() else name
 
 
 def argument(name: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yearclass._core.errors import InputError
-from yearclass._core.options import argument
+from yearclass._core.options import argument, symbol
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -74,7 +74,7 @@ def one_number(name: str, value: Any, *, above: float = -np.inf) -> float:
     number = as_floats(name, value)
     if number.ndim or not above < number < np.inf:
         bound = f" above {above:g}" if np.isfinite(above) else ""
-        raise InputError(f"{name} is {value!r:.60}. Give one finite number{bound}.")
+        raise InputError(f"{symbol(name)} is {value!r:.60}. Give one finite number{bound}.")
     return float(number)
 
 

@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import complete_lists, line_up_at_ages
+from yearclass._core.options import symbol
 from yearclass._core.values import Floats, whole_number
 from yearclass.equations import tretyak
 
@@ -57,8 +58,8 @@ def fit_age_means(ages: ArrayLike, mean_M: ArrayLike, t_r: float, decimals: int)
     t_s, t_e, log_decline = parameters
     if not t_r + 1e-6 < t_s <= t_e < 0.99 * _LONGEST_LIFE or log_decline > 0.99 * _STEEPEST_DECLINE:
         raise InputError(
-            "These means do not settle a Tretyak curve, which falls to one minimum after t_r and "
-            "then rises ever faster. Give ages on both sides of the lowest M."
+            "These means do not settle a Tretyak curve, which falls to one minimum after "
+            f"{symbol('t_r')} and then rises ever faster. Give ages on both sides of the lowest M."
         )
     inverse = np.linalg.pinv(jacobian)
     residuals = M - _means(ages, t_r, *parameters)
@@ -72,9 +73,10 @@ def _check(ages: Floats, M: Floats, t_r: float) -> None:
             f"The curve has three parameters: give at least {_FEWEST_AGES} ages, each once."
         )
     if ages.min() < t_r or ages.max() >= _LONGEST_LIFE / 2:
+        name = symbol("t_r")
         raise InputError(
-            f"The ages run from {ages.min():g} to {ages.max():g}, but recruitment is at t_r = "
-            f"{t_r:g}. Give ages in years from t_r on, or lower t_r."
+            f"The ages run from {ages.min():g} to {ages.max():g}, but recruitment is at {name} = "
+            f"{t_r:g}. Give ages in years from {name} on, or lower {name}."
         )
     if M.min() <= 0:
         raise InputError(

@@ -1,23 +1,23 @@
 """Run a user's function at many settings, and account for those at which it fails."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from traceback import walk_tb
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from yearclass._core.checks import recorded_reasons
+from yearclass._core.checks import Reason, recorded_reasons
 from yearclass._core.errors import InputError
 from yearclass._core.values import Flags, Floats, as_floats
 from yearclass.methods._ratios import classes, explained
 
-_NO_REASON = "the function's result is missing or infinite"
-_NUMBER = re.compile(r"\d[\d.,e+-]*")
+_NO_REASON = Reason.of("not finite", "the function's result is missing or infinite")
+_NO_RETURN = Reason.of("None", "the function returned nothing, as it does without a return")
 _MOST_RESULTS = 500_000_000  # 4 GB
 
 # Results [point, result], and the results' labels if they have any.
@@ -40,8 +40,8 @@ class Trials:
     labels: Any
     relabelled: bool
 
-    def why(self, trial: int) -> str:
-        return str(self.reasons[trial] or _NO_REASON).rstrip(".")
+    def why(self, trial: int) -> Reason:
+        return self.reasons[trial] or _NO_REASON
 
     def setting(self, trial: int | np.intp) -> str:
         pairs = zip(self.names, self.points[trial], strict=True)
@@ -50,10 +50,10 @@ class Trials:
     def account(self, what: str) -> str:
         """What share failed, why, and which input drives that."""
         failed = self.failed
-        kinds: dict[str, Counter[str]] = {}  # reasons that differ only in a number are of one kind
-        for reason, count in Counter(self.reasons[failed]).items():
-            reason = (reason or _NO_REASON).partition(". ")[0].rstrip(".")
-            kinds.setdefault(_NUMBER.sub("", reason), Counter())[reason] += count
+        kinds: dict[Hashable, Counter[str]] = {}
+        for given, count in Counter(self.reasons[failed]).items():
+            reason = given or _NO_REASON
+            kinds.setdefault(reason.cause, Counter())[reason.brief] += count
         causes = [
             f'{x.total():,} as in "{x.most_common(1)[0][0]}"'
             for x in sorted(kinds.values(), key=Counter.total, reverse=True)[:3]
@@ -101,16 +101,24 @@ def evaluate(
             seen.clear()
             try:
                 result = _call(function, whole, point)
-                reasons[i] = max(map(str, seen[0].flat)) if seen else ""
+                reasons[i] = max(seen[0].ravel().tolist()) if seen else ""
                 if result is None:
-                    reasons[i] = "the function returned nothing, as it does without a return"
+                    reasons[i] = _NO_RETURN
             except InputError as error:
-                result, reasons[i] = np.nan, str(error)
+                result, reasons[i] = np.nan, _reason_of(error)
             labels = result.index if isinstance(result, pd.Series) else None
             if isinstance(result, pd.DataFrame):
                 labels = pd.MultiIndex.from_product([x.to_flat_index() for x in result.axes])
             rows.append((as_floats("The function's result", result).reshape(1, -1), labels))
     return rows, reasons
+
+
+def _reason_of(error: InputError) -> Reason:
+    """Errors that no check has named share a cause if they arose at the same line."""
+    if error.args and isinstance(error.args[0], Reason):
+        return error.args[0]
+    lines = tuple(line for _, line in walk_tb((error.__context__ or error).__traceback__))
+    return Reason.of(lines, str(error).rstrip("."))
 
 
 def as_taken(values: Floats, whole: bool) -> Any:

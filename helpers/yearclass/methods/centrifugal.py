@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.inputs import line_up_by_age
+from yearclass._core.options import symbol
 from yearclass._core.results import ResultByAge
 from yearclass._core.values import Flags, Floats, position_of, yes_or_no
 from yearclass.equations import borisov
@@ -117,7 +118,7 @@ def _check_start_m(m: Floats, n: Floats, start: int, checks: InputChecks) -> Non
     checks.reject_at(
         start,
         m[..., start] <= 0,
-        "start age {age} gives m <= 0",
+        f"start age {{age}} gives m {symbol('<=')} 0",
         "The next catch, at equal effort, is {survival:.3g} of this one, but natural deaths alone "
         "would leave {unfished:.3g}, so m = {m:.3g}. Start at an age where catches fall faster, "
         "or check the effort ratio and n.",

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.checks import InputChecks
 from yearclass._core.inputs import line_up_values
+from yearclass._core.options import symbol
 from yearclass._core.values import Floats
 from yearclass.equations import tretyak
 
@@ -39,20 +40,21 @@ def age_at_length(length: ArrayLike, L_inf: ArrayLike, K: ArrayLike, t0: ArrayLi
     """
     inputs = line_up_values(length=length, L_inf=L_inf, K=K, t0=t0)
     length, L_inf, K, t0 = inputs.per_replicate
-    checks = InputChecks(inputs, "raise")
+    checks, limit = InputChecks(inputs, "raise"), symbol("L_inf")
     checks.require(
         (K > 0) & np.isfinite(K + t0 + L_inf),
         "The growth curve is impossible",
-        "K is {K:g}, t0 {t0:g} and L_inf {L_inf:g}; give finite numbers, with K above 0.",
+        f"K is {{K:g}}, {symbol('t0')} {{t0:g}} and {limit} {{L_inf:g}}; give finite numbers, with "
+        "K above 0.",
         K=K,
         t0=t0,
         L_inf=L_inf,
     )
     checks.require(
         (length >= 0) & (length < L_inf),
-        "The length is not between 0 and L_inf",
-        "No fish on this curve reaches {length:g}, since L_inf is {L_inf:g}. Check the units, or "
-        "raise L_inf.",
+        f"The length is not between 0 and {limit}",
+        f"No fish on this curve reaches {{length:g}}, since {limit} is {{L_inf:g}}. Check the "
+        f"units, or raise {limit}.",
         length=length,
         L_inf=L_inf,
     )

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_at_ages, line_up_lists
+from yearclass._core.options import symbol
 from yearclass._core.results import Result
 from yearclass._core.values import Floats, one_number
 
@@ -144,12 +145,14 @@ def estimate_M(
                 estimates[name] = rule(**{need: known[need] for need in needs})
             if np.min(estimates[name]) <= 0:
                 warn(
-                    f"{name} gives M <= 0: the rule does not reach to fish so old. Disregard it.",
+                    f"{name} gives M {symbol('<=')} 0: the rule does not reach to fish so old. "
+                    "Disregard it.",
                     "implausible-estimate",
                     name,
                 )
     if not estimates:
-        raise InputError("No rule applies. Give at least one of t_max, t_s, K or weight.")
+        ages_named = f"{symbol('t_max')}, {symbol('t_s')}"
+        raise InputError(f"No rule applies. Give at least one of {ages_named}, K or weight.")
     return MortalityEstimates(estimates, known.get("ages"))
 
 
@@ -164,20 +167,21 @@ def _lined_up(given: dict[str, Any]) -> dict[str, Floats]:
 
 
 def _check(known: dict[str, Any]) -> None:
+    t0, L_inf, t_max, t_s = map(symbol, ("t0", "L_inf", "t_max", "t_s"))
     for name, low, unit in [
         ("length", 0, "cm above 0"),
         ("weight", 0, "grams above 0"),
-        ("ages", known.get("t0", -np.inf), "ages above t0, where the growth curve begins"),
+        ("ages", known.get("t0", -np.inf), f"ages above {t0}, where the growth curve begins"),
     ]:
         if name in known and (known[name].size == 0 or known[name].min() <= low):
             raise InputError(f"{name} holds {known[name].min(initial=np.inf):g}. Give {unit}.")
     if "length" in known and known["length"].max() > known.get("L_inf", np.inf):
         raise InputError(
-            f"A length of {known['length'].max():g} is above L_inf = {known['L_inf']:g}. Give both "
-            "in cm, and mean lengths at age, not those of single fish."
+            f"A length of {known['length'].max():g} is above {L_inf} = {known['L_inf']:g}. Give "
+            "both in cm, and mean lengths at age, not those of single fish."
         )
     if known.get("t_s", 0) > known.get("t_max", np.inf):
         raise InputError(
-            f"Fish that live to t_max = {known['t_max']:g} cannot mature at t_s = "
+            f"Fish that live to {t_max} = {known['t_max']:g} cannot mature at {t_s} = "
             f"{known['t_s']:g}. Check which is which."
         )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_at_ages
+from yearclass._core.options import symbol
 from yearclass._core.values import Floats, one_number, require_known
 from yearclass.methods.life_history import estimate_M
 from yearclass.methods.tretyak_curve import TretyakCurve
@@ -89,8 +90,9 @@ def _tretyak(ages: Floats, t_s: float | None, t_e: float | None) -> Floats:
     t_s, t_e = one_number("t_s", t_s, above=0), one_number("t_e", t_e, above=0)
     if t_e < ages.max():
         raise InputError(
-            f"Tretyak's greatest age t_e is {t_e:g}, but there are fish of age {ages.max():g}. "
-            "Give the age that the last fish of an unfished year class would reach."
+            f"Tretyak's greatest age {symbol('t_e')} is {t_e:g}, but there are fish of age "
+            f"{ages.max():g}. Give the age that the last fish of an unfished year class "
+            "would reach."
         )
     curve = TretyakCurve.from_life_history(t_s, t_e, recruits=1e6, t_r=t_s / 2)
     return np.asarray(curve.mean_between(np.maximum(ages, _JUST_HATCHED), ages + 1))

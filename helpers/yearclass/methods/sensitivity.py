@@ -102,7 +102,7 @@ class Sensitivity:
             table["infeasible"] = np.select([low & high, low, high], which, "")
             places = [f"{x} at its {end} end" for end in ("low", "high") for x in self._names]
             causes = (
-                f"{place} ({trials.why(i).partition('. ')[0]})"
+                f"{place} ({trials.why(i).brief})"
                 for i, place in enumerate([*places, "all inputs at their usual values"])
                 if trials.failed[i]
             )
@@ -256,7 +256,7 @@ class Sensitivity:
     def _run(self, points: Floats, single: bool = True) -> Trials:
         trials = self._try(points, single)
         if trials.failed.all():
-            why = ("the function says: " if trials.reasons[0] else "") + trials.why(0)
+            why = ("the function says: " if trials.reasons[0] else "") + trials.why(0).rstrip(".")
             raise InputError(f"Every setting tried was infeasible. At {trials.setting(0)}, {why}.")
         return trials
 

@@ -12,6 +12,7 @@ from yearclass._core import values
 from yearclass._core.checks import InputChecks, OnInfeasible
 from yearclass._core.errors import InputError
 from yearclass._core.inputs import line_up_values
+from yearclass._core.options import symbol
 from yearclass._core.results import ResultByReplicate
 from yearclass._core.values import MOST_DRAWS, MOST_VALUES, Floats, Seed, one_number
 from yearclass.equations import tretyak
@@ -187,9 +188,9 @@ class TretyakCurve(ResultByReplicate):
         beside_root = np.append(crosses, False) | np.append(False, crosses)
         if not t_c.size or not (candidates := np.flatnonzero(admissible & beside_root)).size:
             raise InputError(
-                "No t_c from t_r to last_age + 2 gives a curve with a positive minimum "
-                "and M2(0) = 0: with this growth, biomass peaks outside those ages. Change "
-                "last_age or the growth, or use from_life_history, which needs neither."
+                f"No t_c from {symbol('t_r')} to last_age + 2 gives a curve with a positive "
+                "minimum and M2(0) = 0: with this growth, biomass peaks outside those ages. "
+                "Change last_age or the growth, or use from_life_history, which needs neither."
             )
         best = candidates[np.argmin(np.abs(M2_at_birth[candidates]))]
         return TretyakCurve(t_s, t_e, a1[best], b[best], t_r=t_r, survivors=survivors)
@@ -269,7 +270,8 @@ class TretyakCurve(ResultByReplicate):
         InputChecks(inputs, "raise").require(
             ((start > 0) & (start < stop) & (stop <= t_e + 1)) | np.isnan(t_e),
             "The ages are out of order",
-            "They run from {start:g} to {stop:g}; give 0 < start < stop <= t_e + 1 = {end:g}.",
+            "They run from {start:g} to {stop:g}; give 0 < start < stop "
+            f"{symbol('<=')} {symbol('t_e')} + 1 = {{end:g}}.",
             start=start,
             stop=stop,
             end=t_e + 1,
@@ -310,10 +312,11 @@ class TretyakCurve(ResultByReplicate):
         end = np.min(self.t_e + 1, where=self.feasible, initial=np.inf)
         inside = (t > 0) & (t < end if open_end else t + reach <= end + 1e-12)
         if not inside.all():
-            limit = f"below t_e + 1 = {end:g}" if open_end else f"up to {end - reach:g}"
+            t_e = symbol("t_e")
+            limit = f"below {t_e} + 1 = {end:g}" if open_end else f"up to {end - reach:g}"
             raise InputError(
-                f"Age {t[~inside].flat[0]:g} is outside the curve: no fish lives to t_e + 1, where "
-                f"M is infinite. Give ages above 0 and {limit}, or raise t_e."
+                f"Age {t[~inside].flat[0]:g} is outside the curve: no fish lives to {t_e} + 1, "
+                f"where M is infinite. Give ages above 0 and {limit}, or raise {t_e}."
             )
         return t
 
@@ -375,8 +378,8 @@ def _life(
     checks.require(
         (recruits > survivors) & np.isfinite(recruits),
         "The recruits do not outnumber the survivors, so the curve's minimum is not positive",
-        "There are {recruits:g} recruits and {survivors:g} fish at t_e + 1. Give recruits in "
-        "individual fish, such as 9e8, not in millions.",
+        f"There are {{recruits:g}} recruits and {{survivors:g}} fish at {symbol('t_e')} + 1. Give "
+        "recruits in individual fish, such as 9e8, not in millions.",
         recruits=recruits,
         survivors=survivors,
     )
@@ -386,19 +389,23 @@ def _life(
 def _check_life(
     checks: InputChecks, t_s: Floats, t_e: Floats, t_r: float, survivors: Floats
 ) -> None:
+    first, mature, last, at_most = map(symbol, ("t_r", "t_s", "t_e", "<="))
     checks.require(
         (t_r <= t_s) & (t_s <= t_e) & np.isfinite(t_e),
-        "t_s is outside t_r to t_e",
+        f"{mature} is outside {first} to {last}",
         f"Fish that recruit at {t_r:g} and live to {{t_e:g}} cannot mature at {{t_s:g}}. Give "
-        "t_r <= t_s <= t_e.",
+        f"{first} {at_most} {mature} {at_most} {last}.",
         t_s=t_s,
         t_e=t_e,
     )
-    advice = "It is {value:g}; Tretyak leaves 0.9 fish at t_e + 1."
+    advice = f"It is {{value:g}}; Tretyak leaves 0.9 fish at {last} + 1."
     checks.positive("survivors", survivors, advice, at=0)
 
 
 def _checked_growth(K: float, t0: float, b1: float, t_r: float) -> tuple[float, float, float]:
     if one_number("t0", t0) >= t_r:
-        raise InputError(f"t0 is {t0}, so a fish has no size at age {t_r:g}. Give a t0 below t_r.")
+        raise InputError(
+            f"{symbol('t0')} is {t0}, so a fish has no size at age {t_r:g}. Give a {symbol('t0')} "
+            f"below {symbol('t_r')}."
+        )
     return one_number("K", K, above=0), t0, one_number("b1", b1, above=0)

@@ -9,9 +9,10 @@ import ipywidgets as widgets
 from yearclass._core.doubts import collected_warnings
 from yearclass._core.errors import InputError
 from yearclass._core.lock import GLOBAL_SETTINGS
+from yearclass._core.options import naming_symbols
 from yearclass.notebook_saving import EXPLORER_TITLE
 from yearclass.views._controls import Control
-from yearclass.views._messages import NO_RESULT, as_warnings, in_symbols
+from yearclass.views._messages import NO_RESULT, as_warnings
 from yearclass.views._painter import Painter
 from yearclass.views._plot import Bundle, Plot, picture_bundle
 from yearclass.views._style import DPI, WIDTH
@@ -97,10 +98,9 @@ class Explorer(Live):
             widget.observe(self._on_move, "value")
         reset = widgets.Button(description="Reset", icon="undo", layout={"width": "90px"})
         reset.on_click(lambda _: self.reset())
-        self._picture = Picture()
-        key = widgets.Label(GHOST_KEY if self._title else "")
+        self._picture, self._key = Picture(), widgets.Label()
         controls = widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"})
-        rows = [controls, self._picture, widgets.HBox([reset, key])]
+        rows = [controls, self._picture, widgets.HBox([reset, self._key])]
         self._widget = widgets.VBox(rows, layout={"max_width": f"{round(WIDTH * DPI)}px"})
         self._widget.add_class("yearclass-explorer")
         self._redraw()
@@ -121,18 +121,19 @@ class Explorer(Live):
         return self._painters[key]
 
     def _call(self, values: dict[str, Any]) -> tuple[Plot, list[str]]:
-        with collected_warnings(from_anyone=True) as doubts:
+        with collected_warnings(from_anyone=True) as doubts, naming_symbols():
             plot = self._function(**values)
         if not isinstance(plot, Plot):
             raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")
-        return plot, as_warnings(map(in_symbols, doubts))
+        return plot, as_warnings(doubts)
 
     def _redraw(self) -> None:
         with GLOBAL_SETTINGS:
             if isinstance(error := attempt(self._paint), InputError):
-                self._problem, self._caption = f"{NO_RESULT} {in_symbols(error)}", []
+                self._problem, self._caption = f"{NO_RESULT} {error}", []
                 self._pixels, self._alt = self._painter.without_data(), NO_DATA
             self._picture.show(self._pixels, self._alt, self._caption, self._problem)
+            self._key.value = GHOST_KEY if self._painter.shows_ghost else ""
 
     def _paint(self) -> None:
         plot, warned = self._call(self.values)
@@ -143,9 +144,10 @@ class Explorer(Live):
     def _stored(self) -> Bundle:
         self._reopen()
         settings = "; ".join(self._controls[name]._describe(x) for name, x in self.values.items())
-        caption = [self._problem, *self._caption, f"Settings: {settings}."]
+        lines = [line for line in (self._problem, *self._caption) if line]
         title = f"{EXPLORER_TITLE} {self._title}"
+        caption = [*lines, f"Settings: {settings}."]
         data, metadata = picture_bundle(self._pixels, title, caption, self._alt)
         # Only the text speaks of running, since the picture also goes on exported pages.
-        text = data["text/plain"].replace("\nSettings:", "\nRun the notebook to move the controls:")
+        text = "\n".join([title, *lines, f"Run the notebook to move the controls: {settings}."])
         return data | {"text/plain": text}, metadata

@@ -8,7 +8,7 @@ from yearclass._core.errors import InputError
 from yearclass.views._controls import Choice, Control
 from yearclass.views._explorer import GHOST_KEY, NO_DATA, Explorer
 from yearclass.views._follower import Follower
-from yearclass.views._messages import NO_RESULT, in_symbols
+from yearclass.views._messages import NO_RESULT
 from yearclass.views._painter import Painter
 from yearclass.views._panel_json import PanelJson
 from yearclass.views._quiz import Quiz
@@ -41,7 +41,7 @@ class Frames:
         self._painters: dict[Setting, Painter] = {}
         self._json = PanelJson()
         self.parts = self._json.parts
-        self.ghost_key = GHOST_KEY if explorer._title else ""
+        self.ghost_key = ""  # until a frame has a ghost
         self.start = tuple(_place(x, explorer._start[name]) for name, x in self._controls.items())
         self.controls: list[dict[str, Any]] = [
             {"name": name, "label": str(x.label), "menu": isinstance(x, Choice), "stops": _names(x)}
@@ -78,15 +78,18 @@ class Frames:
             self._json.panel(replace(ghost, marks=[]), home, ghost)
             for ghost, home in zip(ghosts, painter._homes, strict=True)
         ]
-        problem = f"{NO_RESULT} {in_symbols(frame)}"
+        problem = f"{NO_RESULT} {frame}"
         return {"panels": panels, "alt": NO_DATA, "caption": [], "problem": problem}
 
     def _frame(self, painter: Painter, setting: Setting) -> dict[str, Any]:
         plot, warned = self._explorer._call(self.values(setting))
         _, limits, widened = painter.fit(plot)
         ghosts = [*painter._ghosts, *[None] * len(plot.panels)]
+        panels = list(map(self._json.panel, plot.panels, limits, ghosts))
+        if any(panel["ghosts"] for panel in panels):
+            self.ghost_key = GHOST_KEY
         return {
-            "panels": list(map(self._json.panel, plot.panels, limits, ghosts)),
+            "panels": panels,
             "alt": plot._in_words(),
             "caption": plot._caption(*warned, *widened),
             "problem": "",

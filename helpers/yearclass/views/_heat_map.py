@@ -1,5 +1,6 @@
 """A table of values drawn as colours."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from yearclass._core.errors import InputError
-from yearclass._core.values import Floats, as_floats
+from yearclass._core.values import Flags, Floats, as_floats
 from yearclass.views._marks import Mark, Range, checked_range
 from yearclass.views._style import tick_label
 
@@ -62,6 +63,9 @@ class HeatMap(Mark):
 
     def _extent(self, log_y: bool) -> tuple[Floats, Floats]:
         return _edges(self._x), _edges(self._rows)
+
+    def _moved(self, marks: Sequence[Mark]) -> Flags:
+        return np.array([False])  # it leaves no ghost
 
     def _create(self, axes: Axes, color: str, variant: int, ghost: bool) -> Artist:
         if ghost:

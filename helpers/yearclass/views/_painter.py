@@ -35,6 +35,11 @@ class Painter:
         ]
         return homes, limits, remarks
 
+    @property
+    def shows_ghost(self) -> bool:
+        """In the last picture."""
+        return next(reversed(self._scenes.values())).shows_ghost
+
     def without_data(self) -> Pixels:
         return self._scene(self._ghosts, self._homes, self._homes).background
 

@@ -39,7 +39,7 @@ class PanelJson:
         ghosts = []
         if ghost and ghost._axes() == panel._axes():
             for mark, style in zip(ghost.marks, self._styles(ghost, True), strict=True):
-                if not isinstance(mark, HeatMap) and (moved := mark._moved(panel.marks)).any():
+                if (moved := mark._moved(panel.marks)).any():
                     ghosts.append(self._series(mark._part(moved), style))
         marks = list(map(self._series, panel.marks, self._styles(panel, False)))
         return {"axes": self._axes(panel, limits), "ghosts": ghosts, "marks": marks}

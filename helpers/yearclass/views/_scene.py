@@ -115,6 +115,10 @@ class Scene:
         with GLOBAL_SETTINGS:
             return self._with_ghosts([()] * len(self._canvas.figure.axes))
 
+    @property
+    def shows_ghost(self) -> bool:
+        return any(map(any, self._backdrop_of))
+
     def _with_ghosts(self, marks: Sequence[Sequence[Mark]]) -> Pixels:
         """Only what has moved leaves a ghost. That seldom changes, so the last picture is kept."""
         moved = [ghost._moved(marks[i]) for i, ghost, _ in self._ghosts]
