@@ -196,3 +196,14 @@ def test_further_arguments_go_to_the_server_and_may_replace_its_address(tmp_path
     )
     assert "--ServerApp.ip=127.0.0.1" in _servers.lab_arguments(tmp_path, [])
     assert "--ServerApp.ip=127.0.0.1" not in _servers.lab_arguments(tmp_path, ["--ip=::1"])
+
+
+@pytest.mark.parametrize("second", ["thesis.csv", "thesis.csv/out.csv", "page.html"])
+def test_a_report_writes_both_its_files_or_neither(tmp_path, monkeypatch, second):
+    monkeypatch.chdir(tmp_path)
+    Path("claims.csv").write_text("source,item,printed,computed\nTable 1,Z,0.50,0.502\n")
+    Path("thesis.csv").write_text("mine")
+    command = ["report", "--from", "claims.csv", "--html", "page.html", "--csv"]
+    assert main([*command, second]) == 1 and sorted(os.listdir()) == ["claims.csv", "thesis.csv"]
+    assert main([*command, "new/out.csv"]) == 0
+    assert Path("page.html").is_file() and Path("new/out.csv").is_file()

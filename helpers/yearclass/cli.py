@@ -150,6 +150,7 @@ def _add_analyse(subparsers: Any) -> None:
     add("--seed", type=int, metavar="N", help="of the bootstrap (default: 0)")
 
     add = command.add_argument_group("reading").add_argument
+    add("--tuning", metavar="FILE", help="a Lowestoft tuning file, in place of all other surveys")
     add("--discards", action=_YES_OR_NO, help="whether to add the discards to the catch")
     _add_file_options(add)
     add("--column", help="the column that holds the values")

@@ -147,3 +147,56 @@ def test_no_message_spells_out_a_keyword_that_has_a_flag():
             texts = [str(x.value) for x in nodes if type(x) is ast.Constant and x not in docstrings]
             found += [x for x in texts if keyword.search(x) and "_forms" not in path.parts]
     assert [x for x in found if not any(words in x for words in only_python)] == []
+
+
+QUICK = "--no-plus-group --m 0.3 --replicates 5"
+
+
+@pytest.fixture
+def two_tuning_files(analyse):
+    Path("cod").mkdir()
+    yc.write_table(yc.read_table("catch.csv"), "cod/cn.csv")
+    noise = np.random.default_rng(3).lognormal(0, 0.05, TRUTH.N.shape)
+    rows = "".join(f"1 {' '.join(map(str, row))}\n" for row in TRUTH.N * noise)
+    for name in ("beam", "otter"):
+        Path(f"cod/{name}.tun").write_text(f"Cod\n101\n{name}\n2001 2012\n1 1 0 0\n1 6\n{rows}")
+
+
+@pytest.mark.parametrize("file", ["otter.tun", "cod/otter.tun"])
+def test_the_flags_choose_among_a_folders_files(analyse, two_tuning_files, file):
+    status, printed = analyse(QUICK, "cod")
+    assert status == 1 and "--tuning" in printed and "Python" not in printed
+    for name in ("m", "nm"):
+        Path(f"cod/{name}.csv").write_text("age,M\n1,0.9\n")
+    status, printed = analyse(f"{QUICK} --tuning {file} --tables out.xlsx", "cod")
+    assert status == 0 and "tuned to otter" in printed and "beam" not in printed
+    assert np.allclose(yc.read_table("out.xlsx", sheet="N"), TRUTH.N, rtol=0.2)
+
+
+def test_results_in_the_folder_change_nothing_and_old_ones_are_named(analyse, two_tuning_files):
+    Path("cod/beam.tun").unlink()
+    flags = f"{QUICK} --tables cod/tuning.csv --overwrite"
+    assert analyse(flags, "cod")[0] == 0
+    status, printed = analyse(f"{flags} --terminal-f 0.4", "cod")
+    assert status == 0 and "tuning_q.csv, tuning_residuals.csv" in printed.partition("Warning")[2]
+    assert list(yc.read_stock("cod").fleets) == ["otter"]
+
+
+@pytest.mark.parametrize(
+    "outputs",
+    [
+        "--html taken.html --tables new/out.csv --overwrite",
+        "--html catch.csv/page.html --tables out.csv",
+        "--html page.html --tables taken.xlsx --overwrite",
+    ],
+)
+def test_of_two_outputs_both_are_written_or_neither(analyse, tmp_path, outputs):
+    for name in ("taken.html", "taken.xlsx"):
+        Path(name).mkdir()
+    assert analyse(f"{QUICK} {outputs}")[0] == 1
+    assert [x.name for x in tmp_path.rglob("*") if x.is_file()] == ["catch.csv"]
+
+
+def test_two_outputs_may_go_to_two_new_folders(analyse):
+    assert analyse(f"{QUICK} --html a/page.html --tables b/out.xlsx")[0] == 0
+    assert Path("a/page.html").is_file() and Path("b/out.xlsx").is_file()

@@ -8,7 +8,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 
 import yearclass as yc
 from yearclass.notebook_saving import WIDGET_VIEW
-from yearclass.views import Choice, Explorer, Line, Panel, Plot, Slider, StockForm
+from yearclass.views import Choice, Explorer, Line, Panel, Plot, SaveForm, Slider, StockForm
 
 BY_RIVER = """year,age,river,season,catch
 2001,1,East,spring,10
@@ -193,3 +193,16 @@ def test_offline_the_form_says_so_in_place_of_the_results(form):
     assert figure.current.note == "10"
     with pytest.raises(yc.InputError, match="north-sea-cod"):
         form.set(published="cod")
+
+
+def test_a_save_form_names_the_old_table_and_figure_that_it_leaves(tmp_path):
+    tables = dict.fromkeys("Nq", pd.DataFrame([[1]]))
+    plot = Plot(Panel("N", [Line([1, 2], [3, 4])], x="x", y="y"))
+    form = SaveForm(lambda: (tables, {}, plot), tmp_path / "cod")
+    form._tables.value = ".csv"
+    form._button.click()
+    assert "Warning" not in form._report.value
+    del tables["q"]
+    form._figure.value, form._overwrite.value = "", True
+    form._button.click()
+    assert "cod_q.csv, cod.png" in form._report.value.partition("Warning")[2]

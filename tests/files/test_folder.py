@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -216,3 +219,121 @@ def test_an_export_gives_way_to_the_file_it_came_from(taf, written):
 def test_a_folder_with_only_R_data_says_what_to_export(written):
     with pytest.raises(yc.InputError, match="export it as CSV from .RData"):
         yc.read_stock(written(b"RDX3\nX\n\0\0\0\3", "dab.RData").parent)
+
+
+def numbers(*row):
+    ages = pd.Index(range(1, len(row) + 1), name="age")
+    return pd.DataFrame([row], pd.Index([2008], name="year"), ages)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".dat", ".xlsx"])
+@pytest.mark.parametrize("run", ["tuning_run", "survey", "catch", "nm", "cod"])
+def test_saved_results_are_passed_over_and_a_users_tables_are_not(tmp_path, run, suffix):
+    yc.write_table(numbers(30, 80), tmp_path / f"cn{suffix}")
+    yc.write_table(numbers(12, 5), tmp_path / f"{run}_survey{suffix}")
+    yc.write_table(numbers(61, 8), tmp_path / f"survey_q3{suffix}")
+    tables = {"N": numbers(900, 400), "M": numbers(0.3, 0.2), "my survey": numbers(7, 1)}
+    saved = yc.save_results(tmp_path / f"{run}{suffix}", tables, {})
+    stock = yc.read_stock(tmp_path)
+    found = {name: x.loc[2008].tolist() for name, x in stock.fleets.items()}
+    assert found == {f"{run}_survey": [12, 5], "survey_q3": [61, 8]}
+    assert stock.catch.loc[2008].tolist() == [30, 80] and stock.M is stock.weight is None
+    assert set(stock.unused) == {file.name for file in saved}
+
+
+def released(folder, run):
+    for file in Path(__file__).with_name("format_1").iterdir():
+        shutil.copy(file, folder / file.name.replace("saved", run))
+
+
+@pytest.mark.parametrize("run", ["tuning_run", "survey", "catch", "cod"])
+def test_results_of_the_first_release_are_passed_over(folder, written, run):
+    released(folder, run)
+    written(by_age("12,5"), f"{run}_survey.csv")
+    stock = yc.read_stock(folder)
+    assert list(stock.fleets) == [f"{run}_survey"] and len(stock.unused) == 4
+
+
+@pytest.mark.parametrize("run, fleets", [("tuning_run", []), ("survey", ["survey_q1"])])
+def test_a_guess_about_results_with_no_list_of_tables_is_told(folder, written, run, fleets):
+    released(folder, run)
+    written(by_age("12,5"), f"{run}_q1.csv")
+    with pytest.warns(yc.InputWarning) as caught:
+        assert list(yc.read_stock(folder).fleets) == fleets
+    told = [(x.message.kind, x.message.place.name) for x in caught]
+    assert told == [("may-be-saved-results", f"{run}_q1.csv")]
+
+
+def test_a_users_own_settings_hide_nothing_and_a_result_can_be_asked_for(folder, written):
+    written("setting,value\nship,Tridens\n", "survey_settings.csv")
+    written(by_age("12,5"), "survey_F.csv")
+    M, _ = yc.save_results(folder / "run.csv", {"M": numbers(0.7, 0.6)}, {})
+    with pytest.warns(yc.InputWarning, match="survey_settings.csv"):
+        stock = yc.read_stock(folder, M=M)
+    assert list(stock.fleets) == ["survey_F"] and stock.M.loc[2008].tolist() == [0.7, 0.6]
+    assert M.name not in stock.unused
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,age 1\n2008,12\n2009,17\n",
+        "Jahr;Alter 1\n2008;12\n2009;17\n",
+        '"","year","Age1"\n"1",2008,12\n"2",2009,17\n',
+        "age,2008,2009\nage 1,12,17\n",
+    ],
+)
+def test_a_survey_of_one_age(folder, written, text):
+    written(text, "survey.csv")
+    assert yc.read_stock(folder).fleets["survey"].to_dict() == {1: {2008: 12, 2009: 17}}
+
+
+def test_outside_a_survey_a_column_named_for_an_age_is_still_a_series(written):
+    assert yc.read_table(written("year,age 1\n2008,12\n"))["age 1"].tolist() == [12]
+
+
+@pytest.mark.parametrize(
+    "cell, advice, options, value",
+    [
+        ("-1", 'missing=["-1"]', {"missing": ["-1"]}, np.nan),
+        ("n.s. ", 'missing=["n.s."]', {"missing": ["n.s."]}, np.nan),
+        ('"1,234"', 'decimal="."', {"decimal": "."}, 1234),
+    ],
+)
+def test_the_advice_on_a_surveys_cell_can_be_followed(
+    folder, written, cell, advice, options, value
+):
+    written(by_age(f"{cell},5", "9,2"), "survey.csv")
+    with pytest.warns(yc.InputWarning) as caught:
+        reason = yc.read_stock(folder).unused["survey.csv"]
+    assert advice in reason and "file of its own" not in reason
+    assert (caught[0].message.kind, caught[0].message.place.name) == (
+        "survey-left-out",
+        "survey.csv",
+    )
+    assert_array_equal(yc.read_stock(folder, **options).fleets["survey"], [[value, 5], [9, 2]])
+
+
+def test_no_advice_on_a_survey_would_break_the_reading_of_the_catch(folder, written):
+    written("year,age,spring,autumn\n2008,1,5,4\n2008,2,3,2\n", "survey.csv")
+    with pd.ExcelWriter(folder / "surveys.xlsx") as book:
+        for sheet in "AB":
+            numbers(5, 1).to_excel(book, sheet_name=sheet)
+    with pytest.warns(yc.InputWarning):
+        reasons = yc.read_stock(folder).unused.values()
+    assert ["file of its own" in x and "=" not in x for x in reasons] == [True, True]
+
+
+@pytest.mark.parametrize(
+    "text, kind, years, ages",
+    [
+        ("year,1,2\n2005,1,2\n2008,3,4\n", "year-skipped", (2006, 2007), ()),
+        ("year,1,3\n2008,3,4\n", "age-skipped", (), (2,)),
+        ("year,a1,a2\n2008,3,4\n", "labels-taken-as-ages", (), (1, 2)),
+        ("year,1,2\n2008,3,-\n", "dashes-read-as-missing", (), ()),
+    ],
+)
+def test_a_readers_warning_has_a_kind_and_a_place(written, text, kind, years, ages):
+    with pytest.warns(yc.InputWarning) as caught:
+        yc.read_stock(written(text, "cn.csv").parent)
+    assert [(x.message.kind, x.message.place) for x in caught] == [(kind, ("cn.csv", years, ages))]

@@ -95,3 +95,25 @@ def test_a_link_is_replaced_and_its_target_left_alone(tmp_path, written):
     (tmp_path / "run_F.csv").symlink_to(tmp_path / "nowhere")
     assert not any(file.is_symlink() for file in save(tmp_path, 1))
     assert archive.read_text() == "kept" and not (tmp_path / "nowhere").exists()
+
+
+def test_the_tables_of_an_earlier_run_are_named_and_nothing_is_deleted(tmp_path, written):
+    written("mine", "run_notes.csv")
+    save(tmp_path, 1, ["N", "q", "odd one"])
+    before = held(tmp_path)
+    for value in (2, 3):  # they are still known after their own settings have gone
+        with pytest.warns(yc.InputWarning) as caught:
+            save(tmp_path, value, "N")
+        (warning,) = (x.message for x in caught)
+        assert warning.kind == "old-results-remain"
+        assert re.findall(r"\w+\.csv", str(warning)) == ["run_odd_one.csv", "run_q.csv"]
+    changed = {name for name in before if held(tmp_path)[name] != before[name]}
+    assert changed == {"run_N.csv", "run_settings.csv"}
+    save(tmp_path, 4, ["N", "q", "odd one"])  # with no warning
+
+
+def test_the_tables_of_a_released_run_are_named(tmp_path, written):
+    written("setting,value\r\nyearclass format,1\r\n", "run_settings.csv")
+    written("old", "run_N.dat")
+    with pytest.warns(yc.InputWarning, match="run_N.dat"):
+        save(tmp_path, 1)

@@ -23,7 +23,7 @@ def target(path: str | os.PathLike[str], *suffixes: str) -> Path:
 def write_all(
     contents: Mapping[Path, bytes], overwrite: bool, way_out: str = "pass overwrite=True"
 ) -> list[Path]:
-    """The files share a folder. Afterwards it holds all the new ones, or all the old.
+    """Afterwards there are all the new files, or all the old.
 
     `way_out` tells this caller's user how to allow overwriting.
     """
@@ -35,7 +35,8 @@ def write_all(
             )
         if folders := [path.name for path in contents if path.is_dir() and not path.is_symlink()]:
             raise InputError(f"Nothing was saved: {folders[0]} is a folder. Choose another name.")
-        next(iter(contents)).parent.mkdir(parents=True, exist_ok=True)
+        for path in contents:
+            path.parent.mkdir(parents=True, exist_ok=True)
         _exchange(contents)
     except OSError as error:
         raise InputError(

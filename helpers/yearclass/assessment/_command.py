@@ -2,10 +2,12 @@
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from textwrap import fill
 from typing import Any
+
+import pandas as pd
 
 from yearclass._core.doubts import collected_warnings
 from yearclass._core.errors import InputError
@@ -19,9 +21,10 @@ from yearclass.files._stock_data import Stock
 from yearclass.files.fetch import PUBLISHED_STOCKS, fetch_stock
 from yearclass.files.stock import read_stock
 from yearclass.files.tables import _table_in
-from yearclass.files.writers import remark_on_plus_groups, result_files
+from yearclass.files.writers import remark_on_old_files, remark_on_plus_groups, result_files
 
 READING = (
+    "tuning",
     "discards",
     "sheet",
     "column",
@@ -62,33 +65,42 @@ def run(
     """`reading` goes to `read_stock` and `choices` to `analyse`."""
     with naming_flags(FLAGS):
         html = html and target(html, ".html", ".htm")
-        if html and os.path.lexists(html) and not overwrite:  # before the work, and the tables
+        if html and os.path.lexists(html) and not overwrite:  # before the work
             raise InputError(f"{html} would be replaced. Choose another name, or pass --overwrite.")
         with collected_warnings() as doubts:
             result = _analyse(path, reading, dict(choices))
             if html or tables:
                 _ = result.intervals  # its refits may warn too
-        warnings = list(doubts)
+        warnings: list[str] = list(doubts)
         settings = {name: x for name, x in result.settings.items() if name != "warnings"}
         if not (html or tables):
             settings["intervals"] = "given by --html and --tables"
         settings |= {FLAGS[name]: x for name, x in reading.items()}
         if not isinstance(_number_or_file(choices.get("M", 0)), float):
             settings["M file"] = choices["M"]
-        if tables:
-            record = settings | {"credit": result.stock.credit, "warnings": " ".join(warnings)}
-            _save_tables(tables, result, record, overwrite)
+        files: dict[Path, bytes] = {}
         if html:
             from yearclass.assessment._page import analysis_page  # it loads matplotlib
 
-            _save({html: analysis_page(result, settings, warnings)}, overwrite)
+            files[html] = analysis_page(result, settings, warnings)
+        if tables:
+            record = settings | {"credit": result.stock.credit, "warnings": " ".join(warnings)}
+            _save_with_tables(files, tables, result, record, overwrite)
+        elif files:
+            _save(files, overwrite)
+        if html:
             _warn(warnings)
         else:
             print(_as_text(result, settings, warnings), flush=True)
 
 
 def _analyse(path: str, reading: Mapping[str, Any], choices: dict[str, Any]) -> Analysis:
-    if os.path.lexists(os.path.expanduser(path)):
+    if "M" in choices:
+        M = _number_or_file(choices["M"])
+        choices["M"] = M if isinstance(M, float) else _read_M(M, reading.get("where"))
+    if os.path.isdir(local := os.path.expanduser(path)):
+        stock = _read_folder(local, dict(reading), choices.get("M"))
+    elif os.path.lexists(local):
         stock = read_stock(path, **reading)
     elif path not in PUBLISHED_STOCKS:
         raise InputError(
@@ -99,12 +111,16 @@ def _analyse(path: str, reading: Mapping[str, Any], choices: dict[str, Any]) -> 
         raise InputError(f"{FLAGS[min(reading)]} is for your own files. Leave it out.")
     else:
         stock = fetch_stock(path)
-    if "M" in choices:
-        M = _number_or_file(choices["M"])
-        choices["M"] = M if isinstance(M, float) else _read_M(M, reading.get("where"))
     if "plus_group" not in choices and sys.stdin and sys.stdin.isatty():
         choices["plus_group"] = _ask_about_last_age(stock)
     return analyse(stock, **choices)
+
+
+def _read_folder(folder: str, reading: dict[str, Any], M: Any) -> Stock:
+    """--tuning and --m settle a choice among the folder's files."""
+    if "tuning" in reading and not os.path.lexists(reading["tuning"]):
+        reading["tuning"] = Path(folder, os.path.expanduser(reading["tuning"]))
+    return read_stock(folder, M=pd.Series([M]) if isinstance(M, float) else M, **reading)
 
 
 def _read_M(path: str, where: Any) -> Any:
@@ -132,11 +148,19 @@ def _ask_about_last_age(stock: Stock) -> bool | None:
     return None
 
 
-def _save_tables(path: Path, result: Analysis, record: Mapping[str, Any], overwrite: bool) -> None:
+def _save_with_tables(
+    page: dict[Path, bytes],
+    path: Path,
+    result: Analysis,
+    record: Mapping[str, Any],
+    overwrite: bool,
+) -> None:
     tables = result.tables()
-    saved = _save(result_files(path, tables, record), overwrite)
+    files, old = result_files(path, tables, record)
+    saved = _save(files | page, overwrite)
     with collected_warnings() as remarks:
         remark_on_plus_groups(saved, tables)
+        remark_on_old_files(old)
     _warn(remarks)
 
 
@@ -146,7 +170,7 @@ def _save(files: Mapping[Path, bytes], overwrite: bool) -> list[Path]:
     return saved
 
 
-def _warn(warnings: list[str]) -> None:
+def _warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 

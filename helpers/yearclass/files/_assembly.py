@@ -121,16 +121,23 @@ def _spread(
     spans = {kind: pd.Index(np.arange(x.min(), x.max() + 1), name=kind) for kind, x in axes.items()}
     for kind, span in spans.items():
         if (absent := np.setdiff1d(span, axes[kind])).size and not (count and kind == "age"):
-            source.note_and_warn(f"It has no {kind} {as_ranges(absent)}, which counts as missing.")
+            source.note_and_warn(
+                f"It has no {kind} {as_ranges(absent)}, which counts as missing.",
+                f"{kind}-skipped",
+                **{f"{kind}s": absent},
+            )
     cells = tuple(np.broadcast_arrays(*(x - x.min() for x in axes.values())))
     sums, known = np.zeros((2, *(span.size for span in spans.values())))
     np.add.at(sums, cells, values)
     np.add.at(known, cells, ~np.isnan(values))
     index, *columns = spans.values()
     if (spoilt := np.isnan(sums) & (known > 0)).any():
+        at = index[np.nonzero(spoilt)[0]]
         source.note_and_warn(
-            f"{spoilt.sum()} sum(s), in {index.name} {as_ranges(index[np.nonzero(spoilt)[0]])}, "
-            "have a missing part and count as missing. Write 0 where none were caught."
+            f"{spoilt.sum()} sum(s), in {index.name} {as_ranges(at)}, have a missing part and "
+            "count as missing. Write 0 where none were caught.",
+            "sum-with-missing-part",
+            **{f"{index.name}s": at},
         )
     if not count:
         sums[known == 0] = np.nan
@@ -152,7 +159,8 @@ def _cut_at_plus_age(
     if ages.max() not in frame.columns or (frame.loc[:, older] > 0).any(axis=None):
         table.source.note_and_warn(
             f"Its PlusGr is {quoted(stated)}, but its values run to age {filled[-1]}. All were "
-            "read, and no plus group was marked."
+            "read, and no plus group was marked.",
+            "plus-age-contradicted",
         )
         return frame.loc[:, : filled[-1]], False
     if ages.min() < ages.max():
@@ -160,6 +168,8 @@ def _cut_at_plus_age(
             f"{x or 'none'} in {as_ranges(labels['year'][ages == x])}" for x in np.unique(ages)
         )
         table.source.note_and_warn(
-            f"Its plus age changes: {'; '.join(spans)}. Add up the oldest ages to one plus age."
+            f"Its plus age changes: {'; '.join(spans)}. Add up the oldest ages to one plus age.",
+            "plus-age-changes",
+            ages=ages[ages > 0],
         )
     return frame.loc[:, ~older], True

@@ -40,7 +40,7 @@ def labelled_columns(table: Table, rows: list[Row], groups: Collection[int]) -> 
                 "Correct it, or delete that column."
             )
         elif layout.plus_column is None and not _is_one_group(table, i, rows):
-            source.note_and_warn(f"Its {name}, is no {kind} and was left out.")
+            source.note_and_warn(f"Its {name}, is no {kind} and was left out.", "column-left-out")
     return columns
 
 
@@ -59,7 +59,8 @@ def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
     if wanted is not None:
         if not (named := [i for i in table.layout.columns_named(str(wanted)) if i in others]):
             raise source.error(
-                f"it has no column {wanted!r}. Pass {option('column')} one of: {', '.join(names)}."
+                f"it has no column {wanted!r}.",
+                f"Pass {option('column')} one of: {', '.join(names)}.",
             )
         return named[-1]
     choices = [i for i in others if _holds_numbers(i, rows)] or others
@@ -67,13 +68,13 @@ def value_column(table: Table, rows: list[Row], groups: Collection[int]) -> int:
     choices = [i for i in choices if not _is_one_group(table, i, rows)] or choices
     if not choices:
         raise source.error(
-            f"it has labels and no column of values. Add one, or pass {option('count', True)} if "
-            "each row is one fish."
+            "it has labels and no column of values.",
+            f"Add one, or pass {option('count', True)} if each row is one fish.",
         )
     if len(choices) > 1:
         raise source.error(
-            f"it is not clear which column holds the values. Pass {option('column')} one of: "
-            f"{', '.join(names)}."
+            "it is not clear which column holds the values.",
+            f"Pass {option('column')} one of: {', '.join(names)}.",
         )
     return choices[0]
 
@@ -91,7 +92,8 @@ def aged_fish(table: Table, rows: list[Row]) -> list[Row]:
         raise table.source.error("none of its fish has an age. Fill them in.")
     if unaged:
         table.source.note_and_warn(
-            f"{len(rows) - len(aged):,} of {len(rows):,} fish have no age, and were not counted."
+            f"{len(rows) - len(aged):,} of {len(rows):,} fish have no age, and were not counted.",
+            "fish-not-aged",
         )
     return aged
 
@@ -104,7 +106,11 @@ def remark_on_count(
     gaps, older = np.diff(distinct), distinct[1:]
     if codes := older[(gaps > _WIDEST_GAP_IN_AGES) | ((older == 99) & (gaps > 1))].tolist():
         way_out = option("missing", codes)
-        warn(f"Age {quoted(codes)} lies far from the rest. If it means none, pass {way_out}.")
+        warn(
+            f"Age {quoted(codes)} lies far from the rest. If it means none, pass {way_out}.",
+            "age-may-be-a-code",
+            ages=codes,
+        )
     mixed = []
     for i in table.layout.other_columns:
         if i in named:
@@ -116,14 +122,16 @@ def remark_on_count(
             warn(
                 f"Each row was counted as one fish, whatever its {name!r}. If that holds numbers "
                 f"of fish, pass {option('column', name)} in place of {option('count')}; if not, "
-                f"name it in {option('sum_over')}."
+                f"name it in {option('sum_over')}.",
+                "column-may-hold-counts",
             )
         elif len(cells) > 1 and (_labels.names_group(name) or (repeats and has_words(cells))):
             mixed.append(f"{name} {quoted(cells)}")
     if mixed:
         warn(
             f"The count pools {'; '.join(mixed)}. Choose with {option('where')}, or agree with "
-            f"{option('sum_over')}."
+            f"{option('sum_over')}.",
+            "count-pools-groups",
         )
 
 

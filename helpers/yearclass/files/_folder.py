@@ -14,6 +14,7 @@ from yearclass._core.options import option
 from yearclass.files import lowestoft
 from yearclass.files._index import QUANTITIES, Listing, read_listing, varies_by_both
 from yearclass.files._options import Options
+from yearclass.files._saved import SETTINGS, is_saved_workbook, saved_with
 from yearclass.files._source import Source, open_source
 from yearclass.files._stock_data import BIOLOGY
 from yearclass.files.tables import _table_in
@@ -67,14 +68,17 @@ def read_folder(
     listing = Listing(whole)
     if indexes:
         listing = read_listing(indexes[0], open_source(indexes[0]), options)
-        listing.leave_out(indexes[0].name, "It is the index, which named the files.", loudly=False)
+        listing.leave_out(indexes[0].name, "It is the index, which named the files.", kind=None)
     listed = {*listing.files.values(), *listing.unused}
+    _leave_saved(listing, {x: contents[x] for x in files if x.name not in {*listed, *given_files}})
+    listed |= {*listing.unused}
     roles = {file: _role(file, contents[file]) for file in files if file.name not in listed}
     if not indexes and "catch" not in roles.values():
         if "landings" not in roles.values():
             raise whole.error(
                 f"it has no index, and no catch named {_USUAL_NAMES['catch'].replace(' ', ', ')} "
-                "or latage. Rename the file of numbers caught, or export it as CSV from .RData."
+                "or latage, apart from any saved results. Rename the file of numbers caught, or "
+                "export it as CSV from .RData."
             )
         listing.catch_is_landings = True
         roles = {file: role and _WITH_NO_CATCH.get(role, role) for file, role in roles.items()}
@@ -89,12 +93,12 @@ def read_folder(
         if role in (None, "survey") or (role in given and file.name in given_files):
             continue
         if role in given:
-            listing.leave_out(file.name, f"{option(role)} replaces it.", loudly=False)
+            listing.leave_out(file.name, f"{option(role)} replaces it.", kind=None)
         elif role in ("unneeded", "landings", "landing_weight") or (
             role == "discard_weight" and "discards" not in {*roles.values(), *listing.files}
         ):
             reason = "It holds a yield or describes a part of the catch, which no method needs."
-            listing.leave_out(file.name, reason, loudly=False)
+            listing.leave_out(file.name, reason, kind=None)
         elif other := listing.files.get(role):
             listing.leave_out(file.name, f"Its name says {role}, but the index lists {other}.")
         elif len(rivals) > 1:
@@ -111,10 +115,33 @@ def read_folder(
             _leave_unknown(listing, file, contents[file], given)
         elif role == "survey" and file.name not in given_files:
             if "tuning" in given:
-                listing.leave_out(file.name, f"{option('tuning')} replaces it.", loudly=False)
+                listing.leave_out(file.name, f"{option('tuning')} replaces it.", kind=None)
             elif doubt := _add_survey(listing.found.setdefault("tuning", {}), file, options):
-                listing.leave_out(file.name, doubt)
+                listing.leave_out(file.name, doubt, "survey-left-out")
     return listing
+
+
+def _leave_saved(listing: Listing, contents: dict[Path, str | None]) -> None:
+    saved = {file for file in contents if contents[file] == "saved"}
+    doubtful = {}
+    for settings in (file for file in contents if file.name.endswith(SETTINGS)):
+        run = settings.name.removesuffix(SETTINGS)
+        for file, surely in saved_with(settings).items():
+            if surely:
+                saved.add(file)
+            elif _names_a_survey(run) and not _names_a_survey(file.stem.removeprefix(run)):
+                doubtful[file] = run
+    for file in contents:
+        if file in saved:
+            listing.leave_out(file.name, "It holds results that yearclass saved.", kind=None)
+        elif file in doubtful:
+            doubt = f"It may be a result, saved with {doubtful[file]}{SETTINGS}."
+            if doubtful[file].casefold() in _ROLES:  # as survey_q1.csv is named
+                text = f"{file.name}: {doubt} Move the results to another folder."
+                warn(text, "may-be-saved-results", file.name)
+            else:
+                way = "To use it, move the results to another folder."
+                listing.leave_out(file.name, f"{doubt} {way}", "may-be-saved-results")
 
 
 def _add_survey(fleets: dict[str, Any], file: Path, options: Options) -> str | None:
@@ -123,9 +150,11 @@ def _add_survey(fleets: dict[str, Any], file: Path, options: Options) -> str | N
     if word := next(filter(_NO_INDEX.fullmatch, words_in(file.stem)), None):
         return f"If it is a survey index to use, take {word!r} out of its name."
     try:
-        table = _table_in(open_source(file), options.of("survey"))
-    except InputError as error:  # whose advice names options that would go to the catch too
-        return f"{str(error).split('. ')[0]}. {way}"
+        source = open_source(file)
+        source.instead_of_choosing = way  # such an option would go to the catch too
+        table = _table_in(source, options.of("survey"))
+    except InputError as error:
+        return str(error)
     if table.columns.name != "age" or not varies_by_both(table):
         return f"It is not by both year and age. {way}"
     if file.stem.casefold() == "fleet":  # as a table, that may be a fleet's catch
@@ -136,7 +165,11 @@ def _add_survey(fleets: dict[str, Any], file: Path, options: Options) -> str | N
             return f"It repeats {name}, which would count twice. Keep one of them."
     steps = np.diff(table)
     if np.sum(steps > 0) > 9 * np.sum(steps < 0):
-        warn(f"{file.name} rises with age, as weights do. If it is no survey index, remove it.")
+        warn(
+            f"{file.name} rises with age, as weights do. If it is no survey index, remove it.",
+            "survey-rises-with-age",
+            file.name,
+        )
     fleets[file.name if file.stem in fleets else file.stem] = table
     return None
 
@@ -146,7 +179,7 @@ def _names(files: list[Path]) -> str:
 
 
 def _content(file: Path, options: Options) -> str | None:
-    """ "index", "tuning", the quantity of a table's code or else "table"; None for all else."""
+    """ "index", "tuning", "saved", a table's coded quantity or else "table"; None for all else."""
     kind, suffix = None, file.suffix.casefold()
     try:
         source = open_source(file)
@@ -155,6 +188,8 @@ def _content(file: Path, options: Options) -> str | None:
             return "table" if suffix in _SUFFIXES else None
         if kind in ("index", "tuning"):
             return kind
+        if is_saved_workbook(source):
+            return "saved"
         with collected_warnings():
             table = _table_in(source, Options(encoding=options.encoding))
     except InputError:  # it may only need an option
@@ -168,8 +203,11 @@ def _role(file: Path, content: str | None) -> str | None:
     if not file.is_file() or file.suffix.casefold() not in _SUFFIXES:
         return None
     usual = _ROLES.get(re.sub(r"[ .-]", "_", file.stem.casefold()))
-    named = {"survey", "surveys", "tuning"} & {*words_in(file.stem)}
-    return "survey" if named or usual == "tuning" else usual
+    return "survey" if _names_a_survey(file.stem) or usual == "tuning" else usual
+
+
+def _names_a_survey(name: str) -> bool:
+    return bool({"survey", "surveys", "tuning"} & {*words_in(name)})
 
 
 def _leave_unknown(
@@ -187,4 +225,4 @@ def _leave_unknown(
         listing.leave_out(file.name, f"It may hold {role}. If so, and to use it, name it {usual}.")
     else:
         reason = "It is a folder." if file.is_dir() else "Its name is none of the usual ones."
-        listing.leave_out(file.name, reason, loudly=False)
+        listing.leave_out(file.name, reason, kind=None)

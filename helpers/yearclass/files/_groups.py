@@ -73,7 +73,8 @@ def summed_columns(table: Table, rows: list[Row]) -> list[int]:
     seasons = [i for i in layout.other_columns if _SEASON.fullmatch(_key(layout.header[i]))]
     if seasons := [i for i in seasons if len(_codes(rows, i)[1]) > 1]:
         table.source.note_and_warn(
-            "M was summed over its parts of the year. If they are rates per year, give their mean."
+            "M was summed over its parts of the year. If they are rates per year, give their mean.",
+            "m-summed-over-seasons",
         )
     return seasons
 
@@ -89,7 +90,9 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
         wanted, held = set(map(_key, values)), quoted(cells_of(rows, column))
         if lenient and len(keys) == 1:
             if keys[0] not in wanted and keys[0] and not _WHOLE.fullmatch(keys[0]):
-                source.note_and_warn(f"Its {name} is {held}, unlike the catch's. It was used.")
+                source.note_and_warn(
+                    f"Its {name} is {held}, unlike the catch's. It was used.", "group-unlike-catch"
+                )
             continue
         if not wanted or wanted - set(keys):
             absent = quoted(str(x) for x in values if _key(x) not in keys) or "nothing"
@@ -99,19 +102,22 @@ def select(table: Table, rows: list[Row]) -> list[Row]:
         if lenient == "M" and _SEASON.fullmatch(_key(name)) and set(keys) - wanted:
             source.note_and_warn(
                 f"M was read only for the chosen {name}, but fish die all year. Unless that value "
-                "is a whole year's M, give a file that holds the year's."
+                "is a whole year's M, give a file that holds the year's.",
+                "m-of-one-season",
             )
         spellings = set(map(_letters, wanted)) - {""}
         # A remark may follow a name, after a tab or a line break.
         forms = {x: (x, re.split(r"[\t\r\n]|<br", x)[0]) for x in keys if x not in wanted}
         if alike := [key for key in forms if spellings & set(map(_letters, forms[key]))]:
             source.note_and_warn(
-                f"Rows with {name} = {quoted(alike)} were left out. Check their spelling."
+                f"Rows with {name} = {quoted(alike)} were left out. Check their spelling.",
+                "group-spelt-alike",
             )
         if "" in keys and "" not in wanted:
             source.note_and_warn(
                 f"{np.sum(keys[codes] == ''):,} row(s) with no {name} were left out. If a label "
-                "stands once for several rows, write it in each."
+                "stands once for several rows, write it in each.",
+                "rows-with-no-group",
             )
         rows = _kept(rows, np.isin(keys, list(wanted))[codes])
         source.notes.append(f"Only rows with {name} = {quoted(map(str, values))} were read.")
@@ -137,7 +143,8 @@ def without_totals(
                 totals = quoted(cells_of(_kept(rows, twice), column))
                 table.source.note_and_warn(
                     f"Rows with {name} = {totals} were left out of the sum. If they are no totals, "
-                    f"list them in {option('where')} with the rest."
+                    f"list them in {option('where')} with the rest.",
+                    "total-rows-left-out",
                 )
                 rows, codes, whole = _kept(rows, ~twice), codes[~twice], whole[~twice]
                 labels = {kind: x[~twice] for kind, x in labels.items()}
@@ -145,7 +152,9 @@ def without_totals(
             parts = pd.Series(codes[~whole]).groupby(labels["year"][~whole]).nunique()
             if (short := parts.index[parts < np.unique(codes[~whole]).size]).size:
                 table.source.note_and_warn(
-                    f"Some values of {name} have no rows in {as_ranges(short)}, and add nothing."
+                    f"Some values of {name} have no rows in {as_ranges(short)}, and add nothing.",
+                    "group-absent-in-years",
+                    years=short,
                 )
         table.source.notes.append(f"It was summed over {name}: {quoted(cells_of(rows, column))}.")
     return rows, labels
@@ -180,7 +189,7 @@ def check_for_totals(
             )
             if len(keys) > 2 and number[totals].max() > 3 and not _chosen(table, column):
                 raise table.source.error(message)
-            table.source.note_and_warn(message)
+            table.source.note_and_warn(message, "group-may-be-a-total")
 
 
 def refuse_repeats(table: Table, rows: list[Row], labels: Labels, summed: list[int]) -> None:
@@ -207,7 +216,8 @@ def refuse_repeats(table: Table, rows: list[Row], labels: Labels, summed: list[i
         advice.append(f"If each row is one fish, pass {option('count', True)}.")
     raise table.source.error(
         f"the value for {what} is repeated, in {sheet.place(rows[first])} and "
-        f"{sheet.place(rows[second])}. {' '.join(advice)}"
+        f"{sheet.place(rows[second])}.",
+        " ".join(advice),
     )
 
 
@@ -248,5 +258,6 @@ def remark_on_the_rest(table: Table, rows: list[Row], used: Collection[int]) -> 
             if len(set(map(_key, cells))) > 1 and has_words(cells):
                 table.source.note_and_warn(
                     f"The table mixes rows of {name} {quoted(cells)}; {option('where')} chooses "
-                    "among them."
+                    "among them.",
+                    "groups-mixed",
                 )

@@ -46,10 +46,11 @@ class Listing:
     catch_is_landings: bool = False
     _doubts: dict[str, str] = field(default_factory=dict)
 
-    def leave_out(self, file: str, reason: str, loudly: bool = True) -> None:
+    def leave_out(self, file: str, reason: str, kind: str | None = "file-left-out") -> None:
+        """`kind` is that of the warning, or None to give none."""
         self.unused[file] = reason
-        if loudly:
-            warn(f"{self.index.name}: {file!r:.80} was not used. {reason}")
+        if kind:
+            warn(f"{self.index.name}: {file!r:.80} was not used. {reason}", kind, file)
 
     def add(self, file: str, quantity: str | None, content: Any) -> None:
         if quantity is None or quantity in self.found:
@@ -74,10 +75,10 @@ class Listing:
                 way = f"To use it, pass it as {option('weight')}, say."
                 self.leave_out(file, f"{self._doubts[file]} {way}")
             elif quantity.endswith("yield"):
-                self.leave_out(file, "It holds a yield, which no method needs.", loudly=False)
+                self.leave_out(file, "It holds a yield, which no method needs.", kind=None)
             else:
                 reason = f"It holds {quantity}, and the stock takes its values from another file."
-                self.leave_out(file, reason, loudly=False)
+                self.leave_out(file, reason, kind=None)
 
 
 def read_listing(path: Readable, index: Source, options: Options) -> Listing:
@@ -143,7 +144,7 @@ def catch_and_its_weight(listing: Listing, discards: bool | None) -> tuple[pd.Da
             "It holds discards, which were not added to the catch. Pass "
             f"{option('discards', True)} to add them, or {option('discards', False)} if they are "
             "in it already or not wanted.",
-            loudly=discards is None,
+            "discards-not-added" if discards is None else None,
         )
     if found.keys() & {"discards", "total_catch"}:
         return catch, listing.take("catch_weight")
@@ -162,7 +163,7 @@ def _with_discards(listing: Listing, landed: pd.DataFrame) -> tuple[pd.DataFrame
     if (unknown := (thrown.isna() & landed.notna()).any(axis="columns")).any():
         years = as_ranges(landed.index[unknown])
         notes.append(f"Discards are missing in {years}, so catch is too.")
-        warn(f"{file}: {notes[-1]}")
+        warn(f"{file}: {notes[-1]}", "discards-missing", file, years=landed.index[unknown])
     catch = _noted(landed + thrown, landed, *notes)
     if "total_catch_weight" in listing.found or "catch_weight" not in listing.found:
         return catch, listing.take("total_catch_weight")
@@ -171,6 +172,7 @@ def _with_discards(listing: Listing, landed: pd.DataFrame) -> tuple[pd.DataFrame
             listing.files["catch_weight"],
             "It holds the weights of landed fish, and there are none for discards. Pass "
             f"{option('catch_weight')} those of the whole catch.",
+            "no-discard-weights",
         )
         return catch, None
     first, second = (listing.take(name) for name in ("catch_weight", "discard_weight"))
@@ -189,5 +191,5 @@ def _noted(table: pd.DataFrame, original: pd.DataFrame, *notes: str) -> pd.DataF
 
 
 def varies_by_both(table: Any) -> bool:
-    short = tuple(f"Lowestoft layout {code}" for code in (2, 3, 5))
-    return isinstance(table, pd.DataFrame) and not table.attrs.get("layout", "").startswith(short)
+    short = [lowestoft._LAYOUT_NAMES[code] for code in (2, 3, 5)]
+    return isinstance(table, pd.DataFrame) and table.attrs.get("layout") not in short

@@ -128,18 +128,22 @@ def check_ages(source: Source, written: list[Cell], heading: Cell = "") -> None:
         heading = ""
     if wrong := [cell for cell in [heading, *written] if denies_age(cell)]:
         raise source.error(
-            f"{quoted(wrong)} cannot be read as ages in years. Give a table by age, or pass "
-            f"{option('column')} to read one column as a series."
+            f"{quoted(wrong)} cannot be read as ages in years.",
+            f"Give a table by age, or pass {option('column')} to read one column as a series.",
         )
     if odd := [cell for cell in written if not labels.surely_age(cell)]:
+        ages = [age_of(x) or 0 for x in odd]
         source.note_and_warn(
-            f"{quoted(odd)} were read as ages, from {min(age_of(x) or 0 for x in odd)}, though "
-            f"they do not say so. If they are, write bare numbers; if not, pass {option('column')}."
+            f"{quoted(odd)} were read as ages, from {min(ages)}, though they do not say so. If "
+            f"they are, write bare numbers; if not, pass {option('column')}.",
+            "labels-taken-as-ages",
+            ages=ages,
         )
     elif not (_NO_HEADING.fullmatch(text_of(heading)) or says_age(heading) or says_year(heading)):
         source.note_and_warn(
             f"Column {quoted([heading])} was read as ages, though it does not say so. If it is, "
-            f'head it "age"; if not, name it in {option("where")} or {option("sum_over")}.'
+            f'head it "age"; if not, name it in {option("where")} or {option("sum_over")}.',
+            "column-taken-as-ages",
         )
 
 
@@ -153,7 +157,9 @@ def check_years(source: Source, written: list[Cell], heading: Cell, down: bool) 
     if odd := [cell for cell in written if not _is_plain_year(cell)]:
         source.note_and_warn(
             f"{quoted(odd)} were read as years, and the rest of each label was ignored. If that "
-            "is right, write the bare years."
+            "is right, write the bare years.",
+            "labels-taken-as-years",
+            years=[year_of(x) or 0 for x in odd],
         )
     elif down and not (
         _NO_HEADING.fullmatch(text_of(heading))
@@ -163,5 +169,6 @@ def check_years(source: Source, written: list[Cell], heading: Cell, down: bool) 
     ):
         source.note_and_warn(
             f"Column {quoted([heading])} was read as years, though it does not say so. If it is, "
-            'head it "year".'
+            'head it "year".',
+            "column-taken-as-years",
         )

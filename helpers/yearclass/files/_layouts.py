@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from yearclass._core.labels import age_of, is_summary, names_ages, names_years, says_age
+from yearclass._core.labels import age_of, is_summary, names_ages, names_years, says_age, surely_age
 from yearclass.files._grid import Cell, Row, Sheet, as_seen, cells_of
 from yearclass.files._labels import ages_like, denies_age, names_amount, says_year, text_of, year_of
 from yearclass.files._numbers import is_missing, is_number
@@ -86,7 +86,8 @@ def find_layout(sheet: Sheet, options: Options) -> Layout | None:
         if sheet.delimiter and _lacks_first_heading(header, data):
             header = Row(header.number, ("", *header.cells))
         if options.column is None and (
-            found := _wide(header, body, data, "year") or _wide(header, body, data, "age")
+            found := _wide(header, body, data, "year", options)
+            or _wide(header, body, data, "age", options)
         ):
             wide = found  # a title that mentions years can pass for a heading, till the real one
         elif sum(map(is_number, header.cells)) > (0 if narrow else 2):
@@ -145,10 +146,14 @@ def _mostly(recognise: Recogniser, rows: list[Row], column: int) -> bool:
     return 2 * sum(recognise(row[column]) is not None for row in sample) >= max(len(sample), 1)
 
 
-def _wide(header: Row, body: list[Row], data: list[Row], down: str) -> Layout | None:
+def _wide(
+    header: Row, body: list[Row], data: list[Row], down: str, options: Options
+) -> Layout | None:
     by_year = down == "year"
     labels = list(map(ages_like(header.cells[1:]) if by_year else year_of, header.cells))
     one_age = by_year and len(labels) == 2 and labels[1] is not None and is_number(header[1])
+    if by_year and options.beside_catch == "survey":  # elsewhere "age 1" may name a series
+        one_age |= any(map(surely_age, filter(says_age, header.cells)))
     if len(set(labels) - {None}) < 2 and not one_age:
         return None
     if by_year and any(map(names_years, header.cells)) and any(map(names_ages, header.cells)):

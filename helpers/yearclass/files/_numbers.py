@@ -83,6 +83,7 @@ def to_values(
         values.append(value)
     if not _DASHES.isdisjoint(cells):
         source.note_and_warn(
-            "Dashes were read as missing. If they mean that none were caught, write 0."
+            "Dashes were read as missing. If they mean that none were caught, write 0.",
+            "dashes-read-as-missing",
         )
     return values

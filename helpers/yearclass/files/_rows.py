@@ -102,7 +102,8 @@ def _is_data(table: Table, row: Row, above: list[Row], between: list[Row]) -> bo
                 f"it, or {'name it in ' + option('missing') if unaged else 'delete that row'}."
             )
         source.note_and_warn(
-            f"{quoted([row[i]])} in {sheet.place(row)} is no {kind}, and was left out."
+            f"{quoted([row[i]])} in {sheet.place(row)} is no {kind}, and was left out.",
+            "row-left-out",
         )
     else:
         between.append(row)
@@ -139,7 +140,8 @@ def _check_break(table: Table, between: list[Row]) -> None:
     text = " ".join(map(text_of, between[0].cells)).strip()
     table.source.note_and_warn(
         f"{quoted([text])} interrupts the table at {place}. The rows below it were read as more "
-        "of the same table; if they are not, remove them."
+        "of the same table; if they are not, remove them.",
+        "table-interrupted",
     )
 
 

@@ -5,9 +5,9 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from yearclass._core.doubts import warn
+from yearclass._core.doubts import Doubt, warn
 from yearclass._core.errors import InputError
 from yearclass._core.options import option
 
@@ -30,22 +30,26 @@ _R_DATA = re.compile(rb"RD[ABX][23]\r?\n|[BX]\n\0*[\2\3]|A\r?\n[23](\r?\n[0-9]{6
 
 @dataclass
 class Source:
-    """A file being read, and the notes on how it was."""
+    """A file being read, and the notes on how it was. Those that are Doubts may need action."""
 
     name: str
     content: bytes
     notes: list[str] = field(default_factory=list)
     encoding_guessed: bool = False
+    instead_of_choosing: str = ""  # the way out, where no option can choose a part of this file
 
-    def error(self, message: str) -> InputError:
+    def error(self, message: str, choice: str = "") -> InputError:
+        """`choice` says how to choose a sheet, a column or some rows."""
+        if choice:
+            message += f" {self.instead_of_choosing or choice}"
         if self.encoding_guessed and not message.isascii():
             message += f" If its words look garbled, pass {option('encoding', 'cp1251')}, say."
         return InputError(f"{self.name}: {message}")
 
-    def note_and_warn(self, message: str) -> None:
-        """A note that the user must not miss."""
+    def note_and_warn(self, message: str, kind: str, **place: Any) -> None:
+        """A note that the user must not miss. `place` is its `years` and `ages`."""
         self.notes.append(message)
-        warn(f"{self.name}: {message}")
+        warn(f"{self.name}: {message}", kind, self.name, **place)
 
     def too_many_cells(self, what: str, limit: int = MOST_CELLS) -> InputError:
         return self.error(
@@ -84,9 +88,10 @@ class Source:
                 ) from None
         self.encoding_guessed = True
         # Digits are the same in every Windows code page, so a wrong guess can only garble words.
-        self.notes.append(
+        note = (
             f"It is not UTF-8, so it was read as Windows-1252; {option('encoding')} changes that."
         )
+        self.notes.append(Doubt(note, "encoding-guessed", self.name))
         return self.content.decode("cp1252", errors="replace")
 
 

@@ -8,6 +8,7 @@ from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from yearclass._core.doubts import Doubt
 from yearclass._core.errors import InputError
 from yearclass._core.options import option
 from yearclass.files._grid import Cell, Row, Sheet, tidy
@@ -105,7 +106,8 @@ class _Extent:
         parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._text, self._refuse
         parser.Parse(content, True)
         if self._failed:
-            self._source.notes.append("Some formulas were never calculated. They count as empty.")
+            note = "Some formulas were never calculated. They count as empty."
+            self._source.notes.append(Doubt(note, "formulas-not-calculated", self._source.name))
 
     def _open(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]

@@ -22,6 +22,7 @@ _LAYOUTS = {
     3: "one value for all",
     5: "one value a year",
 }
+_LAYOUT_NAMES = {code: f"Lowestoft layout {code}, {words}" for code, words in _LAYOUTS.items()}
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[s
     if _kind(lines) != "tuning":
         raise source.error(
             "it is not a Lowestoft tuning file, whose line 2 is 100 plus the number of fleets. For "
-            f"a table, use read_table; read_stock takes it as {option('tuning')}{{name: table}}."
+            "a table, use read_table, and give read_stock a dict of tables by name; or put it in "
+            "the stock's folder, with the word survey in its name."
         )
     content = _content(lines)
     start = _tuning_start(content) or 0
@@ -95,7 +97,8 @@ def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[s
         fleets[name], rest = _fleet(source, rest)
     if rest and rest[0].words and is_number(rest[0].words[0]):
         source.note_and_warn(
-            f"Line {rest[0].number} lies beyond the last fleet's years, and was left out."
+            f"Line {rest[0].number} lies beyond the last fleet's years, and was left out.",
+            "surplus-rows",
         )
     if len(fleets) < declared < 100 and lines[-1].strip():
         raise source.error(
@@ -103,12 +106,15 @@ def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[s
             "be cut short; if not, correct line 2."
         )
     if declared != len(fleets):
-        (source.notes.append if quiet and declared >= 100 else source.note_and_warn)(
-            f"Line 2 declares {declared} fleets; all {len(fleets)} that it holds were read."
-            + (" Check that it is not cut short." if len(fleets) < declared < 100 else "")
-        )
+        note = f"Line 2 declares {declared} fleets; all {len(fleets)} that it holds were read."
+        if quiet and declared >= 100:
+            source.notes.append(note)
+        else:
+            note += " Check that it is not cut short." if len(fleets) < declared < 100 else ""
+            source.note_and_warn(note, "fleet-count-differs")
+    notes = tuple(dict.fromkeys(map(str, source.notes)))
     for fleet in fleets.values():
-        fleet.catch.attrs |= {"source": source.name, "notes": tuple(dict.fromkeys(source.notes))}
+        fleet.catch.attrs |= {"source": source.name, "notes": notes}
     return fleets
 
 
@@ -227,7 +233,8 @@ def _table(
     elif len(body) > height:
         source.note_and_warn(
             f"It has {len(body)} rows for {height} years. Those from line {body[height].number} on "
-            "were left out."
+            "were left out.",
+            "surplus-rows",
         )
     words, place = _rows(source, body[:height], height, width, years[0], quiet=layout == 3)
     for i, word in enumerate(words):
@@ -239,7 +246,7 @@ def _table(
     values = np.reshape(to_values(source, words, place, decimal, ["-1", *missing]), (height, width))
     table = pd.DataFrame(np.broadcast_to(values, (years.size, ages.size)).copy(), years, ages)
     table.attrs["quantity_code"] = int(codes.words[1])
-    return table, f"Lowestoft layout {layout}, {_LAYOUTS[layout]}"
+    return table, _LAYOUT_NAMES[layout]
 
 
 def _span(source: Source, line: _Line, kind: str, times: int = 1) -> pd.Index:
@@ -285,7 +292,8 @@ def _rows(
     if counts[0] and not quiet:
         source.note_and_warn(
             f"Each row has {counts[0]} more value(s) than its heading declares. Those on the right "
-            "were left out."
+            "were left out.",
+            "surplus-columns",
         )
     words = [word for line in lines for word in line.words[:width]]
     return words, lambda i: f"line {lines[i // width].number}, column {i % width + 1}"

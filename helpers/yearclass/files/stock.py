@@ -178,7 +178,7 @@ def _from_listing(
         for name in ("catch_weight", "total_catch_weight"):
             if listing.take(name) is not None:
                 reason = f"{option('catch_weight')} replaces it."
-                listing.leave_out(listing.files[name], reason, loudly=False)
+                listing.leave_out(listing.files[name], reason, kind=None)
     catch, catch_weight = catch_and_its_weight(listing, discards)
     parts = {"catch_weight": _table_or_series(catch_weight), **given}
     parts |= {name: _table_or_series(listing.take(name)) for name in BIOLOGY if name not in parts}
@@ -190,7 +190,9 @@ def _from_listing(
         warn(
             f"{listing.index.name}: it lists no stock weights (code 4). "
             f"{catch_weight.attrs['source']} holds catch weights, and was not used in their place. "
-            f"To use it so, pass it as {option('weight')}."
+            f"To use it so, pass it as {option('weight')}.",
+            "no-stock-weights",
+            "weight",
         )
     listing.close(_file_names(given))
     return catch, parts | {"unused": listing.unused}

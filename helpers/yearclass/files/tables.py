@@ -130,7 +130,7 @@ def _table_in(source: Source, options: Options) -> pd.DataFrame:
         if len(found) > 1:
             listed = ", ".join(each.description for each, _ in found)
             raise source.error(
-                f"there are tables in {listed}. Pass {option('sheet')} the name of one."
+                f"there are tables in {listed}.", f"Pass {option('sheet')} the name of one."
             )
         pair = found[0] if found else None
     else:
@@ -194,6 +194,6 @@ def _described(
         "layout": layout,
         "plus_group": plus_group,
         "plus_age": int(ages[-1]) if plus_group and ages is not None else None,
-        "notes": tuple(dict.fromkeys(source.notes)),
+        "notes": tuple(dict.fromkeys(map(str, source.notes))),
     }
     return table

@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 from yearclass._core.saving import inert, target, write_all
 from yearclass._core.version import __version__
+from yearclass.files._saved import SETTINGS, STAMP, TABLES, saved_with
 
 __all__ = ["save_results", "write_table"]
 
@@ -87,7 +88,8 @@ def save_results(
     settings : dict
         Values by name.
     overwrite : bool, default False
-        Unless it is True, nothing is written if any of the files exists.
+        Unless it is True, nothing is written if any of the files exists. Tables of an earlier run
+        that this one lacks are named in a warning, and never deleted.
 
     Returns
     -------
@@ -100,9 +102,21 @@ def save_results(
     >>> [file.name for file in yc.save_results("run.csv", {"N": N}, {"M": 0.2})]
     ['run_N.csv', 'run_settings.csv']
     """
-    saved = write_all(result_files(path, tables, settings), overwrite)
+    files, old = result_files(path, tables, settings)
+    saved = write_all(files, overwrite)
     remark_on_plus_groups(saved, tables)
+    remark_on_old_files(old)
     return saved
+
+
+def remark_on_old_files(old: Iterable[Path]) -> None:
+    if names := [file.name for file in old]:
+        warn(
+            f"{', '.join(names)} may be left from an earlier run, and the new results do not "
+            "replace them. Move or delete those that are.",
+            "old-results-remain",
+            names[0],
+        )
 
 
 def remark_on_plus_groups(saved: list[Path], tables: Mapping[str, pd.DataFrame]) -> None:
@@ -111,33 +125,43 @@ def remark_on_plus_groups(saved: list[Path], tables: Mapping[str, pd.DataFrame])
         if labels:
             warn(
                 f"The Lowestoft format cannot mark {', '.join(sorted(labels))} as a plus group, so "
-                "only the file's title says so. CSV and xlsx keep the mark."
+                "only the file's title says so. CSV and xlsx keep the mark.",
+                "plus-group-not-saved",
+                saved[0].name,
             )
 
 
 def result_files(
     path: str | os.PathLike[str], tables: Mapping[str, pd.DataFrame], settings: Mapping[str, object]
-) -> dict[Path, bytes]:
+) -> tuple[dict[Path, bytes], list[Path]]:
+    """The files to write, and those of an earlier run that would stay beside them."""
     file = target(path, *_SUFFIXES)
-    stamp = {"yearclass format": _FORMAT_VERSION, "yearclass version": __version__}
-    values = {name: _in_full(x) for name, x in {**stamp, **settings}.items()}
-    record = pd.Series(values, dtype=object).rename_axis("setting").to_frame("value")
+    stamp = {STAMP: _FORMAT_VERSION, "yearclass version": __version__}
+    values = {name: _in_full(x) for name, x in {**stamp, **settings}.items() if name != TABLES}
     names = [re.sub(r"\W+", "_", str(name))[:31] for name in [*tables, "settings"]]
     if len({name.casefold() for name in names}) < len(names) or not all(names):
         raise InputError(
             f"The tables would be saved as {', '.join(names)}. Give each its own name."
         )
-    everything = dict(zip(names, [*map(_frame, tables, tables.values()), record], strict=True))
+    frames = dict(zip(names[:-1], map(_frame, tables, tables.values()), strict=True))
     if file.suffix.lower() == ".xlsx":
-        return {file: _xlsx(everything)}
+        return {file: _xlsx(frames | {"settings": _record(values)})}, []
     files = {}
-    for name, table in everything.items():
+    for name, table in frames.items():
         by_year_and_age = (table.index.name, table.columns.name) == ("year", "age")
         if file.suffix.lower() == ".dat" and by_year_and_age:
             files[file.with_name(f"{file.stem}_{name}.dat")] = _lowestoft(name, table)
         else:
             files[file.with_name(f"{file.stem}_{name}.csv")] = _csv(table)
-    return files
+    record = file.with_name(file.stem + SETTINGS)
+    old = {x: surely for x, surely in saved_with(record).items() if x not in (*files, record)}
+    # The old tables stay listed, so that they are still known as ours.
+    values[TABLES] = " ".join(x.name[len(file.stem) + 1 :] for x in [*files, *filter(old.get, old)])
+    return files | {record: _csv(_record(values))}, list(old)
+
+
+def _record(settings: dict[str, Any]) -> pd.DataFrame:
+    return pd.Series(settings, dtype=object).rename_axis("setting").to_frame("value")
 
 
 def _frame(name: str, table: Any) -> pd.DataFrame:

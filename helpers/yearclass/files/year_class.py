@@ -85,7 +85,7 @@ def read_year_class(
                 f"The stock's own M, which averages {own.mean():.3g}, is replaced by yours, which "
                 f"averages {table['M'][own.notna()].mean():.3g}."
             )
-            warn(f"{notes[-1]} To use its own, give neither M nor n.")
+            warn(f"{notes[-1]} To use its own, give neither M nor n.", "own-m-replaced", "M")
     elif "M" in table:
         notes.append("M is the stock's own.")
     else:
@@ -97,7 +97,12 @@ def read_year_class(
             notes.append(f"Age {last} is left out, since a plus group mixes several year classes.")
         table = table.iloc[:-1]
     elif marked:
-        warn(f"Age {last} is marked as a plus group, but was taken as one age, as you chose.")
+        warn(
+            f"Age {last} is marked as a plus group, but was taken as one age, as you chose.",
+            "plus-group-taken-as-one-age",
+            "catch",
+            ages=last,
+        )
     table = _checked(_with_a_catch(table, notes))
     table.attrs = {"notes": notes}
     return table

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from yearclass._core.claims import VERDICTS, Claim, could_match
+from yearclass._core.doubts import doubts_in
 from yearclass._core.errors import InputError
 from yearclass._core.number_text import parse
 from yearclass._core.options import option
@@ -61,13 +62,13 @@ def read_claims(
     rows = dict(_records(source, table, header))
     if not rows:
         raise source.error("it has headings and no claims. Give one row for each printed number.")
-    if any("never calculated" in note for note in source.notes):
+    doubts = doubts_in(source.notes)
+    if any(doubt.kind == "formulas-not-calculated" for doubt in doubts):
         raise source.error("some formulas have no stored value. Open it, and save it again.")
-    doubts = [x for x in source.notes if "UTF-8" in x]
-    if unused := [x for x in _names(header) if x and x not in _COLUMNS]:
-        doubts.append(f"Its column(s) {', '.join(unused)} were not used.")
     for doubt in doubts:
-        source.note_and_warn(doubt)
+        source.note_and_warn(doubt, doubt.kind)
+    if unused := [x for x in _names(header) if x and x not in _COLUMNS]:
+        source.note_and_warn(f"Its column(s) {', '.join(unused)} were not used.", "column-left-out")
     marks = {name: _mark(source, table, rows, name, decimal) for name in ("printed", "computed")}
     claims: dict[tuple[str, str, str], Claim] = {}
     for number, cells in rows.items():
@@ -82,12 +83,14 @@ def read_claims(
         source.note_and_warn(
             f"The printed values in row {as_ranges(lost)} are stored as numbers, which lose their "
             "trailing zeros, so they may be judged too kindly. Format that column as text, and "
-            "type them again."
+            "type them again.",
+            "printed-stored-as-numbers",
         )
     if stated := sum(x["verdict"] in ("rounding", "fitted", "misprint") for x in rows.values()):
         source.note_and_warn(
             f"{stated} verdict(s) of rounding, fitted or misprint stand as the file gives them. "
-            "The steps behind them are not in it, so they were not checked again."
+            "The steps behind them are not in it, so they were not checked again.",
+            "verdicts-not-checked",
         )
     return list(claims.values())
 
@@ -142,7 +145,9 @@ def _records(source: Source, table: Sheet, header: Row) -> Iterator[tuple[int, d
                 "text that holds a comma in quotes."
             )
         if sum(cell != "" for cell in row.cells) == 1 or _names(row) == names:
-            source.note_and_warn(f"Its {table.place(row)} holds no claim, and was left out.")
+            source.note_and_warn(
+                f"Its {table.place(row)} holds no claim, and was left out.", "row-left-out"
+            )
             continue
         if table.delimiter and len(row.cells) <= max(map(names.index, _NEEDED)):
             raise source.error(f"{table.place(row)} is cut short. Write NA for a missing value.")
@@ -193,14 +198,16 @@ def _claim(source: Source, cells: dict[str, Any], marks: dict[str, str]) -> Clai
         coarse = Span.of(repr(computed)).meets(float(printed), float(printed))
         if claim.verdict == "not reproduced" and not stated and coarse:
             source.note_and_warn(
-                f"{', '.join(key)}: if {text['computed']} is rounded, give more digits."
+                f"{', '.join(key)}: if {text['computed']} is rounded, give more digits.",
+                "computed-may-be-rounded",
             )
     if stated in ("", claim.verdict):
         return claim
     if _stands(stated, claim):
         return replace(claim, verdict=stated, note=note)
     source.note_and_warn(
-        f'{", ".join(key)} was marked "{stated}", but its numbers give "{claim.verdict}".'
+        f'{", ".join(key)} was marked "{stated}", but its numbers give "{claim.verdict}".',
+        "verdict-differs",
     )
     return claim
 

@@ -45,17 +45,21 @@ def report(
         raise InputError(f"--{min(reading)} is for the file given to --from. Leave it out.")
     if source and any(x and Path(x).resolve() == source.resolve() for x in (html, csv)):
         raise InputError(f"{source.name} holds your claims. Write the report to another file.")
+    if html and csv and html.resolve() == Path(csv).resolve():
+        raise InputError(f"--html and --csv both name {html.name}. Give each its own file.")
     with collected_warnings() as doubts, naming_flags(_READING_FLAGS):
         checked = read_claims(source, **reading) if source else claims(paper)
+    files = {}
     if html:
         from yearclass.publish._report_page import report_page  # here, as it loads matplotlib
 
-        _write({html: report_page(checked, ours=not source, doubts=doubts)}, overwrite)
+        files[html] = report_page(checked, ours=not source, doubts=doubts)
+    if csv and csv != "-":
+        files[Path(csv)] = csv_file(checked)
+    _write(files, overwrite)
     if csv == "-":
         print(as_csv(checked), flush=True)
-    elif csv:
-        _write({Path(csv): csv_file(checked)}, overwrite)
-    elif json or not html:
+    elif json or not files:
         print((as_json if json else as_text)(checked), flush=True)
     for doubt in doubts:
         print(f"Warning: {doubt}", file=sys.stderr)
@@ -73,10 +77,10 @@ def export(
 def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
     """Our own earlier output may be replaced, and the user is told."""
     existing = [path for path in files if os.path.lexists(path)]
-    if not overwrite and (theirs := [path.name for path in existing if not _is_ours(path)]):
+    if not overwrite and (theirs := [path for path in existing if not _is_ours(path)]):
         raise InputError(
-            f"Nothing was saved: {', '.join(theirs)} would be replaced in "
-            f"{existing[0].parent.resolve()}. Choose another name, or pass --overwrite."
+            f"Nothing was saved: {', '.join(path.name for path in theirs)} would be replaced in "
+            f"{theirs[0].parent.resolve()}. Choose another name, or pass --overwrite."
         )
     for path in write_all(files, overwrite=True):
         # The whole path, because run.py works in the clone wherever the user stands.

@@ -9,7 +9,7 @@ import pandas as pd
 from yearclass._core.doubts import collected_warnings
 from yearclass._core.errors import InputError
 from yearclass._core.saving import write_all
-from yearclass.files.writers import remark_on_plus_groups, result_files
+from yearclass.files.writers import remark_on_old_files, remark_on_plus_groups, result_files
 from yearclass.notebook_saving import FORM_TITLE
 from yearclass.views._messages import alert, as_warnings, status
 from yearclass.views._plot import Bundle, Plot
@@ -65,11 +65,15 @@ class SaveForm(Live):
         name = name.removesuffix(self._tables.value)
         with collected_warnings(from_anyone=True) as doubts:
             tables, settings, plot = self._results()
-            files = result_files(name + self._tables.value, tables, settings)
+            files, old = result_files(name + self._tables.value, tables, settings)
             if plot and self._figure.value:
                 files |= plot._file(name + self._figure.value)
             saved = write_all(files, self._overwrite.value, "tick overwrite")
             remark_on_plus_groups(saved, tables)
+            if self._overwrite.value:
+                figures = (Path(name + suffix).expanduser() for suffix in (".png", ".svg"))
+                old += [x for x in figures if x.is_file() and x not in saved]
+            remark_on_old_files(old)
         self._overwrite.value = False  # leave it ticked, and the next save would be silent
         names = ", ".join(path.name for path in saved)
         return [f"Saved in {saved[0].parent.resolve()}:", names, *as_warnings(doubts)]
