@@ -4,7 +4,7 @@
   python3 run.py app [ARGS]      serve them with their code hidden, for a lecture
   python3 run.py analyse PATH    assess a stock; add --html FILE for a page of figures
   python3 run.py export DIR      write them to DIR as HTML; with --live, the sliders move
-  python3 run.py test [ARGS]     run the tests (pytest)
+  python3 run.py test [ARGS]     run the tests (pytest); add -m "not slow" for the quick ones
   python3 run.py report [ARGS]   say which printed numbers reproduce
   python3 run.py lint            run ruff and mypy
   python3 run.py refresh [FILES] run the notebooks and store their outputs
@@ -127,21 +127,29 @@ def succeeds(command: list[str]) -> bool:
     return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) == 0
 
 
-def pip_settings(python: str | Path) -> dict[str, str]:
-    """What `pip install` would obey, from its files and from PIP_* variables."""
+def pip_settings(python: str | Path) -> dict[str, str | None]:
+    """What `pip install` would obey, from its files and from PIP_* variables. None if in doubt."""
     listed = output(python, "-m", "pip", "config", "list") or ""
-    settings = {}
+    settings: dict[str, str | None] = {}
     for section in ("global", "install", ":env:"):  # the later overrules the earlier
-        for name, quoted in re.findall(rf"^{section}\.([\w-]+)=(.+)", listed, re.MULTILINE):
-            if value := ast.literal_eval(quoted.strip()):
+        found = re.findall(rf"^{section}\.([\w-]+)=(.+)", listed, re.MULTILINE)
+        for name, quoted in found:
+            # A new pip lists each file's value, and not in the order in which it ranks them.
+            if any(other == name and text != quoted for other, text in found):
+                settings[name] = None
+            elif value := ast.literal_eval(quoted.strip()):
                 settings[name] = value
     return settings
 
 
-def as_uv_flags(settings: dict[str, str]) -> list[str] | None:
+def as_uv_flags(settings: dict[str, str | None]) -> list[str] | None:
     """None if uv cannot follow one of pip's settings."""
     flags = []
     for name, value in settings.items():
+        if name in OF_NO_CONCERN_TO_UV:
+            continue
+        if value is None:
+            return None
         if name in UV_FLAGS:
             flags.append(f"{UV_FLAGS[name]}={os.path.expanduser(value)}")
         elif name in UV_LIST_FLAGS:
@@ -149,7 +157,7 @@ def as_uv_flags(settings: dict[str, str]) -> list[str] | None:
         elif name == "no-index":
             if value.lower() not in ("0", "n", "no", "f", "false", "off"):
                 flags.append("--no-index")
-        elif name not in OF_NO_CONCERN_TO_UV:
+        else:
             return None
     if "extra-index-url" in settings:  # pip chooses among all indexes, and uv stops at the first
         flags.append("--index-strategy=unsafe-best-match")
@@ -195,7 +203,7 @@ def installers() -> Iterator[list[str]]:
             f"This Python cannot install pip. {way_out}, or on Debian and Ubuntu install the "
             "package python3-venv, and run the same command again."
         )
-    pip = [python, "-m", "pip", "install", "--retries", settings.get("retries", "2")]
+    pip = [python, "-m", "pip", "install", "--retries", settings.get("retries") or "2"]
     get_uv = [*pip, "--quiet", "--only-binary", ":all:", "uv"]
     if not uv and flags is not None and "--no-index" not in flags and succeeds(get_uv):
         yield [python, "-m", "uv", *uv_install, *flags]

@@ -161,6 +161,34 @@ def test_pips_settings_are_read_as_pip_install_ranks_them(configure):
     ]
 
 
+def test_of_two_files_of_pips_uv_never_gets_the_one_that_is_overruled(
+    configure, tmp_path, monkeypatch
+):
+    configure()
+    monkeypatch.delenv("PIP_CONFIG_FILE")
+    for folder, index in ((".pip", "overruled"), ("pip", "obeyed")):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "pip.conf").write_text(f"[global]\nindex-url = file:///{index}\n")
+    settings = run.pip_settings(getattr(sys, "_base_executable", sys.executable))
+    assert settings["index-url"] in (None, "file:///obeyed")
+
+
+@pytest.mark.parametrize(
+    "listed, flags",
+    [
+        ("global.index-url='a' global.index-url='b'", None),
+        ("global.index-url='' global.index-url='b'", None),
+        ("global.index-url='a' global.index-url='a'", ["--default-index=a"]),
+        ("global.index-url='a' global.index-url='b' :env:.index-url='c'", ["--default-index=c"]),
+        ("global.retries='1' global.retries='9'", []),
+    ],
+)
+def test_pip_does_the_work_if_its_files_disagree(monkeypatch, listed, flags):
+    """pip 26 lists a value for each file, in the order of their paths."""
+    monkeypatch.setattr(run, "output", lambda *_: listed.replace(" ", "\n"))
+    assert run.as_uv_flags(run.pip_settings("python")) == flags
+
+
 MIRROR = {"index-url": "file:///mirror"}
 PROXY = {"proxy": "http://example.invalid"}
 
