@@ -5,8 +5,10 @@ import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from yearclass._core.resources import NOTEBOOKS
+from yearclass.notebook_saving import before_save
 
 _FIRST_LESSON = "00_start_here.ipynb"
 
@@ -20,7 +22,6 @@ def lab_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
         "--ServerApp.ip=127.0.0.1": "--ip",
         f"--ServerApp.root_dir={root}": "--notebook-dir",
         f"--LabApp.default_url=/lab/tree/{first}": "--ServerApp.default_url",
-        "--FileContentsManager.pre_save_hook=yearclass.notebook_saving.before_save": "",
     }
     arguments = _unless_given(extra, defaults)
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in extra:
@@ -36,7 +37,15 @@ def app_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
 
 
 def start_lab(folder: Path, extra: Sequence[str]) -> None:
-    from jupyterlab.labapp import LabApp
+    from jupyterlab import labapp
+
+    class LabApp(labapp.LabApp):
+        @classmethod
+        def initialize_server(cls, *arguments: Any, **options: Any) -> Any:
+            """The setting pre_save_hook holds one hook, so it is left to the user."""
+            server = labapp.LabApp.initialize_server(*arguments, **options)  # type: ignore[no-untyped-call]
+            server.contents_manager.register_pre_save_hook(before_save)
+            return server
 
     _prefer_own_kernel()
     LabApp.launch_instance(argv=lab_arguments(folder, extra))  # type: ignore[no-untyped-call]
