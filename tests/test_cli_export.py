@@ -67,6 +67,9 @@ def test_pasted_and_linked_pictures_are_built_in(export, tmp_path):
         ("$a}b$", "braces"),
         (r"$\alhpa$", r"\alhpa is unknown"),
         (r"\begin{allign}a\end{allign}", "allign is unknown"),
+        (r"$\text{the \alpha level}$", r"inside \text"),
+        (r"$$\text{if $a>1$}$$", r"inside \text"),
+        (r"$\text{\{a\}}$", r"inside \text"),
         (showing({"text/latex": "$a_$"}), '"a_" cannot be typeset'),
         (showing({"application/pdf": "AA=="}), "application/pdf cannot be shown"),
         ("[data](catch.csv)", "catch.csv is not among"),
@@ -95,6 +98,22 @@ def test_environments_are_typeset_in_rows(export, name, fence):
 def test_an_equation_keeps_its_number_and_its_text(export):
     page = export(r"\begin{equation}x \text{<b>} \tag{4a}\end{equation}")
     assert page.select_one(".equation").text == "x<b>(4a)" and not page.b
+
+
+@pytest.mark.parametrize(
+    "latex, shown",
+    [
+        (r"\boldsymbol{\beta x2\epsilon}", "𝜷𝒙𝟐𝝐"),
+        (r"\mathbf{AB\Sigma}", "𝐀𝐁𝚺"),
+        (r"\mathbb{RA} \mathcal{LN} \mathfrak{Cd}", "ℝ𝔸ℒ𝒩ℭ𝔡"),
+        (r"\mathsf{ab} \mathtt{ab} \mathrm{ab}", "𝖺𝖻𝚊𝚋ab"),
+        (r"a \not= \overline{SSB}", "a≠SSB"),
+        (r"\text{95\% \& a\_b\,\#1~\$}", "95% & a_b #1 $"),
+    ],
+)
+def test_fonts_and_signs_need_nothing_of_the_browser(export, latex, shown):
+    assert export(f"$${latex}$$").math.text.replace("\xa0", " ") == shown
+    assert "Warning" not in export.said
 
 
 def test_each_kind_of_output_is_rendered(export):
@@ -133,6 +152,25 @@ def test_a_solution_is_left_out_or_folded_however_it_is_written(export, solution
     assert "secret" not in str(page) and page.text.count("After.") == 3
     page = export(text, flags=["--solutions"])
     assert "secret" in page.details.text and "After." not in page.details.text
+
+
+@pytest.mark.parametrize(
+    "name, kept",
+    [
+        ("The resolution of the survey", True),
+        ("Dissolution of otoliths", True),
+        ("Unanswered questions", True),
+        ("Solutions", False),
+        ("Show solution", False),
+        ("_Answers_", False),
+        ("ModelAnswer2", False),
+        ("Figure<br>solution", False),
+        ("Resolution: the solution", False),
+    ],
+)
+def test_a_word_that_only_holds_solution_does_not_make_one(export, name, kept):
+    page = export(f"<details><summary>{name}</summary>inside</details>")
+    assert ("inside" in page.text) == ("is kept" in export.said) == kept
 
 
 def test_paragraphs_for_jupyterlab_go_with_their_code(export):

@@ -217,7 +217,8 @@ def _doubt_of_operands(place: str, operands: Sequence[Any], replay: Span, comput
         "But the computed value is beyond the reach of those operands, so one of them is out by "
         "more than its own rounding."
     )
-    warn(f"{place} follows from its step. {doubt} Check each, and give its Claim as the operand.")
+    advice = "Check each, and give its Claim as the operand."
+    warn(f"{place} follows from its step. {doubt} {advice}", "operand-beyond-rounding", place)
     return f" {doubt}"
 
 

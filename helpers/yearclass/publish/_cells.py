@@ -13,6 +13,7 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
 from nbformat import from_dict, v4
 
+from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass.publish import _maths, _prose
 
@@ -31,13 +32,11 @@ _OWN_FILE = (
 
 
 class Cell(IPythonRenderer):
-    """What cannot be shown as it was meant is passed to `warn`."""
+    """What cannot be shown as it was meant is warned of."""
 
-    def __init__(
-        self, cell: Any, folder: Path, warn: Callable[[str], None], *, live: bool, solutions: bool
-    ) -> None:
+    def __init__(self, cell: Any, folder: Path, *, live: bool, solutions: bool) -> None:
         super().__init__(escape=False, exclude_anchor_links=True)
-        self._cell, self._folder, self._warn = cell, folder, warn
+        self._cell, self._folder = cell, folder
         self._is_live, self._solutions = live, solutions
 
     def html(self, live_output: str | None) -> BeautifulSoup:
@@ -87,7 +86,7 @@ class Cell(IPythonRenderer):
         try:
             return convert(latex)
         except InputError as error:
-            self._warn(f"{error} The page shows its source.")
+            warn(f"{error} The page shows its source.", "latex-not-typeset")
             return f"<code>{escape(latex)}</code>"
 
     def _markdown(self, text: str) -> str:
@@ -97,7 +96,7 @@ class Cell(IPythonRenderer):
         return re.sub(r"(?is)(<p>(?:(?!</p>).)*?)(?=<details\b)", r"\1</p>", html)
 
     def _censored(self, text: str) -> str:
-        return text if self._solutions else _prose.without_solutions(text, self._warn)
+        return text if self._solutions else _prose.without_solutions(text)
 
     def _embed(self, image: Any) -> None:
         embedder = IPythonRenderer(
@@ -105,7 +104,8 @@ class Cell(IPythonRenderer):
         )
         name = unquote(image["src"])
         if re.match(r"(https?:)?//", name):
-            self._warn(f"The picture {name} needs a network. Paste it in to have it offline.")
+            text = f"The picture {name} needs a network. Paste it in to have it offline."
+            warn(text, "picture-on-the-web")
             return
         try:
             found = re.search(r'src="(data:[^"]*)', embedder.image("", name))
@@ -114,7 +114,8 @@ class Cell(IPythonRenderer):
         if found:
             image["src"] = found[1]
         else:
-            self._warn(f"The picture {name} is not in the notebook or its folder. Paste it in.")
+            text = f"The picture {name} is not in the notebook or its folder. Paste it in."
+            warn(text, "picture-missing")
             image.replace_with(f"[Missing picture: {image.get('alt') or name}]")
 
     def _code(self) -> str:
@@ -151,7 +152,8 @@ class Cell(IPythonRenderer):
                     return self.block_math(whole[1])
                 return self._markdown(latex)
             case None if data:
-                self._warn(f"An output of type {', '.join(data)} cannot be shown offline.")
+                types = ", ".join(data)
+                warn(f"An output of type {types} cannot be shown offline.", "output-not-shown")
                 return ""
             case str(name):
                 about = {"alt": text} | output.metadata.get(name, {})

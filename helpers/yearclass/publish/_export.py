@@ -7,8 +7,7 @@ import sys
 from base64 import b64encode
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from functools import partial
+from contextlib import contextmanager, suppress
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from yearclass._core.doubts import collected_warnings, warn
 from yearclass._core.errors import InputError
 from yearclass._core.html_page import GENERATOR, filled
 from yearclass._core.resources import NOTEBOOKS
@@ -51,15 +51,19 @@ class _Lesson:
         self.cells: list[BeautifulSoup] = []
         self.ids: set[str] = set()
 
-    def warn(self, index: int, message: str) -> None:
-        print(f"Warning: {self.path.name}, cell {index + 1}: {message}", file=sys.stderr)
+    @contextmanager
+    def printing_warnings(self, index: int) -> Iterator[None]:
+        with collected_warnings() as doubts:
+            yield
+        for doubt in doubts:
+            print(f"Warning: {self.path.name}, cell {index + 1}: {doubt}", file=sys.stderr)
 
     def render(self, outputs: dict[int, str], *, live: bool, solutions: bool) -> None:
         for i, source in enumerate(self._source):
-            warn = partial(self.warn, i)
-            cell = Cell(source, self.path.parent, warn, live=live, solutions=solutions)
+            cell = Cell(source, self.path.parent, live=live, solutions=solutions)
             try:
-                self.cells.append(cell.html(outputs.get(i)))
+                with self.printing_warnings(i):
+                    self.cells.append(cell.html(outputs.get(i)))
             except (AttributeError, KeyError, TypeError, ValueError) as error:
                 raise InputError(
                     f"{self.path.name}, cell {i + 1} is damaged ({error!r:.80}). Replace that cell."
@@ -82,9 +86,10 @@ class _Lesson:
     def cover(self) -> str:
         """The address of its picture. A live page lacks the stored one, so it is made again."""
         for source in (cell for cell in self._source if _metadata(cell, "cover")):
-            cell = Cell(source, self.path.parent, lambda _: None, live=False, solutions=False)
-            if image := cell.html(None).select_one("img[src^='data:']"):
-                return str(image["src"])
+            cell = Cell(source, self.path.parent, live=False, solutions=False)
+            with collected_warnings():  # they were printed with the lesson
+                if image := cell.html(None).select_one("img[src^='data:']"):
+                    return str(image["src"])
         return ""
 
 
@@ -170,21 +175,26 @@ def _link_equations(lesson: _Lesson, home: str, style: str) -> dict[str, bytes]:
 def _mend_links(lesson: _Lesson, lessons: list[_Lesson], others: set[str]) -> None:
     by_name = {x.stem + suffix: x for x in lessons for suffix in (".ipynb", ".html")} | {"": lesson}
     for i, cell in enumerate(lesson.cells):
-        for link in cell.select("a[href]"):
-            address = unquote(str(link["href"]))
-            name, _, section = address.removeprefix("./").partition("#")
-            if re.match(r"[a-zA-Z]+:|//", address) or name in others:
-                continue
-            if not (target := by_name.get(name)):
-                if not name.startswith("worksheets/"):  # they need Jupyter, so none is exported
-                    lesson.warn(i, f"{name} is not among the exported lessons, so it is unlinked.")
-                link.unwrap()
-                continue
-            link["href"] = target.url
-            if found := next((x for x in (section, _slug(section)) if x in target.ids), None):
-                link["href"] = f"{target.url}#{quote(found)}"
-            elif section:
-                lesson.warn(i, f"The link {address} names no section, so it leads to the top.")
+        with lesson.printing_warnings(i):
+            for link in cell.select("a[href]"):
+                _mend_link(link, by_name, others)
+
+
+def _mend_link(link: Any, by_name: dict[str, _Lesson], others: set[str]) -> None:
+    address = unquote(str(link["href"]))
+    name, _, section = address.removeprefix("./").partition("#")
+    if re.match(r"[a-zA-Z]+:|//", address) or name in others:
+        return
+    if not (target := by_name.get(name)):
+        if not name.startswith("worksheets/"):  # they need Jupyter, so none is exported
+            warn(f"{name} is not among the exported lessons, so it is unlinked.", "link-removed")
+        link.unwrap()
+        return
+    link["href"] = target.url
+    if found := next((x for x in (section, _slug(section)) if x in target.ids), None):
+        link["href"] = f"{target.url}#{quote(found)}"
+    elif section:
+        warn(f"The link {address} names no section, so it leads to the top.", "section-missing")
 
 
 def _add_contents(lesson: _Lesson) -> None:

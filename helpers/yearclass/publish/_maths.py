@@ -1,6 +1,8 @@
 """LaTeX as MathML, which a browser shows with no script and no network."""
 
 import re
+import unicodedata
+from contextlib import suppress
 from html import escape, unescape
 from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
@@ -18,7 +20,10 @@ _UNSEEN = re.compile(r"\\label\{.*?\}|\\no(?:number|tag)\b|\\(?:begin|end)\{equa
 _ALIGNED = re.compile(r"\\(begin|end)\{(?:(?:fl)?align|aligned|eqnarray)\*?\}")
 _CENTRED = re.compile(r"\\(begin|end)\{(?:gather|gathered|multline)\*?\}")
 _UNKNOWN = re.compile(r"\\begin\{(?!align\*|split|[dr]?cases|array|\w*matrix)(.*?)\}")
+_UPRIGHT_LETTER = re.compile(r"\\mathrm(?:\s*\{\s*(\w)\s*\}|\s+(\w))")  # it would leave it italic
+_IN_TEXT = re.compile(r"\\([%&_$#])|\\[,:;\s]|~")  # a sign, or a space
 _PARTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "msubsup": 3}
+_RULED = {"mover": "top", "munder": "bottom"}
 _FITS_A_PHONE = 16  # characters
 _STYLE = Path(__file__).with_name("_page.css").read_text(encoding="utf-8")
 SCRIPT = f"<script>{Path(__file__).with_name('_page.js').read_text(encoding='utf-8')}</script>"
@@ -50,6 +55,7 @@ def _html(maths: Element) -> str:
 
 def _mathml(latex: str, display: str) -> Element:
     known = _CENTRED.sub(r"\\\1{matrix}", _ALIGNED.sub(r"\\\1{align*}", _UNSEEN.sub("", latex)))
+    known = _UPRIGHT_LETTER.sub(r"{\\rm \1\2}", re.sub(r"\\not\s*=", r"\\neq ", known))
     try:
         maths = convert_to_element(re.sub(r"&\s*=\s*&", "&=", known), display=display)
         slip = _slip(known, maths)
@@ -64,7 +70,27 @@ def _mathml(latex: str, display: str) -> Element:
             part.set("class", "function")
         elif part.text in ("′", "″", "‴"):
             part.set("class", "prime")
+        # Chromium draws no menclose, and no mathvariant but "normal". _page.css does the rest.
+        if part.tag == "menclose":
+            part.tag = "mrow"
+        elif part.tag in _RULED and unescape(part[-1].text or "") == "―":  # it would not stretch
+            part.tag, part.attrib = "mrow", {"notation": _RULED[part.tag]}
+            del part[-1]
+        elif part.tag == "mtext":
+            part.text = _IN_TEXT.sub(lambda found: found[1] or "\xa0", part.text or "")
+        elif part.tag in ("mi", "mn") and (font := part.get("mathvariant", "normal")) != "normal":
+            part.text = "".join(_in_font(letter, font) for letter in part.text or "")
     return maths
+
+
+def _in_font(letter: str, font: str) -> str:
+    """Unicode has a character for each, and a few of them have older names."""
+    font = re.sub("-(?=bold|italic|script|fraktur)", " ", font)
+    name = re.sub("LATIN |GREEK |LETTER |LUNATE ", "", unicodedata.name(letter, ""))
+    for start in (f"MATHEMATICAL {font}", font.replace("fraktur", "black-letter")):
+        with suppress(KeyError):
+            return unicodedata.lookup(f"{start} {name}")
+    return letter
 
 
 def _slip(latex: str, maths: Element) -> str:
@@ -77,6 +103,8 @@ def _slip(latex: str, maths: Element) -> str:
     for part in maths.iter():
         if part.tag == "mi" and re.match(r"\\[a-zA-Z]", part.text or ""):
             return f"the command {part.text} is unknown"
+        if part.tag == "mtext" and re.search(r"[\\$]", _IN_TEXT.sub("", unescape(part.text or ""))):
+            return r"a command or a formula stands inside \text"
         if len(part) < _PARTS.get(part.tag, 0):
             return "an argument is missing"
     return ""

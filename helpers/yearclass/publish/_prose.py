@@ -1,7 +1,8 @@
 """Take out of a lesson's Markdown what does not belong on an exported page."""
 
 import re
-from collections.abc import Callable
+
+from yearclass._core.doubts import warn
 
 HAPPENS = "What happens"  # the fold after an explorer, which is no solution
 _PARAGRAPH_START = r"(?:\A|(?<=\n\n))"
@@ -19,7 +20,8 @@ _ABOUT_THE_QUIZ = re.compile(
 )
 _DETAILS = re.compile(r"<(/?)details\b[^>]*>", re.IGNORECASE)
 _SUMMARY = re.compile(r"<summary\b[^>]*>(.*?)(?:</summary|\Z)", re.IGNORECASE | re.DOTALL)
-_SOLUTION = re.compile(r"solution|answer", re.IGNORECASE)
+# Other words are named one by one, since a solution that leaks is worse than a fold that is lost.
+_SOLUTION = re.compile(r"(?<!\bre)(?<!\bdis)(?<!\bab)solution|(?<!\bun)answer", re.IGNORECASE)
 
 
 def for_the_web(text: str, *, live: bool, solutions: bool) -> str:
@@ -28,7 +30,7 @@ def for_the_web(text: str, *, live: bool, solutions: bool) -> str:
     return _ABOUT_THE_QUIZ.sub((r"\g<0>" if solutions else r"\1.") if live else "", text)
 
 
-def without_solutions(text: str, warn: Callable[[str], None]) -> str:
+def without_solutions(text: str) -> str:
     """Tags are counted in the source, since a parser may close a solution early and leak it."""
     kept, start, depth = [], 0, 0
     for tag in _DETAILS.finditer(text):
@@ -40,8 +42,10 @@ def without_solutions(text: str, warn: Callable[[str], None]) -> str:
                 kept.append(text[start : tag.start()])
                 depth = 1
             elif name != HAPPENS:
-                warn(f'The folded part "{name:.60}" is kept. To leave it out, call it Solution.')
+                advice = "To leave it out, call it Solution."
+                warn(f'The folded part "{name:.60}" is kept. {advice}', "fold-kept")
     if depth:
-        warn("A solution has no </details>. Only the rest of this cell is left out, so close it.")
+        advice = "Only the rest of this cell is left out, so close it."
+        warn(f"A solution has no </details>. {advice}", "solution-not-closed")
         return "".join(kept)
     return "".join([*kept, text[start:]])

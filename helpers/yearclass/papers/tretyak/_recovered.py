@@ -63,7 +63,8 @@ def compare_with_catches(catch: pd.DataFrame, *, unit: float = 1000) -> pd.DataF
     if not set(AGES) <= set(grid.ages.tolist()) or (values < 0).any():
         raise InputError("The catch table needs ages 3 to 15, and no negative catch. Correct it.")
     if grid.plus_age in AGES and grid.plus_age != catch.attrs.get("plus_age"):
-        warn(f"Age {grid.plus_age} is a plus group, so each sum includes some older fish.")
+        text = f"Age {grid.plus_age} is a plus group, so each sum includes some older fish."
+        warn(text, "plus-group-in-sum", "catch", ages=grid.ages[-1])
     table = grid.frame(values, None)
     curves = _fits()
     summed = sum(table[age].reindex(np.add(YEAR_CLASSES, age)).to_numpy() for age in AGES)
