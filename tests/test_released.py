@@ -84,6 +84,7 @@ def examples():
         "analyse": analysis,
         "tuned_vpa": analysis.fit,
         "tuned_vpa().retrospective": analysis.fit.retrospective(1),
+        "state_space": analysis.second_opinion,
         "Figures": views.Figures(analysis),
         "age_composition": yc.age_composition(Z),
         "catch_curve": yc.catch_curve(ages, catch),
@@ -115,6 +116,7 @@ def examples():
         "z_on_effort": yc.z_on_effort(Z, effort),
         "z_on_effort with a covariate": yc.z_on_effort(Z, effort, covariate=[1, 0, 2, 1, 3]),
         "Claim": papers.Claim("p", "Table 1", "N", "1", 1.0, "matches"),
+        "Review": papers.Review("p"),
         "Choice": views.Choice("x", [1]),
         "Panel": panel,
         "Plot": views.Plot(panel),
@@ -136,6 +138,21 @@ def analysis_fields():
     yield from ((f"analysis setting {name}", None) for name in analysis.settings)
     for name, table in analysis.tables().items():
         yield from ((f"analysis table {name}: {column}", None) for column in table)
+
+
+@cache
+def frame_columns():
+    """Of the methods that return a plain table."""
+    study = yc.Sensitivity(lambda x, y: x + y, {"x": (0, 1, 2), "y": (0, 1, 3)})
+    frames = {
+        "analyse().hangs_on": examples()["analyse"].hangs_on(),
+        "Sensitivity().one_at_a_time": study.one_at_a_time(),
+        "Sensitivity().sobol": study.sobol(64),
+        "Sensitivity().bands": study.bands(draws=200),
+        "Sensitivity().sample": study.sample(200),
+        "Sensitivity().ranking": study.ranking(200),
+    }
+    return [(f"{name}()[{column!r}]", None) for name, frame in frames.items() for column in frame]
 
 
 def command_line(parser, command="yearclass"):
@@ -160,7 +177,7 @@ def report_fields():
 
 def interface():
     with warnings.catch_warnings(action="ignore", category=yc.InputWarning):
-        found = [*public_names(), *results(), *analysis_fields()]
+        found = [*public_names(), *results(), *analysis_fields(), *frame_columns()]
     return dict([*found, *command_line(cli._parser()), *report_fields()])
 
 

@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
 ROOT = Path(__file__).resolve().parents[2]
-LESSONS_BY_RELEASE = {"4036072": 8, "b7b29e7": 9}
+NOTEBOOKS_BY_RELEASE = {"4036072": 8, "b7b29e7": 9, "0edb930": 14}
 TEMPLATE = "data/template/catch_at_age.csv"
 # Without a result, an explorer says so. A form, or a figure that follows one, shows an alert.
 FAILURE_SIGNS = ("No result", 'role="alert"')
@@ -68,7 +68,7 @@ if __name__ == "__main__":
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as temporary, ProcessPoolExecutor(2) as pool:
-        for release, count in LESSONS_BY_RELEASE.items():
+        for release, count in NOTEBOOKS_BY_RELEASE.items():
             notebooks = hand_out(release, Path(temporary, release))
             assert len(notebooks) == count, notebooks
             if found := [fault for each in pool.map(faults, notebooks) for fault in each]:
