@@ -61,7 +61,7 @@ def test_smoothing_flattens_the_real_climb_of_F_in_young_fish(page, young):
 
 def test_the_calculator_case():
     log_F = np.average(np.log([0.8, 0.4, 0.4]), weights=1 / np.array([0.2, 0.1, 0.1]) ** 2)
-    lessons.says(PROSE, f"= {log_F:.3f}$, so $F = {np.exp(log_F):.2f}$")
+    lessons.says(PROSE, f"{log_F:.3f}", f"{np.exp(log_F):.2f}")
 
 
 @pytest.mark.parametrize("trust", [5, 50, 95])

@@ -124,7 +124,7 @@ def test_close_numbers_are_told_apart():
         ("draws = 1000", "draws = 0", "draws is 0"),
         ("answer = by_vpa", "answer = by_vpa(0.4, 0.1)", "bare name"),
         ("answer = by_vpa", "answer = lambda M: M * K", "name 'K' is not defined"),
-        ("answer = by_vpa", "answer = lambda M: None", "missing"),
+        ("answer = by_vpa", "answer = lambda M: None", "returned nothing"),
         ("answer = by_vpa", "answer = lambda M: [M, M]", "returns 2 numbers"),
         ("answer = by_vpa", "answer = lambda M: yc.vpa([9, 5], M, 1)", "not a number"),
     ],
