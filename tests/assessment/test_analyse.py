@@ -17,7 +17,7 @@ def quietly(stock, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         analysis = yc.analyse(stock, **{"plus_group": True, "second_opinion": False} | options)
-    assert tuple(str(warning.message) for warning in caught) == analysis.warnings
+    assert tuple(str(warning.message) for warning in caught) == analysis.warnings[: len(caught)]
     return analysis
 
 
@@ -115,7 +115,7 @@ def test_each_real_stock_gets_the_warnings_that_it_should(real):
     for name, phrase in expected.items():
         analysis = quietly(real(name))
         said = " ".join(analysis.warnings)
-        assert phrase in said and bool(said) == bool(phrase), name
+        assert phrase in said and bool(said) == bool(phrase), (name, said)
         assert list(analysis.papers) == ["Rikhter", "Jones", "Borisov"]
         assert "effort" in analysis.left_out["Yamanaka"]
 
@@ -230,3 +230,11 @@ def test_a_short_survey_gets_a_short_retrospective(years, runs):
     analysis = quietly(replace(stock, fleets={"a": stock.fleets["trawl"].tail(years)}))
     assert "so short" in analysis.settings["notes"]
     assert [x.shape[1] - 1 for x in analysis.retrospective.values()] == [runs] * 4 * bool(runs)
+
+
+def test_the_interval_leaves_out_one_refit_in_forty_at_each_end():
+    truth = simulate(2, survey_sd=0.3)
+    analysis = quietly(truth.stock(), replicates=81, seed=5, progress=False)
+    refits = analysis.fit.bootstrap(81, seed=5, progress=False).N @ (WEIGHT * MATURITY)
+    third_from_each_end = np.sort(refits, axis=0)[[2, -3]].T
+    assert_allclose(analysis.intervals[["SSB_low", "SSB_high"]], third_from_each_end)

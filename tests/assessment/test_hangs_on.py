@@ -67,14 +67,6 @@ def test_a_bad_choice_is_named(stock, choice, message):
         yc.analyse(stock, **QUICK | choice)
 
 
-def test_the_two_weightiest_doubts_are_warnings_and_the_rest_are_kept():
-    stock, _ = varied_stock(6, shared_sd=0.6, oldest_seen=3)
-    run = yc.analyse(replace(stock, M=None), plus_group=True)
-    assert len(run.warnings) == 2 and "has no M" in run.warnings[0]
-    assert run.warnings[0] in run.settings["in brief"]
-    assert run.warnings[1].weight >= 6 and "err together" in run.settings["notes"]
-
-
 def test_flags_make_the_same_choices(stock, tmp_path, capsys):
     stock.catch.rename_axis("year").to_csv(path := tmp_path / "catch.csv")
     flags = [

@@ -5,14 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import sparse
 
 import yearclass as yc
 from assessed import simulate, varied_stock
-from yearclass._core.grid import catch_grid
 from yearclass.assessment import _state_space_model
-from yearclass.assessment._state_space_model import Covariance, Model
-from yearclass.assessment._tuned_vpa._surveys import SurveyReader
+from yearclass.assessment._state_space_model import Model
 
 pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
 SETTINGS = {"plus_group": True, "mean_F_ages": (3, 6)}
@@ -24,20 +21,25 @@ def said(stock, **options):
     return " ".join(str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize("plus_group", [True, False])
-def test_slopes_and_variances_agree_with_differences_and_a_dense_inverse(plus_group):
-    stock, _ = varied_stock(0)
-    grid, C = catch_grid(stock.catch.iloc[:12])
-    reader = SurveyReader(grid, grid.years[-1], plus_group, ())
-    model = Model(C, np.full(C.shape, 0.2), reader.read(stock.fleets, 0.4), plus_group, 4)
-    x = model.fit()[0]
-    residuals, slopes = model.residuals(x)
-    nudged = [model.residuals(x + 1e-7 * unit, False)[0] for unit in np.eye(x.size)]
-    assert_allclose(slopes.toarray().T, (nudged - residuals) / 1e-7, atol=1e-5)
-    dense = slopes.toarray()
-    leverage = np.diag(dense @ np.linalg.solve(dense.T @ dense, dense.T))
-    covariance = Covariance(sparse.csr_array(slopes.T @ slopes), 12, C.shape[1] + 5)
-    assert_allclose(covariance.of(slopes), leverage, atol=1e-8)
+def test_the_interval_is_1_96_standard_errors_by_a_dense_inverse(monkeypatch):
+    fitted, fit = [], Model.fit
+    monkeypatch.setattr(
+        Model, "fit", lambda model: fitted.append((model, fit(model))) or fitted[0][1]
+    )
+    stock, _ = varied_stock(2)
+    result = yc.state_space(stock, **SETTINGS)
+    ((model, (x, sd, *_)),) = fitted
+    J = model.jacobian(x).toarray()
+    J /= np.append(sd[model._group], np.full(len(J) - model._group.size, 5))[:, None]
+
+    def log_SSB(x):
+        N = model.N_and_F(x)[0].reshape(model.C.shape)[:-1]
+        return np.log(N @ (stock.weight * stock.maturity))
+
+    slopes = np.array([log_SSB(x + 1e-6 * unit) - log_SSB(x) for unit in np.eye(x.size)]) / 1e-6
+    error = np.sqrt(np.diag(slopes.T @ np.linalg.solve(J.T @ J, slopes)))
+    reach = np.log(result.intervals[["SSB_low", "SSB_high"]].div(result.summary["SSB"], axis=0))
+    assert_allclose(reach, np.outer(error, [-1.96, 1.96]), rtol=0.005)
 
 
 def test_data_without_noise_give_back_the_truth():

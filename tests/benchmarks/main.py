@@ -19,6 +19,7 @@ PARTS = {
     "models": second_opinion.against_truths,
     "stocks": second_opinion.against_published,
     "state-space": second_opinion.speed,
+    "release": second_opinion.against_release,
     "scaling": numerics.scaling,
     "cohorts": numerics.recompute_against_draw,
     "reading": reading.long_files,

@@ -1,5 +1,11 @@
 """The state-space model beside the tuned VPA: their errors, and what a fit costs."""
 
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -32,15 +38,14 @@ def quietly(function, *args, **options):
 def scores(seed, **truth):
     stock, true = assessed.varied_stock(seed, **truth)
     run = quietly(yc.analyse, stock, plus_group=True, mean_F_ages=(3, 6), retrospective_years=0)
-    second, said = run.second_opinion, run.settings["warnings"] + run.settings["notes"]
+    second, kinds = run.second_opinion, {doubt.kind for doubt in run.warnings}
     bounds, found = second.intervals.iloc[-1], {}
     for name, value in true.iloc[-1].items():
         found[f"{name}: VPA"] = run.summary[name].iloc[-1] / value - 1
         found[f"{name}: state-space"] = second.summary[name].iloc[-1] / value - 1
         found[f"{name}: covered"] = bounds[f"{name}_low"] <= value <= bounds[f"{name}_high"]
-    return found | {
-        text: text in said for text in ("models disagree", "err together", "not converge")
-    }
+    watched = ("models-disagree", "ages-err-together", "state-space-not-converged")
+    return found | {kind: kind in kinds for kind in watched}
 
 
 def against_truths(stocks=200):
@@ -100,3 +105,34 @@ def speed():
     if ratios := [against_bootstrap(stock, settings) for _, stock, settings in real_stocks()]:
         yield "time over 500 bootstrap refits, median of the stocks", f"{np.median(ratios):.2f}"
         yield "the same, at most", f"{max(ratios):.2f}"
+
+
+def against_release(release="0edb930", rounds=3):
+    """Each version runs in a process of its own, and they take turns."""
+    yield f"times as fast as {release}", "median of the stocks", "least"
+    if not STOCKS.is_dir():
+        return
+    root = Path(__file__).resolve().parents[2]
+
+    def timed(folder):
+        paths = os.pathsep.join(map(str, [Path(folder, "helpers"), root / "tests"]))
+        command = [sys.executable, __file__]
+        return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": paths}))
+
+    with tempfile.TemporaryDirectory() as old:
+        files = subprocess.check_output(["git", "-C", root, "archive", release, "helpers", "data"])
+        subprocess.run(["tar", "-x", "-C", old], input=files, check=True)
+        before, now = np.median([[timed(old), timed(root)] for _ in range(rounds)], axis=0)
+    for name, ratios in zip(("analyse", "state_space"), (before / now).T, strict=True):
+        yield name, f"{np.median(ratios):.1f}", f"{ratios.min():.1f}"
+
+
+def processor_seconds(model, stock, settings):
+    start = time.process_time()
+    quietly(model, stock, **settings)
+    return time.process_time() - start
+
+
+if __name__ == "__main__":
+    models = yc.analyse, yc.state_space
+    print([[processor_seconds(x, *given) for x in models] for _, *given in real_stocks()])

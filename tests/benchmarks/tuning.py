@@ -79,7 +79,7 @@ def accuracy(stocks=200):
                     for name, i in [*((name, -1) for name in names), ("SSB", -11)]
                 ]
             )
-            warned.append("bias is large" in run.settings["warnings"] + run.settings["notes"])
+            warned.append(any(doubt.kind == "retrospective-bias" for doubt in run.warnings))
         *shares, earlier = np.mean(covered, axis=0)
         scores = zip(np.mean(ratios, axis=0) - 1, shares, strict=True)
         cells = (text for bias, share in scores for text in (f"{bias:+.0%}", f"{share:.0%}"))

@@ -51,10 +51,10 @@ _collected: ContextVar[list[Doubt] | None] = ContextVar("collected", default=Non
 
 
 def warn(
-    text: str, kind: str = "other", name: str = "", *, years: ArrayLike = (), ages: ArrayLike = ()
+    text: str, kind: str, name: str = "", *, years: ArrayLike = (), ages: ArrayLike = ()
 ) -> None:
     """`name`, `years` and `ages` are the place that it concerns."""
-    warn_of([text if isinstance(text, Doubt) else Doubt(text, kind, name, years=years, ages=ages)])
+    warn_of([Doubt(text, kind, name, years=years, ages=ages)])
 
 
 def warn_of(doubts: Iterable[Doubt]) -> None:

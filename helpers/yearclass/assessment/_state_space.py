@@ -13,7 +13,9 @@ from yearclass._core.doubts import doubts_in, merged, warn_of
 from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
 from yearclass._core.values import Flags, Floats
+from yearclass.assessment._covariance import Covariance
 from yearclass.assessment._door._checked_stock import CheckedStock, check_stock
+from yearclass.assessment._door._faults import blank_ages
 from yearclass.assessment._quantities import Quantities, by_year, reported_ages
 from yearclass.assessment._state_space_doubts import doubts_of
 from yearclass.assessment._state_space_model import Model
@@ -124,6 +126,8 @@ def fit_state_space(checked: CheckedStock, mean_F_ages: Any) -> StateSpaceResult
     residuals = {name: grid.frame(table, None) for name, table in model.misses(x).items()}
     errors = pd.Series(sd, list(map(str, model.groups)), name="log SD")
     own = doubts_of(fit, biology, residuals, errors, model.closed[:-1], converged)
+    if any(doubt.kind == "survey-listed-twice" for doubt in checked.doubts):  # that is its cause
+        own = (doubt for doubt in own if doubt.kind != "survey-too-exact")
     rule = f"Ages from {grid.ages[flat_from]} share one F. Mean F is {how_chosen}."
     notes = (rule, *surveys.notes, *merged([*checked.doubts, *surveys.doubts, *own]))
     return StateSpaceResult(
@@ -150,7 +154,7 @@ def _first_age_with_shared_F(catch: pd.DataFrame, surveys: Mapping[str, Any]) ->
 
 def _unknowable(C: Floats, flat_from: int) -> Flags:
     """By age. Nothing settles an F that has no catch, nor the N that must pass through it."""
-    blank = np.asarray(np.isnan(C).all(axis=0))
+    blank = blank_ages(C)
     unknown: Flags = np.zeros_like(blank)
     unknown[:flat_from] = np.logical_or.accumulate(blank[:flat_from][::-1])[::-1]
     unknown[flat_from:] = blank[flat_from:].all()
@@ -158,7 +162,7 @@ def _unknowable(C: Floats, flat_from: int) -> Flags:
 
 
 def _intervals(
-    summary: pd.DataFrame, nudged: Mapping[str, Floats], covariance: Any
+    summary: pd.DataFrame, nudged: Mapping[str, Floats], covariance: Covariance
 ) -> pd.DataFrame:
     """95%, by the delta method on the log scale. A year's results hang on its own unknowns."""
     bounds: dict[str, Floats] = {}

@@ -15,6 +15,8 @@ from yearclass.methods.vpa_matrix import Biology, MatrixResult
 _RECENT_YEARS = 3
 _MUCH_UNSEEN, _MUCH_SHARED = 0.3, 0.3  # shares of SSB, and of a survey's variance
 _MANY_ZEROS, _FEW_ZEROS = 0.25, 0.05  # shares of the years
+_TRIFLE = 0.005  # of SSB: such ages moved it by under 4% in real and simulated stocks
+_NO_ERROR = 0.02  # a log SD
 _AT_THE_FLOOR = 0.0505  # no SD may go below 0.05
 
 
@@ -34,8 +36,10 @@ def doubts_of(
         yield Doubt(taken, "unfished-years", "catch", years=years)
     surveys = {name: table for name, table in residuals.items() if name != "catch"}
     yield from _out_of_sight(fit, biology, np.any([x.notna() for x in surveys.values()], axis=0))
-    yield from _too_exact(list(surveys), sd)
-    yield from _zeros_at_old_ages(fit, closed)
+    # If the catches are exact too, as in a simulation, no source is followed at another's cost.
+    if np.nanstd(residuals["catch"]) > _NO_ERROR:
+        yield from _too_exact(list(surveys), sd)
+    yield from _zeros_at_old_ages(fit, biology, closed)
     shares = {name: _shared_by_year(x) for name, x in surveys.items()}
     if shared := {name: x for name, x in shares.items() if x > _MUCH_SHARED}:
         listed = " and ".join(f"{x:.0%} in {name}" for name, x in shared.items())
@@ -57,24 +61,26 @@ def _out_of_sight(fit: MatrixResult, biology: Biology, seen: Flags) -> Iterator[
             "surveys-ended",
             years=fit.years[end:],
         )
-    if "weight" in biology.tables:
-        oldest = fit.ages[seen[:end][-_RECENT_YEARS:].any(axis=0)][-1]
-        none = np.zeros(fit.N.shape)
-        older, whole = biology.SSB(np.array([fit.N * (fit.ages > oldest), fit.N]), none, none)[
-            :, -1
-        ]
-        if (share := older / (whole or np.nan)) > _MUCH_UNSEEN:
-            yield Doubt(
-                f"No survey sees ages above {oldest}, which make {share:.0%} of the state-space "
-                "model's last SSB. Their number rests on the F that is assumed for them.",
-                "unseen-old-fish",
-                ages=fit.ages[fit.ages > oldest],
-            )
+    oldest = fit.ages[seen[:end][-_RECENT_YEARS:].any(axis=0)][-1]
+    if (share := _share_of_last_SSB(fit, biology, fit.ages > oldest)) > _MUCH_UNSEEN:
+        yield Doubt(
+            f"No survey sees ages above {oldest}, which make {share:.0%} of the state-space "
+            "model's last SSB. Their number rests on the F that is assumed for them.",
+            "unseen-old-fish",
+            ages=fit.ages[fit.ages > oldest],
+        )
+
+
+def _share_of_last_SSB(fit: MatrixResult, biology: Biology, ages: Flags) -> float:
+    """On 1 January. It is NaN without weights."""
+    if "weight" not in biology.tables:
+        return np.nan
+    no_deaths = np.zeros(fit.N.shape)
+    part, whole = biology.SSB(np.array([fit.N * ages, fit.N]), no_deaths, no_deaths)[:, -1]
+    return float(part / (whole or np.nan))
 
 
 def _too_exact(surveys: list[str], sd: pd.Series) -> Iterator[Doubt]:
-    if sd.get("catch", np.inf) < _AT_THE_FLOOR and len(surveys) == 1:
-        return  # all the data are exact, as in a simulation, so none is followed at another's cost
     for name in surveys:
         if sd.reindex([f"index {name}", f"index {name}, first age"]).min() < _AT_THE_FLOOR:
             yield Doubt(
@@ -86,11 +92,12 @@ def _too_exact(surveys: list[str], sd: pd.Series) -> Iterator[Doubt]:
             )
 
 
-def _zeros_at_old_ages(fit: MatrixResult, closed: Flags) -> Iterator[Doubt]:
+def _zeros_at_old_ages(fit: MatrixResult, biology: Biology, closed: Flags) -> Iterator[Doubt]:
     """Leaving the zeros out keeps only the years in which a rare age happened to be sampled."""
     C = np.nan_to_num(fit.C[~closed], nan=-1)
     zeros, old = (C == 0).mean(axis=0), np.arange(C.shape[1]) > np.median(C, axis=0).argmax()
-    if (sparse := fit.ages[old & (zeros > _MANY_ZEROS) & (C > 0).any(axis=0)]).size:
+    rare = old & (zeros > _MANY_ZEROS) & (C > 0).any(axis=0)
+    if (sparse := fit.ages[rare]).size and not _share_of_last_SSB(fit, biology, rare) < _TRIFLE:
         pooled = np.cumsum(np.abs(C[:, ::-1]), axis=1)[:, ::-1]
         filled = fit.ages[((pooled == 0).mean(axis=0) <= _FEW_ZEROS) & (fit.ages <= sparse[0])]
         yield Doubt(

@@ -28,6 +28,7 @@ import pandas as pd
 from scipy import sparse
 
 from yearclass._core.errors import InputError
+from yearclass._core.options import argument
 from yearclass._core.values import Floats
 from yearclass.assessment._covariance import Blocks, Covariance
 from yearclass.assessment._tuned_vpa._surveys import Survey
@@ -198,7 +199,7 @@ def _check_size(years: int, ages: int, width: int, series: int) -> None:
         raise InputError(
             f"With {ages} ages and these years and surveys, the state-space model's covariance "
             f"needs {entries:,} numbers, and its limit is {_MOST_ENTRIES:,} (about 2 GB in all). "
-            "Pool the old ages, as analyse(stock, pool_from=age) does."
+            f"Pool the old ages, with {argument('pool_from')}."
         )
 
 

@@ -85,7 +85,7 @@ def read_year_class(
                 f"The stock's own M, which averages {own.mean():.3g}, is replaced by yours, which "
                 f"averages {table['M'][own.notna()].mean():.3g}."
             )
-            warn(f"{notes[-1]} To use its own, give neither M nor n.", "own-m-replaced", "M")
+            warn(f"{notes[-1]} To use its own, give neither M nor n.", "own-M-replaced", "M")
     elif "M" in table:
         notes.append("M is the stock's own.")
     else:
@@ -99,7 +99,7 @@ def read_year_class(
     elif marked:
         warn(
             f"Age {last} is marked as a plus group, but was taken as one age, as you chose.",
-            "plus-group-taken-as-one-age",
+            "marked-plus-group",
             "catch",
             ages=last,
         )

@@ -16,10 +16,9 @@ from yearclass._core.options import argument
 from yearclass._core.results import Result
 from yearclass._core.values import Floats
 from yearclass.assessment._analyse._choices import fished_F
-from yearclass.assessment._analyse._hangs_on import refits
 from yearclass.assessment._analyse._papers import Papers
 from yearclass.assessment._analyse._ranking import shown
-from yearclass.assessment._analyse._vpa import VpaRun
+from yearclass.assessment._quantities import Quantities
 from yearclass.assessment._state_space import StateSpaceResult
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.files._stock_data import Stock
@@ -63,9 +62,12 @@ class Analysis(Result):
     warnings: tuple[Doubt, ...]
     retrospective: Mapping[str, pd.DataFrame]
     mohn_rho: Mapping[str, float]
-    _run: VpaRun
+    _quantities: Quantities
+    _plus_group: bool
+    _start_age: int
     _spread: Callable[[], pd.DataFrame]
     second_opinion: StateSpaceResult | None = None
+    _again: Callable[[], pd.DataFrame] = pd.DataFrame  # the refits behind `hangs_on`
 
     @property
     def tuned(self) -> bool:
@@ -73,7 +75,7 @@ class Analysis(Result):
 
     @property
     def mean_F_ages(self) -> tuple[int, int]:
-        return self._run.quantities.ages
+        return self._quantities.ages
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
@@ -140,16 +142,16 @@ class Analysis(Result):
 
     @cached_property
     def _refits(self) -> pd.DataFrame:
-        return refits(self._run, self.second_opinion, self.warnings)
+        return self._again()
 
     @cached_property
     def _papers(self) -> dict[str, pd.DataFrame | str]:
-        papers = Papers(self.stock, self.fit, self._run.checked.plus_group, self.mean_F_ages)
+        papers = Papers(self.stock, self.fit, self._plus_group, self.mean_F_ages)
         return {
             "Rikhter": _or_why_not(papers.rikhter),
             "Yamanaka": _or_why_not(papers.yamanaka),
             "Jones": _or_why_not(papers.jones),
-            "Borisov": _or_why_not(lambda: papers.borisov(self.settings["Borisov's start age"])),
+            "Borisov": _or_why_not(lambda: papers.borisov(self._start_age)),
         }
 
     @cached_property
@@ -179,7 +181,7 @@ class Analysis(Result):
             recent(weights[0], zero_is_unknown=True),
             1 if stock.maturity is None else recent(stock.maturity),
             stock_weight=recent(weights[-1], zero_is_unknown=True),
-            plus_group=self._run.checked.plus_group,
+            plus_group=self._plus_group,
             first_age=int(grid.ages[0]),
             **shares,
         )

@@ -21,6 +21,7 @@ from yearclass._core.values import (
 )
 from yearclass.assessment._analyse._choices import borisov_start
 from yearclass.assessment._analyse._gaps import gaps_in
+from yearclass.assessment._analyse._hangs_on import refits
 from yearclass.assessment._analyse._opinion import headline, second_opinion_on
 from yearclass.assessment._analyse._ranking import ranked, shown
 from yearclass.assessment._analyse._result import Analysis
@@ -127,18 +128,22 @@ def analyse(
     second, of_second = second_opinion_on(run) if asked else (None, [])
     warnings = ranked([*checked.doubts, *run.doubts, *hindsight.doubts, *of_second])
     intervals, how = _intervals(run, count, seed, progress)
+    settings = _settings(run, second, how, hindsight.rho, warnings)
     warn_of(shown(warnings))
     return Analysis(
         stock=checked.stock,
         fit=run.fit,
         summary=run.summary,
-        settings=_settings(run, second, how, hindsight.rho, warnings),
+        settings=settings,
         warnings=warnings,
         retrospective=hindsight.tables,
         mohn_rho=hindsight.rho,
         second_opinion=second,
-        _run=run,
+        _quantities=run.quantities,
+        _plus_group=checked.plus_group,
+        _start_age=settings["Borisov's start age"],
         _spread=intervals,
+        _again=partial(refits, run, second, warnings),
     )
 
 

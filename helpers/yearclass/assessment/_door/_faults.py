@@ -11,7 +11,7 @@ from yearclass._core.doubts import Doubt
 from yearclass._core.grid import Grid
 from yearclass._core.labels import labels_of
 from yearclass._core.ranges import as_ranges
-from yearclass._core.values import Floats, as_floats
+from yearclass._core.values import Flags, Floats, as_floats
 from yearclass.files._stock_data import Stock
 from yearclass.files.lowestoft import Fleet
 
@@ -49,7 +49,7 @@ def faults_in(stock: Stock, grid: Grid, C: Floats, M: Floats) -> list[Doubt]:
         doubts += found or (_odd_weights(table) if table.name.endswith("weight") else ())
     for first, second in combinations(surveys, 2):
         doubts += _listed_twice(first, second)
-    return [*doubts, *_blank_ages(grid, C), *_early_end(grid, C, surveys)]
+    return [*doubts, *_never_recorded(grid, C), *_early_end(grid, C, surveys)]
 
 
 def _tables(named: dict[str, Any], grid: Grid) -> list[_Table]:
@@ -165,14 +165,19 @@ def _listed_twice(first: _Table, second: _Table) -> Iterator[Doubt]:
             f"{first.name} and {second.name} hold the same numbers, but for their unit. The models "
             "take that agreement for accuracy, and follow the survey's noise. Leave one out.",
             "survey-listed-twice",
-            second.name,
+            f"{first.name}, {second.name}",
             years=years[both.any(axis=1)],
             ages=ages[both.any(axis=0)],
         )
 
 
-def _blank_ages(grid: Grid, C: Floats) -> Iterator[Doubt]:
-    if (blank := grid.ages[np.isnan(C).all(axis=0)]).size:
+def blank_ages(C: Floats) -> Flags:
+    """Those with no catch on record in any year of fishing."""
+    return np.asarray(np.isnan(C[(C > 0).any(axis=1)]).all(axis=0))
+
+
+def _never_recorded(grid: Grid, C: Floats) -> Iterator[Doubt]:
+    if (blank := grid.ages[blank_ages(C)]).size:
         yield Doubt(
             f"The catch at age {as_ranges(blank)} is blank in every year, so N is unknown there "
             "and at younger ages. If none were caught, put 0. Otherwise leave those ages out.",

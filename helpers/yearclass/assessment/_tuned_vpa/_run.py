@@ -87,7 +87,7 @@ def tuned_vpa(
     References
     ----------
     Gavaris (1988), An adaptive framework for the estimation of population size. Checked against
-    frasyr and simulated stocks; docs/assessment.md gives its bias and coverage.
+    frasyr and simulated stocks; docs/validation.md gives its bias and coverage.
 
     Examples
     --------
