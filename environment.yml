@@ -2,8 +2,9 @@
 name: yearclass
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python>=3.11
+  - python=3.12  # Binder reads no range, and would start from a Python that is too old
   - anywidget>=0.9
   - beautifulsoup4>=4.13.1
   - cloudpickle>=3

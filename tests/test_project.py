@@ -5,18 +5,27 @@ import tomllib
 
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 import yearclass
 from run import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 WANTED = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]
+CONDA = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
 
 
 def test_conda_users_get_the_same_packages():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    expected = [*WANTED, f"python{PROJECT['requires-python']}", "pip", "-e ."]
-    assert sorted(conda + pip["pip"]) == sorted(expected)
+    _, *conda, pip = CONDA["dependencies"]
+    assert sorted(conda + pip["pip"]) == sorted([*WANTED, "pip", "-e ."])
+    assert CONDA["channels"] == ["conda-forge", "nodefaults"]
+
+
+def test_binder_can_read_the_version_of_python():
+    """Its builder, repo2docker, looks for an equals sign straight after the name."""
+    name, _, version = CONDA["dependencies"][0].partition("=")
+    assert name == "python" and re.fullmatch(r"3\.\d+", version)
+    assert version in SpecifierSet(PROJECT["requires-python"])
 
 
 def test_constraints_pin_every_dependency_and_hold_nothing_else():

@@ -24,7 +24,7 @@ LESSON = "00_start_here.ipynb"
 
 
 def copy_project(clone):
-    for name in ("helpers", "data", "notebooks", "tests", "tools"):
+    for name in ("helpers", "data", "docs", "notebooks", "tests", "tools"):
         shutil.copytree(ROOT / name, clone / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("run.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, clone)
