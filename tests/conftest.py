@@ -12,6 +12,15 @@ from hypothesis import settings
 
 ROOT = Path(__file__).resolve().parents[1]
 
+# The quick loop, -m "not slow", leaves out each test whose name starts with one of these.
+SLOW = (
+    *("notebooks/", "tests/notebooks/", "tests/browser/", "tests/views/"),
+    *("tests/test_cli", "tests/test_run.py", "tests/test_layout.py::test_lessons_0_to_5"),
+    *("tests/assessment/test_command.py", "tests/assessment/test_stock_form.py"),
+    *("tests/assessment/test_analyse.py", "tests/assessment/test_door.py"),
+    *("tests/methods/test_study.py", "tests/methods/test_labels.py"),
+)
+
 # Containers often forbid bytecode, and then each of our many kernels would compile SciPy afresh.
 if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
     sys.pycache_prefix = os.environ["PYTHONPYCACHEPREFIX"] = str(ROOT / ".pytest_cache/bytecode")
@@ -31,6 +40,13 @@ def pytest_configure(config):
     cache = tempfile.TemporaryDirectory()
     config.add_cleanup(cache.cleanup)
     os.environ.update(YEARCLASS_STOCKS_URL="offline://tests", YEARCLASS_CACHE=cache.name)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(SLOW):
+            item.add_marker("slow")
 
 
 @pytest.hookimpl(wrapper=True)
