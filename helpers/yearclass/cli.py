@@ -130,8 +130,10 @@ def _add_analyse(subparsers: Any) -> None:
     add("--plus-group", action=_YES_OR_NO, help="whether the last age holds all older fish too")
     summary, ends = "default: as the fishing pattern suggests", ("YOUNGEST", "OLDEST")
     add("--mean-f-ages", dest="mean_F_ages", nargs=2, type=int, metavar=ends, help=summary)
-    summary = "the last year's mean F, per year; surveys are then not used"
+    summary = "the last year's mean F, per year; its pattern is then not tuned either"
     add("--terminal-f", dest="F_terminal", type=float, metavar="F", help=summary)
+    summary = "multiply the last year's F by this, once it is tuned"
+    add("--terminal-factor", type=float, metavar="X", help=summary)
     add("--m", dest="M", metavar="M", help="natural mortality per year: a number, or a file")
     summary = "the share of the year gone at that survey, such as trawl=0.5"
     add("--timing", action=_Pairs, metavar="SURVEY=SHARE", help=summary)

@@ -39,6 +39,7 @@ CHOICES = (
     "plus_group",
     "mean_F_ages",
     "F_terminal",
+    "terminal_factor",
     "M",
     "replicates",
     "seed",
@@ -181,7 +182,10 @@ def _as_text(result: Analysis, settings: Mapping[str, Any], warnings: list[str])
     table = result.summary
     if second is not None:
         table = table.join(second.summary.filter(["mean_F", "SSB"]).add_suffix("_state_space"))
-    numbers = table.to_string(float_format=lambda x: f"{x:,.0f}" if x >= 1000 else f"{x:.3f}")
+    numbers = _in_columns(table)
+    if "Catch options" not in result.left_out:
+        options = result.catch_options()
+        numbers += f"\n\n{_in_columns(options)}\n{fill(options.attrs['note'], 100)}"
     lines = [
         rest.pop("in brief"),
         "Recruits are in the unit of the catch, and biomass in that unit times the unit of weight.",
@@ -190,3 +194,7 @@ def _as_text(result: Analysis, settings: Mapping[str, Any], warnings: list[str])
     ]
     brief, *others = (fill(x, 100, subsequent_indent="    ", break_on_hyphens=False) for x in lines)
     return "\n".join([brief, "", numbers, "", *others])
+
+
+def _in_columns(table: pd.DataFrame) -> str:
+    return table.to_string(float_format=lambda x: f"{x:,.0f}" if x >= 1000 else f"{x:.3f}")

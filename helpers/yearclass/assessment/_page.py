@@ -23,12 +23,23 @@ def analysis_page(analysis: Analysis, settings: Mapping[str, Any], warnings: lis
         analysis=analysis,
         drawn={name: _figure(stock if name == "Stock" else figures.plot(name)) for name in names},
         left_out=figures.left_out,
+        options=None
+        if "Catch options" in figures.left_out
+        else _readable(analysis.catch_options()),
         settings=pd.Series(settings, dtype=object).to_frame("value"),
         warnings=warnings,
         table=lambda frame: frame.map(_cell).rename_axis(None).to_html(border=0, escape=True),
         version=__version__,
     )
     return page(f"{analysis.stock.name}: stock analysis", body)
+
+
+def _readable(options: pd.DataFrame) -> pd.DataFrame:
+    """To three figures, which is more than any forecast can promise."""
+    table = options.map(lambda x: float(f"{x:.3g}"))
+    table["catch_from_recruits"] = options["catch_from_recruits"].map("{:.0%}".format, "ignore")
+    table.columns = pd.Index(["mean F", "catch", "SSB left", "catch from assumed recruits"])
+    return table.set_axis([f"{model}: {option}" for model, option in options.index])
 
 
 def _figure(plot: Plot) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """A second opinion on a stock, from a model in which the catches may be wrong too."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from yearclass._core.values import Flags, Floats
 from yearclass.assessment._covariance import Covariance
 from yearclass.assessment._door._checked_stock import CheckedStock, check_stock
 from yearclass.assessment._door._faults import blank_ages
+from yearclass.assessment._outlook import Outlook
 from yearclass.assessment._quantities import Quantities, by_year, reported_ages
 from yearclass.assessment._state_space_doubts import doubts_of
 from yearclass.assessment._state_space_model import Model
@@ -38,6 +39,11 @@ class StateSpaceResult(MatrixResult):
     sd: pd.Series
     residuals: Mapping[str, pd.DataFrame]
     converged: bool
+    _outlook: Outlook = field(kw_only=True, default=cast(Outlook, None))
+
+    def forecast(self, F: ArrayLike) -> pd.DataFrame:
+        """As `Analysis.forecast`, from this model's last N and its own fishing pattern."""
+        return self._outlook.forecast(F)
 
     def to_frame(self) -> pd.DataFrame:
         return self.summary.copy()
@@ -137,6 +143,7 @@ def fit_state_space(checked: CheckedStock, mean_F_ages: Any) -> StateSpaceResult
         sd=errors,
         residuals=residuals,
         converged=converged,
+        _outlook=Outlook(checked, fit, ages),
     )
 
 

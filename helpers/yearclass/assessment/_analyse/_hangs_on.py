@@ -12,6 +12,7 @@ from yearclass._core.errors import InputError
 from yearclass.assessment._analyse._choices import ASSUMED_F
 from yearclass.assessment._analyse._ranking import ranked, shown
 from yearclass.assessment._analyse._vpa import VpaRun, run_vpa
+from yearclass.assessment._outlook import Outlook
 from yearclass.assessment._state_space import StateSpaceResult
 from yearclass.assessment._tuned_vpa import TunedResult
 
@@ -23,14 +24,18 @@ def refits(run: VpaRun, second: StateSpaceResult | None, known: Collection[Doubt
         try:
             again = _changed(run, **change)
             new = shown(ranked(x for x in again.doubts if (x.kind, x.place.name) not in old))
-            rows[name] = {**again.summary.iloc[-1], "doubt": " ".join(new[:1])}
+            rows[name] = _row(again.summary, again.outlook, " ".join(new[:1]))
         except InputError as error:
             rows[name] = {"doubt": str(error)}
     if second is not None:
         doubt = "" if second.converged else "It did not converge."
-        rows["the state-space model"] = {**second.summary.iloc[-1], "doubt": doubt}
+        rows["the state-space model"] = _row(second.summary, second._outlook, doubt)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("change")
-    return table.reindex(columns=["SSB", "mean_F", "doubt"])
+    return table.reindex(columns=["SSB", "mean_F", "catch", "doubt"])
+
+
+def _row(summary: pd.DataFrame, outlook: Outlook, doubt: str) -> dict[Any, Any]:
+    return {**summary.iloc[-1], "catch": outlook.catch_at_F01(), "doubt": doubt}
 
 
 def _changed(run: VpaRun, pool_from: int | None = None, **change: Any) -> VpaRun:
@@ -53,6 +58,8 @@ def _changes(run: VpaRun) -> Iterator[tuple[str, dict[str, Any]]]:
     for factor in (0.7, 1.4):
         yield f"oldest age's F × {factor}", {"oldest_ratio": factor * (now.oldest_ratio or 1)}
     if isinstance(fit, TunedResult):
+        for factor in (0.7, 1.4):
+            yield f"terminal F × {factor}", {"terminal_factor": factor * now.terminal_factor}
         yield from _without_each_survey(fit)
     else:
         for factor in (0.5, 2):

@@ -1,31 +1,27 @@
 """The result of `analyse`. What takes time to compute is done when it is first asked for."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import Any, cast
 
-import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from yearclass._core.doubts import Doubt, collected_warnings
 from yearclass._core.errors import InputError
-from yearclass._core.grid import TABLE, catch_grid
 from yearclass._core.options import argument
 from yearclass._core.results import Result
-from yearclass._core.values import Floats
-from yearclass.assessment._analyse._choices import fished_F
 from yearclass.assessment._analyse._papers import Papers
 from yearclass.assessment._analyse._ranking import shown
+from yearclass.assessment._outlook import NO_ADVICE, Outlook
 from yearclass.assessment._quantities import Quantities
 from yearclass.assessment._state_space import StateSpaceResult
 from yearclass.assessment._tuned_vpa import TunedResult
 from yearclass.files._stock_data import Stock
-from yearclass.methods.per_recruit import PerRecruitResult, per_recruit
+from yearclass.methods.per_recruit import PerRecruitResult
 from yearclass.methods.vpa_matrix import MatrixResult
-
-_RECENT_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +31,7 @@ class Analysis(Result):
     Attributes
     ----------
     stock : Stock
-        A copy, so later edits to your tables change nothing here.
+        As you gave it. The results use a copy, so later edits to its tables change nothing.
     fit : TunedResult or MatrixResult
         The VPA, with N and F by year and age.
     summary : pandas.DataFrame
@@ -68,6 +64,7 @@ class Analysis(Result):
     _spread: Callable[[], pd.DataFrame]
     second_opinion: StateSpaceResult | None = None
     _again: Callable[[], pd.DataFrame] = pd.DataFrame  # the refits behind `hangs_on`
+    _outlook: Outlook = field(kw_only=True, default=cast(Outlook, None))
 
     @property
     def tuned(self) -> bool:
@@ -100,6 +97,8 @@ class Analysis(Result):
             reasons["SSB"] = "It needs the share that is mature at each age."
         if isinstance(self._per_recruit, str):
             reasons["Per recruit"] = self._per_recruit
+        if isinstance(why_not := _or_why_not(self.catch_options), str):
+            reasons["Catch options"] = why_not
         return reasons
 
     @property
@@ -110,14 +109,37 @@ class Analysis(Result):
     @cached_property
     def reference_points(self) -> dict[str, float]:
         """As mean F per year: "F0.1", "Fmax" and, with maturity, "F40%". NaN if never reached."""
-        if (curve := self.per_recruit) is None:
-            return {}
-        with collected_warnings():  # they would only say that a point is NaN
-            points = {"F0.1": curve.F01, "Fmax": curve.Fmax}
-            return points | ({} if self.stock.maturity is None else {"F40%": curve.F_at_SPR(40)})
+        return {} if self.per_recruit is None else dict(self._outlook.reference_points)
+
+    def forecast(self, F: ArrayLike) -> pd.DataFrame:
+        """The catch and SSB of the coming years, if they are fished at these values of mean F.
+
+        It is arithmetic on an assessment, and no official advice. See docs/assessment.md.
+
+        Parameters
+        ----------
+        F : float or list of float
+            Mean F per year, for each year after the last catch.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By year: `mean_F`, and `catch` and `SSB` in the unit of biomass. One more row has the
+            SSB that is left. `catch_from_recruits` and `SSB_from_recruits` are the shares that
+            rest on assumed recruits.
+        """
+        return self._outlook.forecast(F)
+
+    def catch_options(self) -> pd.DataFrame:
+        """By model: next year's `catch` with no fishing, at F0.1, at F40% and at the last F.
+
+        `SSB` is what is left the year after. Each model has its own reference points and last F.
+        """
+        return self._options.copy()
 
     def hangs_on(self) -> pd.DataFrame:
-        """The last year's SSB and mean F with one assumption changed, and any new `doubt`."""
+        """With one assumption changed: the last `SSB` and `mean_F`, next year's `catch` at that
+        run's own F0.1, and any new `doubt`."""
         return self._refits.copy()
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -134,11 +156,35 @@ class Analysis(Result):
         tables["hangs on"] = self.hangs_on()
         if self.reference_points:
             tables["reference points"] = pd.Series(self.reference_points).to_frame("mean_F")
-        notes = {name: table.attrs["note"] for name, table in self.papers.items()} | self.left_out
-        return tables | self.papers | {"notes": pd.Series(notes).to_frame("note")}
+        noted = {} if "Catch options" in self.left_out else {"catch options": self.catch_options()}
+        noted |= self.papers
+        notes = {name: table.attrs["note"] for name, table in noted.items()} | self.left_out
+        return tables | noted | {"notes": pd.Series(notes).to_frame("note")}
 
     def to_frame(self) -> pd.DataFrame:
         return self.summary.copy()
+
+    @cached_property
+    def _options(self) -> pd.DataFrame:
+        outlooks = {"VPA": self._outlook}
+        if self.second_opinion is not None:
+            outlooks["state-space"] = self.second_opinion._outlook
+        found = {name: _or_why_not(outlook.options) for name, outlook in outlooks.items()}
+        tables = {name: x for name, x in found.items() if not isinstance(x, str)}
+        if not tables:
+            raise InputError(found["VPA"])
+        table: pd.DataFrame = pd.concat(tables, names=["model"])
+        year = self._outlook.checked.last_year + 1
+        table.attrs["note"] = " ".join(
+            [
+                f"The catch is for {year}, and the SSB is what it leaves in {year + 1}.",
+                NO_ADVICE,
+                "F0.1 and F40% take no account of whether the stock is depleted.",
+                self._outlook.assumptions,
+                *(f"The {name} has none. {x}" for name, x in found.items() if name not in tables),
+            ]
+        )
+        return table
 
     @cached_property
     def _refits(self) -> pd.DataFrame:
@@ -146,7 +192,7 @@ class Analysis(Result):
 
     @cached_property
     def _papers(self) -> dict[str, pd.DataFrame | str]:
-        papers = Papers(self.stock, self.fit, self._plus_group, self.mean_F_ages)
+        papers = Papers(self._outlook.checked.stock, self.fit, self._plus_group, self.mean_F_ages)
         return {
             "Rikhter": _or_why_not(papers.rikhter),
             "Yamanaka": _or_why_not(papers.yamanaka),
@@ -156,35 +202,7 @@ class Analysis(Result):
 
     @cached_property
     def _per_recruit(self) -> PerRecruitResult | str:
-        return _or_why_not(self._yield_curve)  # type: ignore[no-any-return]
-
-    def _yield_curve(self) -> PerRecruitResult:
-        stock, F = self.stock, fished_F(self.fit)
-        if stock.weight is None and stock.catch_weight is None:
-            raise InputError("It needs weights at age.")
-        grid = catch_grid(self.fit.table("C"))[0]
-
-        def recent(values: Any, zero_is_unknown: bool = False) -> Floats:
-            table = grid.frame(grid.lay_out(True, biology=(values, TABLE))[0], None).loc[F.index]
-            table = table.where(table > 0) if zero_is_unknown else table
-            return table.ffill().tail(_RECENT_YEARS).mean().ffill().fillna(0).to_numpy(float)
-
-        pattern = recent(F)
-        first, last = np.subtract(self.mean_F_ages, grid.ages[0])
-        weights = [x for x in (stock.catch_weight, stock.weight) if x is not None]
-        names = ("F_before_spawning", "M_before_spawning")
-        shares: Any = {name: recent(x) for name in names if (x := getattr(stock, name)) is not None}
-        return per_recruit(
-            np.linspace(0, 1.5, 76),
-            recent(self.fit.table("M")),
-            pattern / pattern[first : last + 1].mean(),
-            recent(weights[0], zero_is_unknown=True),
-            1 if stock.maturity is None else recent(stock.maturity),
-            stock_weight=recent(weights[-1], zero_is_unknown=True),
-            plus_group=self._plus_group,
-            first_age=int(grid.ages[0]),
-            **shares,
-        )
+        return _or_why_not(lambda: self._outlook.per_recruit)  # type: ignore[no-any-return]
 
     def _remarks(self) -> list[str]:
         keys = (
@@ -193,6 +211,7 @@ class Analysis(Result):
             "oldest age",
             "M",
             "last year's F",
+            "last year's pattern",
             "survey timing",
             "mean F",
             "gaps",
@@ -218,6 +237,6 @@ def _or_why_not(make: Callable[[], Any]) -> Any:
             made = make()
     except InputError as error:
         return str(error)
-    if isinstance(made, pd.DataFrame):
-        made.attrs["note"] = " ".join([made.attrs["note"], *doubts])
+    if doubts and isinstance(made, pd.DataFrame):
+        made.attrs["note"] = " ".join([made.attrs.get("note", ""), *doubts])
     return made

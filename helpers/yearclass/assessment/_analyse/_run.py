@@ -39,6 +39,7 @@ def analyse(
     plus_group: bool | None = None,
     mean_F_ages: tuple[int, int] | None = None,
     F_terminal: float | None = None,
+    terminal_factor: float = 1.0,
     M: ArrayLike | None = None,
     timing: float | Mapping[str, float] | None = None,
     survey_plus_groups: Collection[str] = (),
@@ -66,7 +67,10 @@ def analyse(
         that is fished at least 60% as hard as any.
     F_terminal : float, optional
         The last year's mean F, per year. If it is given, the VPA uses no survey. With neither, 0.5
-        is assumed. It is spread over the ages in the pattern of the five years before.
+        is assumed. It is spread over the ages in the pattern of the five years before, and is
+        level above the ages of mean F. So even a tuned run's own mean F gives another stock.
+    terminal_factor : float
+        Multiply the last year's F at every age by this, once it is tuned, and change nothing else.
     M : array_like, optional
         Natural mortality per year, in place of the stock's own. With neither, 0.2 is assumed.
     timing, survey_plus_groups, oldest_ratio, free_ages : optional
@@ -112,6 +116,7 @@ def analyse(
         F_terminal=_positive("F_terminal", F_terminal),
         oldest_ratio=_positive("oldest_ratio", oldest_ratio),
         free_ages=deepcopy(free_ages),
+        terminal_factor=one_number(argument("terminal_factor"), terminal_factor, above=0),
     )
     checked = check_stock(
         stock,
@@ -131,7 +136,7 @@ def analyse(
     settings = _settings(run, second, how, hindsight.rho, warnings)
     warn_of(shown(warnings))
     return Analysis(
-        stock=checked.stock,
+        stock=checked.stock if pool_from is not None or "surveys left out" in settings else stock,
         fit=run.fit,
         summary=run.summary,
         settings=settings,
@@ -143,6 +148,7 @@ def analyse(
         _plus_group=checked.plus_group,
         _start_age=settings["Borisov's start age"],
         _spread=intervals,
+        _outlook=run.outlook,
         _again=partial(refits, run, second, warnings),
     )
 

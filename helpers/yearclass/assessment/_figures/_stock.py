@@ -69,12 +69,19 @@ def _rounded(value: float) -> str:
 def hangs_on(analysis: Analysis) -> Plot:
     table, last = analysis.hangs_on(), analysis.summary.iloc[-1]
     name = "SSB" if last.get("SSB", 0) > 0 else "mean_F"
-    change = 100 * (table[name] / last[name] - 1).sort_values(key=abs, na_position="last")
-    bars = Bars(np.arange(change.size), change, horizontal=True)
+    changes = 100 * (table[[name, "catch"]] / [last[name], analysis._outlook.catch_at_F01()] - 1)
+    changes = changes.sort_values(name, key=abs, na_position="last")
     x = f"Change from the VPA's last {name.replace('_', ' ')} (%)"
+    sides = [("What the answer hangs on", name, x)]
+    if changes["catch"].notna().any():
+        sides.append(("Next year's catch at F0.1", "catch", "Change from the VPA's catch (%)"))
+    place, names = np.arange(len(changes)), list(changes.index)
     doubts = [f"{row}: {doubt}" for row, doubt in table["doubt"].items() if doubt]
     return Plot(
-        Panel("What the answer hangs on", [bars], x=x, y="", y_names=list(change.index)),
+        *(
+            Panel(title, [Bars(place, changes[column], horizontal=True)], x=x, y="", y_names=names)
+            for title, column, x in sides
+        ),
         note="\n".join(["The sizes of these changes are assumed, and are no interval.", *doubts]),
     )
 

@@ -41,9 +41,11 @@ class Tuning:
     ratio_is_assumed: bool  # that of the oldest age's F to the one below
     free_ages: Sequence[int] | None
     lead: tuple[int, ...] = ()
+    terminal_factor: float = 1.0  # on the last year's F, once it is tuned
 
     def vpa(self, C: Floats, F_last_year: Floats, reason: Any = None) -> MatrixResult:
-        return unchecked_vpa(self.grid, self.rules, C, self.M, F_last_year, reason)
+        F = self.terminal_factor * F_last_year
+        return unchecked_vpa(self.grid, self.rules, C, self.M, F, reason)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +71,7 @@ class TunedResult(MatrixResult):
 
     @property
     def q(self) -> dict[str, Any]:
-        log_q = self._problem.log_q(self._problem.log_ratios(self._problem.vpa(self._log_F)))
+        log_q = self._problem.log_q(self._problem.log_ratios(self._problem.vpa(self._used_log_F)))
         tables = self._by_survey(np.exp(log_q)[:, self._problem.in_series.argmax(axis=1)])
         if self._tuning.lead:
             return {name: np.fmax.reduce(x, axis=-2) for name, x in tables.items()}
@@ -77,16 +79,16 @@ class TunedResult(MatrixResult):
 
     @property
     def residuals(self) -> dict[str, Any]:
-        return self._by_survey(self._problem.residuals(self._log_F))
+        return self._by_survey(self._problem.residuals(self._used_log_F))
 
     @property
     def fitted(self) -> dict[str, Any]:
         problem = self._problem
-        return self._by_survey(np.exp(problem.observed - problem.residuals(self._log_F)))
+        return self._by_survey(np.exp(problem.observed - problem.residuals(self._used_log_F)))
 
     @property
     def sum_of_squares(self) -> Any:
-        squares = (self._problem.residuals(self._log_F) ** 2).sum(axis=1)
+        squares = (self._problem.residuals(self._used_log_F) ** 2).sum(axis=1)
         return np.where(self.feasible, squares.reshape(self._tuning.lead), np.nan)[()]
 
     def bootstrap(
@@ -170,6 +172,11 @@ class TunedResult(MatrixResult):
                 years=doubted,
             )
         return Retrospective(self, runs)
+
+    @property
+    def _used_log_F(self) -> Floats:
+        """`_log_F` is the best fit."""
+        return np.asarray(self._log_F + np.log(self._tuning.terminal_factor))
 
     @property
     def _last_year(self) -> int:
