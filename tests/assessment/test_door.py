@@ -23,6 +23,7 @@ TRUTH = simulate(3, survey_sd=0.3, catch_sd=0.1)
 OF_THE_DOOR = {
     *("blank-age", "change-of-unit", "results-end-early", "shares-for-numbers"),
     *("survey-listed-twice", "survey-too-exact", "token-for-zero", "zeros-at-old-ages"),
+    *("stray-value", "unclear-closure"),
 }
 both_models = pytest.mark.parametrize("model", [yc.analyse, yc.state_space])
 
@@ -31,9 +32,8 @@ def heard(model, stock, **options):
     """The result, and its warnings by kind."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = model(stock, **AGES | options)
-    by_kind = {x.message.kind: x.message for x in caught}
-    assert len(by_kind) == len(caught)
-    return result, by_kind
+    assert len({(x.message.kind, x.message.place) for x in caught}) == len(caught)
+    return result, {x.message.kind: x.message for x in caught}
 
 
 def with_catch(year, age, value, truth=TRUTH):
@@ -46,6 +46,7 @@ def with_catch(year, age, value, truth=TRUTH):
 def test_an_M_in_per_cent_is_named_once_in_the_users_own_years(model):
     _, said = heard(model, replace(TRUTH.stock(), M=[0.2, 0.2, 0.2, 15, 0.2, 0.2, 0.2]))
     assert "age 4 in year 1991" in str(said["implausible-M"])
+    assert said["implausible-M"].place == ("M", tuple(range(1991, 2021)), (4,))
 
 
 def test_later_edits_to_the_tables_change_nothing():
@@ -82,6 +83,7 @@ def test_more_refits_lay_out_no_more_tables(monkeypatch):
 def test_a_survey_listed_twice_in_any_unit_and_for_some_years(model, unit):
     stock = TRUTH.stock()
     copy = (stock.fleets["trawl"] * unit).loc[2005:].map(lambda x: float(f"{x:.3g}"))
+    copy.loc[2020] *= 1.3  # a year that was revised
     _, said = heard(model, replace(stock, fleets={**stock.fleets, "winter": copy}))
     assert said["survey-listed-twice"].place.name == "trawl, winter"
     assert said["survey-listed-twice"].place.years == tuple(range(2005, 2021))
@@ -106,8 +108,7 @@ def test_shares_in_place_of_numbers(model, total, digits, name):
 @both_models
 @pytest.mark.parametrize("years, token", [([2003], 0.01), ([1995, 1996, 2010], 1e-6), ([2020], 1)])
 def test_a_token_for_a_zero_is_placed(model, years, token):
-    result, said = heard(model, with_catch(years, 4, token))
-    (found,) = (x for x in getattr(result, "warnings", said.values()) if x.kind == "token-for-zero")
+    found = heard(model, with_catch(years, 4, token))[1]["token-for-zero"]
     assert found.place == ("catch", tuple(years), (4,)) and str(years[-1]) in str(found)
 
 
@@ -221,3 +222,39 @@ def test_the_manual_lists_every_ranked_kind_and_the_code_gives_each():
     manual = (ROOT / "docs/warnings.md").read_text(encoding="utf-8")
     for kind in [*_ranking._IN_ORDER, *OF_THE_DOOR]:
         assert kind in texts and f"`{kind}`" in manual, kind
+
+
+@pytest.mark.parametrize("factor", [1e3, 1e5])
+def test_one_value_that_is_too_large_is_blamed_and_not_the_rest(factor):
+    _, said = heard(yc.analyse, with_catch(2005, 4, factor * TRUTH.catch[14, 3]))
+    assert said["stray-value"].place == ("catch", (2005,), (4,)) and "token-for-zero" not in said
+
+
+def test_the_vpa_reports_nothing_that_rests_on_a_blank_age():
+    run, said = heard(yc.analyse, with_catch(slice(None), 4, np.nan), replicates=10)
+    assert "age 1 to 4" in str(said["blank-age"])
+    assert run.summary.isna().all(axis=None) and run.intervals.isna().all(axis=None)
+
+
+def test_an_unknown_last_mean_F_and_a_year_that_may_be_closed_are_named():
+    assert "last-result-unknown" in heard(yc.analyse, with_catch(2020, 4, np.nan))[1]
+    _, said = heard(yc.state_space, with_catch(2005, slice(None), [np.nan] * 5 + [0, 0]))
+    assert said["unclear-closure"].place.years == (2005,)
+
+
+@both_models
+def test_a_masked_survey_is_one_with_gaps_and_an_empty_one_is_passed_over(model):
+    coded = np.where(np.arange(30)[:, None] > 26, 9999, TRUTH.survey)
+    masked = np.ma.masked_equal(coded, 9999)
+    empty = TRUTH.stock().fleets["trawl"].loc[2030:]
+    first, second = (
+        heard(model, replace(TRUTH.stock(), fleets=fleets, unused=None))[0].summary
+        for fleets in ({"a": masked, "b": empty}, {"a": masked.filled(np.nan)})
+    )
+    assert_frame_equal(first, second)
+
+
+def test_the_result_holds_the_callers_own_stock_and_takes_any_iterable_of_ages():
+    stock = TRUTH.stock()
+    run, _ = heard(yc.analyse, stock, free_ages=(age for age in (2, 3)))
+    assert run.stock is stock and run.fit.free_ages.tolist() == [2, 3]

@@ -19,7 +19,7 @@ COMING = [0.7, 0.0, 0.25]
 
 
 def future(plus_group, recruits_to_come=1.0):
-    """Twenty years without noise, then the coming ones. SSB is at spawning, catch in its weights."""
+    """Twenty years without noise, then the coming ones. SSB is at spawning."""
     F = np.outer([*np.linspace(0.2, 0.6, 20), *COMING, COMING[-1]], PATTERN)
     N = np.zeros(F.shape)
     N[0], N[:20, 0] = 500, np.random.default_rng(0).lognormal(7, 0.5, 20)
@@ -160,6 +160,6 @@ def test_the_command_prints_and_saves_the_options(tmp_path, capsys):
     assert cli.main([*given, "--tables", str(tmp_path / "out" / "run.xlsx")]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     run = yc.analyse(yc.Stock(stock.catch, 0.2, WEIGHT), plus_group=True, terminal_factor=2)
-    saved = pd.read_excel(tmp_path / "out" / "run.xlsx", "catch options", engine="calamine")
+    saved = pd.read_excel(tmp_path / "out" / "run.xlsx", "catch_options", engine="calamine")
     assert_allclose(saved["catch"], run.catch_options()["catch"])
     assert "mean F 1." in printed and "no fishing" in printed and "no official advice" in printed

@@ -1,6 +1,6 @@
 """Stop at the first impossible value, or mark the replicates that hold one."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal, Self
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
+from yearclass._core.grid import Grid
 from yearclass._core.inputs import Inputs
 from yearclass._core.options import symbol
 from yearclass._core.values import Floats
@@ -54,14 +55,13 @@ class InputChecks:
     """The checks of one call. Each replicate keeps the first reason that it failed for."""
 
     def __init__(
-        self, inputs: Inputs, on_infeasible: OnInfeasible, place: Callable[[int], str] | None = None
+        self, inputs: Inputs, on_infeasible: OnInfeasible, grid: Grid | None = None
     ) -> None:
-        """`place` words a position on the last axis, if that is more than an age."""
+        """With a `grid`, the last axis holds its cells, year by year."""
         if on_infeasible not in ("raise", "nan"):
             raise InputError(f'on_infeasible is {on_infeasible!r}. Choose "raise" or "nan".')
         self._raises = on_infeasible == "raise"
-        self._ages = inputs.ages
-        self._place = place or (lambda position: str(self._labels(position + 1)[position]))
+        self._ages, self._grid = inputs.ages, grid
         replicates = inputs.replicates
         self._feasible = np.ones(replicates, dtype=bool)
         self._reason = np.full(replicates, "", dtype=object)
@@ -89,6 +89,9 @@ class InputChecks:
         reasons = [Reason.of(reason, reason.format(age=self._place(int(i)))) for i in positions]
         self._reason[fresh] = np.array(reasons, dtype=object)[which]
         self._feasible[fresh] = False
+
+    def _place(self, position: int) -> str:
+        return self._grid.place(position) if self._grid else str(self._labels(position + 1)[-1])
 
     def _labels(self, count: int) -> NDArray[np.int64]:
         """The first `count` ages, which may run one past those of the inputs."""
@@ -159,11 +162,14 @@ class InputChecks:
         high = (M > HIGHEST_PLAUSIBLE_M) & self._feasible[..., None]
         if high.any():
             index = tuple(np.argwhere(high)[0])
+            years, ages = np.divmod(high.nonzero()[-1], self._ages.size)
             warn(
                 f"M at age {self._place(int(index[-1]))} is {M[index]:g} per year, which almost no "
                 "fish would survive. If it is a percentage, use M = -ln(1 - percentage / 100).",
                 "implausible-M",
                 "M",
+                years=self._grid.years[years] if self._grid else (),
+                ages=self._ages[ages],
             )
 
     def apparent_Z(self, Z: Floats) -> None:

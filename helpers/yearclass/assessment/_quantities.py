@@ -1,6 +1,6 @@
 """What both models report of a stock, year by year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from yearclass._core.errors import InputError
 from yearclass._core.options import argument
-from yearclass._core.values import Floats, position_of
+from yearclass._core.values import Flags, Floats, position_of
 from yearclass.assessment._analyse import _choices as choices
 from yearclass.methods.vpa_matrix import Biology, MatrixResult
 
@@ -35,8 +35,12 @@ class Quantities:
 
     biology: Biology
     ages: tuple[int, int]
+    uncountable: Flags | bool = False  # by age
 
     def __call__(self, fit: MatrixResult) -> dict[str, Floats]:
+        if np.any(self.uncountable):
+            N, F = (np.where(self.uncountable, np.nan, x) for x in (fit.N, fit.F))
+            fit = replace(fit, N=N, F=F)
         found = {"recruits": fit.recruits, "mean_F": fit.mean_F(*self.ages)}
         if "weight" in self.biology.tables:
             found["biomass"] = self.biology.biomass(fit.N)

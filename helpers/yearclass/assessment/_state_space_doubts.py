@@ -17,7 +17,7 @@ _MUCH_UNSEEN, _MUCH_SHARED = 0.3, 0.3  # shares of SSB, and of a survey's varian
 _MANY_ZEROS, _FEW_ZEROS = 0.25, 0.05  # shares of the years
 _TRIFLE = 0.005  # of SSB: such ages moved it by under 4% in real and simulated stocks
 _NO_ERROR = 0.02  # a log SD
-_AT_THE_FLOOR = 0.0505  # no SD may go below 0.05
+_AT_THE_FLOOR = 0.06  # no SD may go below 0.05
 
 
 def doubts_of(

@@ -22,7 +22,7 @@ def gap_doubts(
     C, N, years = fit.C[:count], fit.N[:count], fit.years[:count]
     biology = {name: x[:count] for name, x in quantities.biology.tables.items()}
     reported = (fit.ages >= quantities.ages[0]) & (fit.ages <= quantities.ages[1])
-    yield from _unknown_results(fit, biology, summary)
+    yield from _unknown_results(fit, biology, summary, bool(np.any(quantities.uncountable)))
 
     moves = hang_on_borrowed_F(rules, fit.C, fit.M)[:count, reported].mean(axis=1)
     if (hanging := years[moves > _MATERIAL]).size:
@@ -68,9 +68,9 @@ def gaps_in(summary: pd.DataFrame) -> str:
 
 
 def _unknown_results(
-    fit: MatrixResult, biology: dict[str, Floats], summary: pd.DataFrame
+    fit: MatrixResult, biology: dict[str, Floats], summary: pd.DataFrame, uncountable: bool
 ) -> Iterator[Doubt]:
-    counted = np.asarray(np.isfinite(fit.N[: len(summary)]).all(axis=1))
+    counted = np.asarray(np.isfinite(fit.N[: len(summary)]).all(axis=1) & (not uncountable))
     last = summary.iloc[-1]
     for name in ("biomass", "SSB"):
         if name in summary and (lacking := summary[name].isna().to_numpy() & counted).any():
@@ -83,7 +83,7 @@ def _unknown_results(
                 name,
                 years=summary.index[lacking],
             )
-    if not counted[-1] and last.isna().any():
+    if last.isna().any() and not (counted[-1] and np.isfinite(last["mean_F"])):
         is_main = last.filter(["SSB", "mean_F"]).isna().any()
         yield Doubt(
             f"Some results for the last year are unknown, for lack of catch. {gaps_in(summary)}",

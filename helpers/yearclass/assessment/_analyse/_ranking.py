@@ -10,7 +10,7 @@ _NEVER_SHOWN = ["survey-unused", "unfished-years", "weak-retrospective"]
 _IN_ORDER = [
     *["not-tuned", "last-result-unknown", "results-end-early"],
     *["state-space-not-converged", "surveys-ended", "survey-too-exact", "models-disagree"],
-    *["hidden-plus-group", "unseen-old-fish", "zeros-at-old-ages", "token-for-zero"],
+    *["hidden-plus-group", "unseen-old-fish", "zeros-at-old-ages"],
     *["F-at-bound", "retrospective-bias", "zero-weight", "very-high-F", "undetermined-F"],
     *["ages-err-together", "old-F-differs", "timing-assumed", "old-F-not-level", "borrowed-F"],
     *["survey-not-by-age", "undetermined-recruits", "some-results-unknown", "zero-catch"],

@@ -63,7 +63,7 @@ class Analysis(Result):
     _start_age: int
     _spread: Callable[[], pd.DataFrame]
     second_opinion: StateSpaceResult | None = None
-    _again: Callable[[], pd.DataFrame] = pd.DataFrame  # the refits behind `hangs_on`
+    _again: Callable[[], pd.DataFrame] = cast(Any, None)  # the refits behind `hangs_on`
     _outlook: Outlook = field(kw_only=True, default=cast(Outlook, None))
 
     @property

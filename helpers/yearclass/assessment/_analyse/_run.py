@@ -1,7 +1,6 @@
 """Choose the settings of an analysis, run it, and check that it can be believed."""
 
 from collections.abc import Collection, Mapping, Sequence
-from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -30,6 +29,7 @@ from yearclass.assessment._analyse._vpa import VpaChoices, VpaRun, run_vpa
 from yearclass.assessment._door._checked_stock import check_stock
 from yearclass.assessment._state_space import StateSpaceResult
 from yearclass.assessment._tuned_vpa import TunedResult
+from yearclass.assessment._tuned_vpa._run import own_copy
 from yearclass.files._stock_data import BIOLOGY, Stock
 
 
@@ -115,7 +115,7 @@ def analyse(
         mean_F_ages=mean_F_ages,
         F_terminal=_positive("F_terminal", F_terminal),
         oldest_ratio=_positive("oldest_ratio", oldest_ratio),
-        free_ages=deepcopy(free_ages),
+        free_ages=own_copy(free_ages),
         terminal_factor=one_number(argument("terminal_factor"), terminal_factor, above=0),
     )
     checked = check_stock(

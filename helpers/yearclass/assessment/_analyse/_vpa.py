@@ -15,6 +15,7 @@ from yearclass.assessment._analyse._choices import ASSUMED_F, PATTERN_YEARS
 from yearclass.assessment._analyse._gaps import gap_doubts
 from yearclass.assessment._analyse._uncertainty import hangs_on_guess, range_of_guesses
 from yearclass.assessment._door._checked_stock import CheckedStock
+from yearclass.assessment._door._faults import behind_a_blank
 from yearclass.assessment._outlook import Outlook
 from yearclass.assessment._quantities import Quantities, by_year, reported_ages
 from yearclass.assessment._tuned_vpa import NoSurveyError, TunedResult
@@ -59,7 +60,7 @@ def run_vpa(checked: CheckedStock, choices: VpaChoices) -> VpaRun:
     tuned, doubts = _tuned(checked, choices, rules)
     first = tuned or vpa(ASSUMED_F)
     ages, how_chosen = reported_ages(choices.mean_F_ages, first, checked.plus_group)
-    quantities = Quantities(checked.biology, ages)
+    quantities = Quantities(checked.biology, ages, behind_a_blank(checked.C))
     mean_F = choices.F_terminal or ASSUMED_F
     fit = tuned or vpa(choices.terminal_factor * _choices.last_year_F(vpa, mean_F, ages))
     summary, guesses = by_year(fit, quantities(fit)), None

@@ -13,7 +13,7 @@ from yearclass._core.doubts import Doubt, collected_warnings, merged, warn, warn
 from yearclass._core.errors import InputError
 from yearclass._core.grid import TABLE, Grid, catch_grid
 from yearclass._core.options import argument, option
-from yearclass._core.values import Floats, require_known, yes_or_no
+from yearclass._core.values import Floats, as_floats, require_known, yes_or_no
 from yearclass.assessment._door._faults import faults_in
 from yearclass.assessment._door._pooling import pooled
 from yearclass.assessment._tuned_vpa._run import checked_tables
@@ -97,7 +97,7 @@ def check_stock(
         raise InputError(
             "The stock's fleets must be a dict, with one table for each survey's name."
         )
-    stock = deepcopy(replace(stock, fleets=dict(stock.fleets), unused=dict(stock.unused)))
+    stock = deepcopy(replace(stock, fleets=dict(stock.fleets), unused=dict(stock.unused or {})))
     settings: dict[str, str] = {}
     with collected_warnings() as doubts:
         plus = _has_plus_group(stock, plus_group, settings)
@@ -120,7 +120,9 @@ def check_stock(
 def labelled_fleets(stock: Stock, grid: Grid) -> dict[str, Any]:
     shape = grid.years.size, grid.ages.size
     return {
-        name: grid.frame(x, None) if isinstance(x, np.ndarray) and x.shape == shape else x
+        name: grid.frame(as_floats(name, x), None)
+        if isinstance(x, np.ndarray) and x.shape == shape
+        else x
         for name, x in stock.fleets.items()
     }
 

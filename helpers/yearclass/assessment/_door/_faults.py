@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from yearclass._core.checks import HIGHEST_PLAUSIBLE_M
 from yearclass._core.doubts import Doubt
 from yearclass._core.grid import Grid
 from yearclass._core.labels import labels_of
@@ -17,7 +18,8 @@ from yearclass.files.lowestoft import Fleet
 
 # Factors that nature seldom gives. Catches do fall a hundredfold, and one year class may fail.
 _OF_BIOLOGY, _OF_ONE_WEIGHT, _OF_NUMBERS, _OF_FEW_AGES = np.log([7, 100, 200, 500])
-_BELOW_ALL_OTHERS = np.log(300)
+_BELOW_ALL_OTHERS, _ABOVE_ALL_OTHERS = np.log([300, 100])
+_ALIKE = 0.025  # the median difference in logs that rounding can give a copy
 _NO_SCATTER = 0.015  # a log SD that rounding can give, and sampling cannot
 _FEWEST_VALUES = 6
 
@@ -42,18 +44,23 @@ def faults_in(stock: Stock, grid: Grid, C: Floats, M: Floats) -> list[Doubt]:
     doubts: list[Doubt] = []
     for table in (catch, *surveys):
         limit = _OF_NUMBERS if np.isfinite(table.logs).any(axis=0).sum() > 2 else _OF_FEW_AGES
-        doubts += list(_change_of_unit(table, limit)) or _tokens(table)
+        doubts += list(_change_of_unit(table, limit)) or _strays(table)
         doubts += _shares(table)
-    for table in _tables(biology | {"M": M}, grid):
+    for table in _tables(biology | ({} if (M > HIGHEST_PLAUSIBLE_M).any() else {"M": M}), grid):
         found = list(_change_of_unit(table, _OF_BIOLOGY))
         doubts += found or (_odd_weights(table) if table.name.endswith("weight") else ())
     for first, second in combinations(surveys, 2):
         doubts += _listed_twice(first, second)
-    return [*doubts, *_never_recorded(grid, C), *_early_end(grid, C, surveys)]
+    return [
+        *doubts,
+        *_never_recorded(grid, C),
+        *_half_closed(grid, C),
+        *_early_end(grid, C, surveys),
+    ]
 
 
 def _tables(named: dict[str, Any], grid: Grid) -> list[_Table]:
-    return [_table(str(name), x, grid) for name, x in named.items() if np.ndim(x)]
+    return [_table(str(name), x, grid) for name, x in named.items() if np.ndim(x) and np.size(x)]
 
 
 def _table(name: str, given: Any, grid: Grid) -> _Table:
@@ -108,22 +115,36 @@ def _in_another_unit(table: _Table, log_factors: Floats, years: Any) -> Iterator
         )
 
 
-def _tokens(table: _Table) -> Iterator[Doubt]:
-    """Programs that cannot take a zero are often fed 0.001, which lies far below all the rest."""
-    ordered = np.sort(table.logs, axis=0)
-    below_a_gap = np.where(np.diff(ordered, axis=0) > _BELOW_ALL_OTHERS, ordered[:-1], -np.inf)
-    tiny = table.logs <= below_a_gap.max(axis=0, initial=-np.inf)
-    if (cells := tiny.nonzero())[0].size:
-        years, ages = table.years[cells[0]], table.ages[cells[1]]
-        yield Doubt(
-            f"{table.subject} at age {as_ranges(ages)} in {as_ranges(years)} is as little as "
-            f"{np.exp(table.logs[tiny].min()):.2g}, far below all other years. The models work on "
-            "logarithms, where that is a huge error. If it stands for no fish, put 0.",
-            "token-for-zero",
-            table.name,
-            years=years,
-            ages=ages,
-        )
+def _strays(table: _Table) -> Iterator[Doubt]:
+    """At one age, the values fall into two groups far apart, and the smaller group is suspect.
+
+    Programs that cannot take a zero are often fed 0.001, which may even be the larger group.
+    """
+    tiny, huge = np.zeros((2, *table.logs.shape), dtype=bool)
+    for age, logs in enumerate(table.logs.T):
+        ordered = np.sort(logs[np.isfinite(logs)])
+        if (gaps := np.diff(ordered)).size < 2:
+            continue
+        below = ordered[: gaps.argmax() + 1]
+        if 2 * below.size <= ordered.size or below[0] == below[-1]:
+            tiny[:, age] = (logs <= below[-1]) & (gaps.max() > _BELOW_ALL_OTHERS)
+        else:
+            huge[:, age] = (logs > below[-1]) & (gaps.max() > _ABOVE_ALL_OTHERS)
+    for cells, kind, side, advice in [
+        (tiny, "token-for-zero", "below", "If it stands for no fish, put 0."),
+        (huge, "stray-value", "above", "Check its digits and its unit."),
+    ]:
+        if cells.any():
+            years, ages = table.years[cells.nonzero()[0]], table.ages[cells.nonzero()[1]]
+            yield Doubt(
+                f"{table.subject} at age {as_ranges(ages)} in {as_ranges(years)} is about "
+                f"{np.exp(np.median(table.logs[cells])):.2g}, far {side} all other years, and one "
+                f"such value can sway both models. {advice}",
+                kind,
+                table.name,
+                years=years,
+                ages=ages,
+            )
 
 
 def _shares(table: _Table) -> Iterator[Doubt]:
@@ -153,14 +174,17 @@ def _listed_twice(first: _Table, second: _Table) -> Iterator[Doubt]:
         x.logs[np.ix_(*at)] for x, *at in zip((first, second), rows, columns, strict=True)
     )
     both = np.isfinite(one + other)
+    both &= both.sum(axis=0) > 3
     if both.sum() - both.any(axis=0).sum() < _FEWEST_VALUES:
         return
 
     def scatter(logs: Floats) -> float:
+        """A median, since a copy may have had some years revised."""
         logs = np.where(both, logs, np.nan)
-        return float(np.nanstd(logs - _middles(logs)[0]))
+        return float(np.nanmedian(np.abs(logs - _middles(logs).mean(axis=0))))
 
-    if scatter(one - other) < _NO_SCATTER < scatter(one):
+    alike = _ALIKE if both.sum() > 30 else _ALIKE / 5  # a few values may agree by luck
+    if scatter(one - other) < min(alike, scatter(one) / 5):
         yield Doubt(
             f"{first.name} and {second.name} hold the same numbers, but for their unit. The models "
             "take that agreement for accuracy, and follow the survey's noise. Leave one out.",
@@ -176,14 +200,38 @@ def blank_ages(C: Floats) -> Flags:
     return np.asarray(np.isnan(C[(C > 0).any(axis=1)]).all(axis=0))
 
 
+def behind_a_blank(C: Floats) -> Flags:
+    """The ages that cannot be counted, since their fish must pass through a blank age."""
+    blank = blank_ages(C)
+    inside = blank & np.logical_or.accumulate(~blank[::-1])[::-1]
+    return np.logical_or.accumulate(inside[::-1])[::-1]
+
+
 def _never_recorded(grid: Grid, C: Floats) -> Iterator[Doubt]:
     if (blank := grid.ages[blank_ages(C)]).size:
+        lost = grid.ages[behind_a_blank(C)]
+        effect = f"N is unknown at age {as_ranges(lost)}" if lost.size else "N there is a guess"
         yield Doubt(
-            f"The catch at age {as_ranges(blank)} is blank in every year, so N is unknown there "
-            "and at younger ages. If none were caught, put 0. Otherwise leave those ages out.",
+            f"The catch at age {as_ranges(blank)} is blank in every year, so {effect}. If none "
+            "were caught, put 0. Otherwise leave those ages out.",
             "blank-age",
             "catch",
             ages=blank,
+        )
+
+
+def _half_closed(grid: Grid, C: Floats) -> Iterator[Doubt]:
+    zeros, fished = (C == 0).sum(axis=1), np.asarray((C > 0).any(axis=1))
+    unclear = (
+        ~fished & (zeros > 0) & (2 * zeros < C.shape[1]) & (grid.years < grid.years[fished][-1])
+    )
+    if (years := grid.years[unclear]).size:
+        yield Doubt(
+            f"The catch in {as_ranges(years)} is mostly blank and otherwise 0, and was taken to be "
+            "unknown. If there was no fishing, put 0 at every age.",
+            "unclear-closure",
+            "catch",
+            years=years,
         )
 
 

@@ -1,7 +1,6 @@
 """Check the inputs of a tuned VPA, and fit it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import fields, replace
 from math import prod
 from typing import Any, Literal
@@ -113,10 +112,15 @@ def tuned_vpa(
     rules = rules_for("exact", True, oldest_ratio, ratio_ages, "accumulate" if plus else False)
     doubts = checked_tables(grid, C, M, plus_group=rules.plus_group, **oldest)
     warn_of([*(x for x in doubts if x.kind in _OF_INPUTS), *reader.doubts])
-    tuning = Tuning(grid, C, M, surveys, rules, oldest_ratio is None, deepcopy(free_ages), lead)
+    tuning = Tuning(grid, C, M, surveys, rules, oldest_ratio is None, own_copy(free_ages), lead)
     fit = fit_tuned(tuning, last, reader.notes, progress)
     warn_of(doubts_in(fit.notes))
     return replace(fit, notes=(*fit.notes, *reader.doubts))
+
+
+def own_copy(free_ages: Any) -> Any:
+    """The earlier runs read them later, when the caller's list may have changed."""
+    return tuple(free_ages) if np.iterable(free_ages) else free_ages
 
 
 def checked_tables(grid: Grid, C: Floats, M: Floats, **rules: Any) -> list[Doubt]:

@@ -98,7 +98,7 @@ def vpa_matrix(
     replicates = {"catch": C.shape[:-2], "M": M.shape[:-2]}
     replicates |= {"F_last_year": F_last.shape[:-1], "F_oldest_age": F_oldest.shape[:-1]}
     lead = common_shape(replicates, prod(shape))
-    checks = InputChecks(Inputs(grid.ages, [], [], lead), on_infeasible, grid.place)
+    checks = InputChecks(Inputs(grid.ages, [], [], lead), on_infeasible, grid)
     years = years_to_last_catch(C)
     _check(checks, lead, years, C, M, F_last, F_oldest, rules)
 
