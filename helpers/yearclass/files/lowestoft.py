@@ -9,7 +9,7 @@ import pandas as pd
 
 from yearclass._core.labels import OLDEST_AGE_LABEL
 from yearclass._core.number_text import parse
-from yearclass._core.options import option
+from yearclass._core.options import form_fields, option
 from yearclass.files._numbers import Place, is_missing, is_number, to_values
 from yearclass.files._source import MOST_CELLS, Readable, Source, open_source
 
@@ -82,10 +82,11 @@ def _fleets(source: Source, encoding: str | None, quiet: bool = False) -> dict[s
     """`quiet` only notes a count that is no count, such as the 666 of some files for SAM."""
     lines = [] if source.is_workbook else source.lines(encoding)
     if _kind(lines) != "tuning":
+        in_python = "use read_table, and give read_stock a dict of tables by name; or "
         raise source.error(
             "it is not a Lowestoft tuning file, whose line 2 is 100 plus the number of fleets. For "
-            "a table, use read_table, and give read_stock a dict of tables by name; or put it in "
-            "the stock's folder, with the word survey in its name."
+            f"a table, {'' if form_fields() else in_python}put it in the stock's folder, with the "
+            "word survey in its name."
         )
     content = _content(lines)
     start = _tuning_start(content) or 0

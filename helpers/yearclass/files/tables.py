@@ -7,7 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from yearclass._core.errors import InputError
-from yearclass._core.options import option
+from yearclass._core.options import form_fields, option
 from yearclass.files import lowestoft
 from yearclass.files._assembly import assemble
 from yearclass.files._grid import Sheet, ways_to_split
@@ -117,9 +117,8 @@ def read_series(path: Readable, **options: Any) -> pd.Series:
 
 def _as_series(table: pd.DataFrame) -> pd.Series:
     if (table.nunique(axis="columns") > 1).any():
-        raise InputError(
-            f"{table.attrs['source']}: it has several values a year. Read it with read_table."
-        )
+        way_out = "Give one value a year." if form_fields() else "Read it with read_table."
+        raise InputError(f"{table.attrs['source']}: it has several values a year. {way_out}")
     return table.iloc[:, 0]
 
 
@@ -142,7 +141,9 @@ def _table_in(source: Source, options: Options) -> pd.DataFrame:
         _refuse_model_files(source, lines)
         if kind := lowestoft._kind(lines):
             if kind != "table":
-                raise source.error(f"this is a Lowestoft {kind} file. Read it with read_{kind}.")
+                field = option("tuning" if kind == "tuning" else "catch")
+                way_out = f"Give it to {field}" if form_fields() else f"Read it with read_{kind}"
+                raise source.error(f"this is a Lowestoft {kind} file. {way_out}.")
             if options.regroups:
                 raise source.error(
                     f"a Lowestoft file has no named columns. Leave out {option('where')}, "
