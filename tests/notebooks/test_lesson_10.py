@@ -1,10 +1,12 @@
 """Lesson 10's methods agree with closed forms, and its conclusions survive other set-ups."""
 
+import re
 from itertools import product
 from math import exp
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
@@ -22,6 +24,10 @@ INVENTS, HIDES = ["M too high", "terminal F too low"], ["M too low", "terminal F
 @pytest.fixture(scope="module")
 def page():
     return SimpleNamespace(**lessons.run("10").variables)
+
+
+def life_at(page, M):
+    return yc.per_recruit(page.EVERY_F, **page.cod | {"M": M})
 
 
 class TestLesson(LessonRules):
@@ -71,26 +77,28 @@ def test_the_equilibrium_is_where_the_curve_meets_the_replacement_line(page, nam
     assert page.equilibrium(curve, 0.3, 0.01, 3) == 0
 
 
-@pytest.mark.parametrize(("name", "M"), list(product(CURVES, [0.1, 0.35])))
-def test_F_MSY_is_the_best_F_of_a_long_simulation(page, name, M):
+@pytest.mark.parametrize(
+    ("name", "M", "plus"), [(x, M, M > 0.2) for x in CURVES for M in (0.1, 0.35)]
+)
+def test_F_MSY_is_the_best_F_of_a_long_simulation(page, name, M, plus):
     curve, F = getattr(page, name), np.arange(0.01, 0.8, 0.005)[:, None]
+    fish = page.cod | {"M": M, "plus_group": plus}
     N, mature = np.ones((len(F), 12)), page.weight * page.maturity
     for _ in range(600):
-        N = page.one_year_on(N, F, M, curve(N @ mature, 0.5, 0.004))
-    landed = page.forecast_catch(N, F, M)
-    best = landed.argmax()
+        N = page.one_year_on(N, F * page.selectivity + M, curve(N @ mature, 0.5, 0.004), plus)
+    landed = page.forecast_catch(N, F, fish)
+    best, life = landed.argmax(), yc.per_recruit(page.EVERY_F, **fish)
     expected = F[best, 0], N[best] @ mature, landed[best]
-    assert_allclose(page.reference_points(curve, 0.5, 0.004, M), expected, rtol=1e-4)
+    assert_allclose(page.reference_points(curve, 0.5, 0.004, life), expected, rtol=1e-4)
 
 
 @pytest.mark.parametrize("a", [1.5, 4, 12])
-def test_F_MSY_of_a_fish_that_is_fished_once_and_then_spawns(page, monkeypatch, a):
+def test_F_MSY_of_a_fish_that_is_fished_once_and_then_spawns(page, a):
     """With no natural deaths, s = exp(-F) and y = 1 - s, so the best F is half of ln a."""
     F = np.arange(0.001, 2, 0.001)
     life = yc.per_recruit(F, 0, [1, 0], [1, 1], [0, 1])
-    monkeypatch.setitem(lessons.run("10").variables, "per_recruit_at_every_F", lambda M: life)
     expected = np.log(a) / 2, (a**0.5 - 1) / 0.01, (a**0.5 - 1) ** 2 / 0.01
-    assert_allclose(page.reference_points(page.beverton_holt, a, 0.01, 0), expected, rtol=5e-3)
+    assert_allclose(page.reference_points(page.beverton_holt, a, 0.01, life), expected, rtol=5e-3)
 
 
 def test_what_the_replacement_explorer_shows(page):
@@ -118,7 +126,7 @@ def test_a_scatter_says_little_outside_its_range(page, low, high, sd):
         a, b = page.fit_curve(curve, *page.scatters(2, low, high, sd))
         inside = spread(curve((low + high) / 2, a, b))
         assert spread(a) > 2 * inside and spread(curve(3 * high, a, b)) > 2 * inside
-        assert spread(page.reference_points(curve, a, b, 0.2)[0]) > np.log(1.7)
+        assert spread(page.reference_points(curve, a, b, page.cod_life)[0]) > np.log(1.7)
 
 
 def test_a_stock_fished_nearly_to_nothing_shows_its_slope(page):
@@ -136,47 +144,83 @@ def test_the_forecast_solves_the_catch_equation(page, F, M):
         return np.append(-(at_age + M) * state[:12], at_age * state[:12] @ page.weight)
 
     *left, landed = solve_ivp(change, (0, 1), np.append(N, 0), rtol=1e-9, atol=1e-9).y[:, -1]
-    assert page.forecast_catch(N, F, M) == pytest.approx(landed)
-    assert_allclose(page.one_year_on(N, F, M, 7), [7, *left[:-1]], rtol=1e-6)
+    assert page.forecast_catch(N, F, page.cod | {"M": M}) == pytest.approx(landed)
+    assert_allclose(page.one_year_on(N, at_age + M, 7), [7, *left[:-1]], rtol=1e-6)
+    pooled = [7, *left[:-2], sum(left[-2:])]
+    assert_allclose(page.one_year_on(N, at_age + M, 7, plus_group=True), pooled, rtol=1e-6)
 
 
 def test_the_harvest_rule(page):
     assert_allclose(page.harvest_rule(np.array([0, 25, 50, 90]), 0.4, 50), [0, 0.2, 0.4, 0.4])
     assert page.harvest_rule(3, 0.4, 0) == pytest.approx(0.4)
-    half, full = (page.forecast_catch(x * page.mix, x * page.F_MSY, 0.2) for x in (0.5, 1))
+    half, full = (page.forecast_catch(x * page.mix, x * page.F_MSY, page.cod) for x in (0.5, 1))
     assert half / full == pytest.approx(0.25, abs=0.02)
 
 
 def test_the_calculator_case(page):
     selectivity, weight, maturity = np.array([[0.5, 1, 1], [1, 2, 3], [0, 1, 1]])
-    life = yc.per_recruit([0.2, 0.4, 0.6], 0.4, selectivity, weight, maturity)
+    fish = {"selectivity": selectivity, "weight": weight, "maturity": maturity}
+    fish |= {"M": 0.4, "plus_group": True}
+    life = yc.per_recruit([0.2, 0.4, 0.6], **fish)
     S = page.equilibrium(page.beverton_holt, 0.9, 0.01, life.SSB)
     Y = life.Y * S / life.SSB
-    alive, caught = np.exp([0, -0.6, -1.4]), page.share_caught(0.4 * selectivity, 0.4)
+    alive = np.array([1, exp(-0.6), np.exp(-1.4 - 0.8 * np.arange(60)).sum()])
+    caught = page.share_caught(0.4 * selectivity, 0.4)
     N = np.array([32, 30 * exp(-0.7), 12 * exp(-1)])
-    F = page.harvest_rule(N @ (weight * maturity), 0.4, 50)
-    shares = page.share_caught(F * selectivity, 0.4)
+    SSB = N @ (weight * maturity)
+    shares = page.share_caught((F := 0.4 * SSB / 50) * selectivity, 0.4)
     landed = N * shares * weight
-    lessons.says(
-        PROSE,
-        *(
-            f"{alive[i]:.3f} | {caught[i]:.3f} | {alive[i] * caught[i] * weight[i]:.3f} | "
-            f"{alive[i] * weight[i]:.3f} |"
-            for i in (1, 2)
-        ),
-        f"| 1 | {caught[0]:.3f} | {caught[0]:.3f} | 0 |",
-        f"$y = {life.Y[1]:.3f}$ and $s = {(alive * weight * maturity).round(3).sum():.3f}$",
-        f"= {S[1]:.1f}$ thousand",
-        f"= {S[1] / life.SSB[1]:.1f}$ million",
-        f"about {Y[1]:.0f} thousand",
-        f"a yield of {Y[0]:.0f}, and at 0.6 it gives {Y[2]:.0f}",
-        f"= {N[1]:.1f}$ million at age 2",
-        f"= {N[2]:.2f}$ million at age 3",
-        f"{N @ (weight * maturity):.1f}/50 = {F:.3f}$",
-        f"{shares[0]:.3f} at age 1, where $F$ is {F / 2:.3f}, and {shares[1]:.3f} at",
-        f"= {landed.sum():.1f}$ thousand",
-    )
-    assert 1 / 4 < landed[0] / landed.sum() < 1 / 3
+    by_decimals = {
+        0: Y,
+        1: [S[1], S[1] / life.SSB[1], N[1], SSB, landed.sum()],
+        2: [N[2]],
+        3: [*alive[1:], *caught, *alive * caught * weight, *(alive * weight)[1:], *shares],
+        4: [exp(-1.4)],
+    }
+    by_decimals[3] += [(alive * caught * weight).round(3).sum(), life.SSB[1], F, F / 2]
+    computed = {f"{x:.{decimals}f}" for decimals, values in by_decimals.items() for x in values}
+    assert computed <= set(re.findall(r"\d+(?:\.\d+)?", PROSE))
+    assert Y.argmax() == 1 and 1 / 4 < landed[0] / landed.sum() < 1 / 3
+    last_year = np.array([30, 9, 3]), 0.6 * selectivity + 0.4, np.array([16, 64])
+    assert page.next_quota(*last_year, fish, 0.4, 50) == pytest.approx(landed.sum())
+
+
+def test_nearly_all_the_scatters_fall_back_and_lose_little(page):
+    targets = [page.target(page.seen_S[i], page.seen_R[i], page.cod) for i in range(30)]
+    rates = [F for F, _, source in targets if source not in CURVES]
+    assert len(rates) >= 27
+    assert np.interp(rates, page.swept.F, page.swept_Y).min() > 0.95 * page.MSY
+
+
+@pytest.mark.parametrize("name", CURVES)
+def test_a_clear_curve_passes_the_check_only_if_the_data_reach_its_S_MSY(page, name):
+    curve, (a, b) = getattr(page, name), (0.75, 0.011 if name == CURVES[0] else 0.003)
+    F_MSY, S_MSY, _ = page.reference_points(curve, a, b, page.cod_life)
+    wide, short = (np.geomspace(10, reach * S_MSY, 40) for reach in (4, 0.4))
+    F, trigger, source = page.target(wide, curve(wide, a, b), page.cod)
+    if source == name:
+        assert_allclose([F, trigger], [F_MSY, 0.8 * S_MSY], rtol=0.1)
+    else:  # the other curve passed too, and is the more cautious
+        assert source in CURVES and F < F_MSY
+    assert page.target(short, curve(short, a, b), page.cod)[2] != name
+
+
+@pytest.mark.parametrize(("power", "n"), list(product([0, 1], [12, 50])))
+def test_luck_seldom_bends_a_straight_line(page, power, n):
+    S, luck = np.random.default_rng(n).lognormal(0, 0.6, (2, 400, n))
+    R = S**power * luck
+    for curve in (page.beverton_holt, page.ricker):
+        a, b = page.fit_curve(curve, S, R)
+        lines = np.minimum(page.misfit(1, R), page.misfit(S, R))
+        assert (lines > (1 + 4 / n) * page.misfit(curve(S, a[:, None], b[:, None]), R)).mean() < 0.1
+
+
+def test_the_fallback_never_asks_more_than_a_poor_breeder_can_replace(page):
+    S = np.linspace(100, 300, 21)
+    s = float(yc.per_recruit(0.1025, **page.cod).SSB)
+    assert page.target(S, S / s, page.cod) == (pytest.approx(0.1), 200, "Fmed")
+    assert page.target(S, S / 100, page.cod)[0] == 0
+    assert page.target(S, S, page.cod) == (pytest.approx(page.cod_life.F01), 200, "F0.1")
 
 
 def test_the_pages_vpa_is_the_packages(page):
@@ -197,7 +241,7 @@ def test_tuning_forgets_its_first_guess_and_the_surveys_unit(page, M):
 
 def test_the_boats_land_the_quota_or_stop_at_an_F_of_2(page):
     sea = page.Sea(copies=4)
-    quota = page.forecast_catch(sea.N, np.array([[0.01], [0.3], [1.5], [50]]), 0.2)
+    quota = page.forecast_catch(sea.N, np.array([[0.01], [0.3], [1.5], [50]]), page.cod)
     sea.take(quota)
     landed = sea.catch[:, -1] @ page.weight
     assert_allclose(landed[:3], quota[:3], rtol=0.002)
@@ -233,6 +277,34 @@ def test_what_the_loops_explorer_shows(page, seed):
     assert 2 / 3 < low_F["risk"] / no_trigger["risk"] < 1
 
 
+def test_the_trigger_needs_both_the_true_SSB_and_its_own_true_value(page, monkeypatch):
+    def risk(true_trigger):
+        sea = page.Sea()
+
+        def told(_, F_MSY, trigger):
+            S = sea.N @ (page.weight * page.maturity)
+            return page.harvest_rule(S, F_MSY, 0.8 * sea.S_MSY if true_trigger else trigger)
+
+        monkeypatch.setitem(lessons.run("10").variables, "harvest_rule", told)
+        return page.scores(page.closed_loop(sea, 0.3))["risk"]
+
+    assert 0.2 < risk(False) < 0.27 and risk(True) == pytest.approx(0.1, abs=0.02)
+
+
+@pytest.mark.parametrize(("M", "factor", "rho"), [(0.2, 0.7, 0.2), (0.3, 1, 0)])
+def test_a_retrospective_shows_a_wrong_terminal_F_but_not_a_wrong_M(page, M, factor, rho):
+    sea = page.closed_loop(page.Sea(copies=30), M, factor)
+
+    def SSB(years):
+        catch, ratio = sea.catch[:, :years], sea.catch_over_survey[:, :years]
+        terminal_F = factor * page.tune(catch, ratio, M, 1, 15) * ratio
+        return page.vpa(catch, M, terminal_F) @ (page.weight * page.maturity)
+
+    now = SSB(55)
+    found = np.mean([SSB(years)[:, -1] / now[:, years - 1] - 1 for years in range(50, 55)])
+    assert found == pytest.approx(rho, abs=0.04)
+
+
 def test_a_high_M_raises_F_MSY_if_the_steepness_is_fixed_but_not_if_it_is_fitted(page):
     sea = page.Sea()
 
@@ -243,7 +315,8 @@ def test_a_high_M_raises_F_MSY_if_the_steepness_is_fixed_but_not_if_it_is_fitted
         fits = [
             fit(sea.curve, *pairs) for fit in (page.fit_with_steepness(0.75, M), page.fit_curve)
         ]
-        return np.array([np.median(page.reference_points(sea.curve, *x, M)[0]) for x in fits])
+        life = life_at(page, M)
+        return np.array([np.median(page.reference_points(sea.curve, *x, life)[0]) for x in fits])
 
     fixed, fitted = best_F(0.3) / best_F(0.2)
     assert fixed > 1.2 and fitted < 1.05
@@ -293,3 +366,79 @@ def test_the_conclusions_hold_in_all_twelve_set_ups(page):
 def test_the_conclusions_hold_with_several_changes_and_new_luck(page, changes):
     set_up = {key: value for name in changes for key, value in page.SET_UPS[name].items()}
     check_the_three_conclusions(page.trial(seed=7, **set_up))
+
+
+# The ages of mean F. All these have a plus group.
+STOCKS = {
+    "blue-whiting": (3, 7),
+    "nea-cod": (5, 10),
+    "north-sea-cod": (2, 4),
+    "north-sea-cod-2015": (2, 4),
+    "north-sea-haddock": (2, 4),
+    "north-sea-herring": (2, 6),
+    "north-sea-whiting": (2, 6),
+}
+
+
+def real_stocks(shared):
+    for name, ages in STOCKS.items():
+        yield shared / "stocks" / name, True, ages
+    for row in pd.read_csv(shared / "more-stocks/stocks.csv").itertuples():
+        ages = tuple(map(int, row.mean_F_ages.split("-")))
+        yield shared / "more-stocks" / row.stock, row.plus_group == "yes", ages
+
+
+def follow_the_recipe(page, folder, plus_group, ages, **options):
+    stock, quick = yc.read_stock(folder), {"second_opinion": False, "retrospective_years": 0}
+    analysis = yc.analyse(stock, plus_group=plus_group, mean_F_ages=ages, **quick | options)
+    stock, summary, lately = analysis.stock, analysis.summary, analysis.per_recruit._biology
+    fish = {name: getattr(lately, name) for name in ("M", "selectivity", "weight", "plus_group")}
+    fish |= {"stock_weight": lately.spawning_weight, "maturity": 1}
+    N, F, M = (analysis.fit.table(name).loc[summary.index] for name in ("N", "F", "M"))
+    S = (N * stock.weight * stock.maturity).sum(axis=1).where(summary["SSB"].notna())
+    pairs = pd.DataFrame({"S": S, "R": summary["recruits"].shift(-N.columns[0])}).dropna()
+    S, R = pairs.to_numpy().T
+    aim, trigger, source = page.target(S, R, fish)
+
+    recruits = summary["recruits"].tail(10).dropna().to_numpy()
+    usual = np.exp(np.log(recruits).mean())  # for a year class that has not yet been caught
+    last_year = N.iloc[-1].fillna(usual).to_numpy(), (F + M).fillna(M).iloc[-1].to_numpy(), recruits
+    at_aim = page.next_quota(*last_year, fish, aim, 0)
+    assert at_aim == pytest.approx(analysis.forecast(aim)["catch"].iloc[0]), folder.name
+    weight = stock.weight if stock.catch_weight is None else stock.catch_weight
+    curve = page.beverton_holt
+    life = yc.per_recruit(page.EVERY_F, **fish)
+    return {
+        "source": source,
+        "F": aim,
+        "last F": summary["mean_F"].iloc[-1],
+        "quota": (quota := page.next_quota(*last_year, fish, aim, trigger)),
+        "last catch": (stock.catch * weight).sum(axis=1)[summary.index[-1]],
+        "cut": quota / at_aim,
+        "trigger": trigger / S.max(),
+        "unchecked": page.reference_points(curve, *page.fit_curve(curve, S, R), life)[1] / S.max(),
+    }
+
+
+@pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
+def test_no_real_stock_gets_an_absurd_quota(page, shared):
+    found = {x[0].name: follow_the_recipe(page, *x) for x in real_stocks(shared)}
+    table = pd.DataFrame(found).T.infer_objects()
+    change = table["quota"] / table["last catch"]
+    print(table.assign(change=change).to_string(float_format="%.2f"))
+    assert len(table) == 23 and table["trigger"].max() < 1 and table["cut"].min() > 0.4
+    # A quota may be far from the last catch only where the last F was far from the aim.
+    assert (change[change < 1 / 3].index.isin(table.query("`last F` > 1.5 * F").index)).all()
+    assert (change[change > 3].index.isin(table.query("`last F` < F / 1.5").index)).all()
+
+    cod = table.loc["north-sea-cod-2015"]
+    assert cod["unchecked"] > 100 and cod["source"] == "F40%"
+    assert cod["quota"] == pytest.approx(29_500, rel=0.02)
+
+    # Until it is pooled as its warning asks, its early SSB is swollen and its Fmed far too low.
+    assert change.drop("icelandic-haddock").between(1 / 6, 6).all()
+    pooled = follow_the_recipe(
+        page, shared / "more-stocks/icelandic-haddock", True, (4, 7), pool_from=11
+    )
+    print(pooled)
+    assert 1 / 3 < pooled["quota"] / pooled["last catch"] < 3
