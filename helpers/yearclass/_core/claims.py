@@ -1,7 +1,8 @@
 """One printed number or equation, and what came of checking it."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from math import nan
+from typing import ClassVar, Literal, get_args
 
 from yearclass._core.doubts import warn
 from yearclass._core.number_text import parse
@@ -9,6 +10,8 @@ from yearclass._core.values import require_known
 
 Verdict = Literal["matches", "rounding", "fitted", "misprint", "not reproduced", "no data"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+BOUNDS = "<≤>≥"
+LOOSE = 0.1
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Claim:
     computed: float | None
     verdict: Verdict
     note: str = ""
+    # The (low, high) that its step allows. It is no field, since a report's fields are fixed.
+    _allowed: ClassVar[tuple[float, float] | None] = None
 
     def __post_init__(self) -> None:
         require_known("verdict", self.verdict, VERDICTS)
@@ -35,6 +40,28 @@ class Claim:
                 f"to {self.printed}. Let Review.check decide the verdict.",
                 "false-match",
             )
+
+
+def printed_value(claim: Claim) -> float:
+    """For a bound, such as "<0.001", its limit. NaN for an equation."""
+    value = parse(claim.printed.lstrip(BOUNDS), ".")
+    return nan if value is None else value
+
+
+def allowance(claim: Claim) -> float:
+    """How far to either side rounding may move it, as a share of the printed number."""
+    low, high = claim._allowed or (0, 0)
+    return (
+        (high - low + 10.0 ** -decimals_of(claim.printed)) / 2 / (abs(printed_value(claim)) or nan)
+    )
+
+
+def is_loose(claim: Claim) -> bool:
+    """Whether it is put down to rounding by a range that would hide a real error of 10%."""
+    if claim.verdict != "rounding" or claim._allowed is None:
+        return False
+    reach = (claim._allowed[1] - claim._allowed[0]) / 2
+    return reach > max(LOOSE * abs(printed_value(claim)), 10.0 ** -decimals_of(claim.printed))
 
 
 def decimals_of(printed: str) -> int:

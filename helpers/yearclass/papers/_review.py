@@ -6,14 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from yearclass._core.claims import Claim, Verdict, decimals_of
+from yearclass._core.claims import Claim, Verdict, allowance, decimals_of, is_loose
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.values import one_number, whole_number, yes_or_no
 from yearclass.papers import _rounding
-from yearclass.papers._rounding import Span, plain_digits
+from yearclass.papers._rounding import Span, is_blank, number_or_bound, plain_digits
+from yearclass.papers._table_cells import (
+    cells_like,
+    cells_of,
+    require_cells,
+    spans_of,
+    warn_of_table,
+)
 
 Key = tuple[str, str]
+_UNSURE = "That range may be wrong: the step bends or fails within the rounding of its inputs."
 READ_COARSELY = "read to the nearest"
 
 
@@ -63,7 +71,8 @@ class Review:
         source, item : str
             Where it stands and what it is, such as "Table 1" and "Z, age 3".
         printed : str
-            Its digits as printed. Trailing zeros count, so it must be text.
+            Its digits as printed. Trailing zeros count, so it must be text. It may be a bound,
+            such as "<0.001".
         computed : float
             Your own value from the paper's inputs, unrounded and in the printed unit.
         step : (function, operand, ...), optional
@@ -83,14 +92,15 @@ class Review:
         Claim
         """
         key, place = (str(source), str(item)), f"{source}, {item}"
-        printed = plain_digits(f"The printed number of {place}", printed)
+        in_per_cent = str(printed).strip().endswith("%")
+        printed = number_or_bound(f"The printed number of {place}", printed)
         computed = one_number(f"The computed value of {place}", computed)
         if correction != "" and not str(evidence).strip():
             raise InputError(
                 f"The correction of {place} has no evidence. Any difference could be called a "
                 "misprint, so say which of the paper's other numbers contradict this one."
             )
-        value = float(printed)
+        value = Span.of(printed).value
         if decimals is not None and round(value, whole_number("decimals", decimals)) != value:
             raise InputError(f"{place} is printed as {printed}, so decimals cannot be {decimals}.")
         replay = step if step is None or isinstance(step, Span) else self._replay(place, step)
@@ -100,6 +110,10 @@ class Review:
             note = f"It is {READ_COARSELY} {10.0**-decimals:g}. {note}"
         if verdict == "rounding" and isinstance(step, Sequence) and replay:
             reason += _doubt_of_operands(place, step[1:], replay, computed)
+        if verdict == "not reproduced" and in_per_cent and carried.meets(*[100 * computed] * 2):
+            slip = "The computed value would match if it were in per cent."
+            warn(f"{place}: {slip} If it is a fraction, multiply it by 100.", "per-cent", place)
+            reason += f" {slip}"
         if isclose(carried.value, computed, rel_tol=1e-12):
             carried = Span(computed, computed, computed)  # nothing was rounded away
         if yes_or_no("fitted", fitted) and verdict != "not reproduced":
@@ -116,7 +130,9 @@ class Review:
         if verdict == "not reproduced":
             # Or its unexplained error would pass for rounding in every later step.
             carried = replay or Span(computed, computed, computed)
-        return self._keep(key, printed, computed, verdict, f"{reason} {note}".strip(), carried)
+        claim = self._keep(key, printed, computed, verdict, f"{reason} {note}".strip(), carried)
+        object.__setattr__(claim, "_allowed", replay and (replay.low, replay.high))
+        return claim
 
     def check_table(
         self,
@@ -124,37 +140,78 @@ class Review:
         printed: pd.DataFrame | pd.Series,
         computed: pd.DataFrame | pd.Series,
         *,
+        step: Sequence[Any] | None = None,
         fitted: bool = False,
         note: str = "",
     ) -> list[Claim]:
         """Judge a table of printed text against the computed cells with the same labels.
 
         A blank printed cell is passed over, and a computed NaN is "no data". Items read "column,
-        row", as in "Z, age 3". To give one cell a step or a correction, `check` it afterwards.
+        row", as in "Z, age 3". To give one cell a correction, `check` it afterwards.
+
+        Parameters
+        ----------
+        source : str
+            Where it stands, such as "Table 2".
+        printed, computed : pandas.DataFrame or pandas.Series
+            The paper's digits as text, and your own values, unrounded.
+        step : (function, operand, ...), optional
+            How the table follows from the paper's other numbers. An operand may be a table of
+            printed text, which the function gets as numbers. It returns the table. A cell is
+            "rounding" if the rounding of those inputs can explain it: see `allowances`.
+        fitted, note
+            As for `check`.
+
+        Returns
+        -------
+        list of Claim
         """
-        texts, values = _cells("printed", printed), _cells("computed", computed)
-        if not isinstance(printed, pd.DataFrame) and not isinstance(computed, pd.DataFrame):
-            values = {(str(printed.name or ""), row): x for (_, row), x in values.items()}
-        claims, rows = [], pd.DataFrame(printed).index.name
+        texts, values = cells_of("printed", printed), cells_like(printed, "computed", computed)
+        rows, items = pd.DataFrame(printed).index.name, {}
         for (column, row), text in texts.items():
-            item = ", ".join(filter(None, [column, f"{rows} {row}" if rows else row]))
-            if pd.isna(text) or str(text).strip() in ("", "-", "–", "—"):
-                continue
-            if (column, row) not in values:
-                raise InputError(
-                    f"The computed table has no cell for {item}. Give it the printed table's "
-                    "labels, with NaN where the paper lacks the data."
+            if not is_blank(text):
+                items[column, row] = ", ".join(
+                    filter(None, [column, f"{rows} {row}" if rows else row])
                 )
-            claims.append(
-                self.no_data(source, item, text, note=note)
-                if pd.isna(value := values[column, row])
-                else self.check(source, item, text, value, fitted=fitted, note=note)
-            )
+        require_cells("computed table", items, values)
+        if step is not None:
+            _check_form(source, step)
+        spans, unsure = ({}, set()) if step is None else spans_of(str(source), printed, step, items)
+        claims, doubted = [], []
+        for cell, item in items.items():
+            given = source, item, texts[cell]
+            if pd.isna(values[cell]):
+                claims.append(self.no_data(*given, note=note))
+                continue
+            options: Any = {"step": spans.get(cell), "fitted": fitted}
+            claims.append(claim := self.check(*given, values[cell], **options, note=note))
+            if cell in unsure and claim.verdict in ("rounding", "not reproduced"):
+                claims[-1] = self.check(*given, values[cell], **options, note=f"{_UNSURE} {note}")
+                doubted.append(claims[-1])
+        warn_of_table(str(source), claims, doubted)
         return claims
 
+    def allowances(self) -> pd.DataFrame:
+        """How far rounding may move the numbers that have a step, by source.
+
+        `median` and `widest` are the allowance to either side, with the printed number's own half
+        unit, in per cent of that number. `loose` counts the verdicts of "rounding" that prove
+        little, since their inputs alone allow over 10%.
+        """
+        rows = [(x.source, 100 * allowance(x), is_loose(x)) for x in self.claims if x._allowed]
+        by_source = pd.DataFrame(rows, columns=["source", "width", "loose"]).groupby(
+            "source", sort=False
+        )
+        return by_source.agg(
+            numbers=("loose", "size"),
+            median=("width", "median"),
+            widest=("width", "max"),
+            loose=("loose", "sum"),
+        )
+
     def no_data(self, source: str, item: str, printed: str, note: str = "") -> Claim:
-        """Record a number whose inputs the paper never gives."""
-        printed = plain_digits(f"The printed number of {source}, {item}", printed)
+        """Record a number that could not be computed. Say why in `note`."""
+        printed = number_or_bound(f"The printed number of {source}, {item}", printed)
         key = str(source), str(item)
         return self._keep(key, printed, None, "no data", note, Span.of(printed))
 
@@ -166,11 +223,7 @@ class Review:
         return self._claims[key]
 
     def _replay(self, place: str, step: Any) -> Span:
-        if not isinstance(step, tuple | list) or not step or not callable(step[0]):
-            raise InputError(
-                f"The step of {place} is {step!r:.60}. Give a function and then its operands, as "
-                'in (operator.truediv, "1.25", "2.4").'
-            )
+        _check_form(place, step)
         operands = [self._operand(f"An operand of {place}", x) for x in step[1:]]
         try:
             replay = _rounding.step(step[0], *operands)
@@ -195,18 +248,12 @@ class Review:
         return one_number(name, given)
 
 
-def _cells(name: str, table: Any) -> dict[tuple[str, str], Any]:
-    """By column and row as text, since a label may be "3" in one table and 3 in the other."""
-    if not isinstance(table, pd.DataFrame | pd.Series):
+def _check_form(place: str, step: Any) -> None:
+    if not isinstance(step, tuple | list) or not step or not callable(step[0]):
         raise InputError(
-            f"{name} is a {type(table).__name__}. Give a DataFrame or a Series, whose labels name "
-            "the cells. Read a printed table with dtype=str, which keeps its trailing zeros."
+            f"The step of {place} is {step!r:.60}. Give a function and then its operands, as "
+            'in (operator.truediv, "1.25", "2.4").'
         )
-    frame = table if isinstance(table, pd.DataFrame) else table.to_frame(table.name or "")
-    cells = {(str(j), str(i)): x for j, column in frame.items() for i, x in column.items()}
-    if len(cells) < frame.size:
-        raise InputError(f"The {name} table has a label twice. Give each row and column its own.")
-    return cells
 
 
 def _doubt_of_operands(place: str, operands: Sequence[Any], replay: Span, computed: float) -> str:

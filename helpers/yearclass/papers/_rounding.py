@@ -7,13 +7,17 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from yearclass._core.claims import decimals_of
+from yearclass._core.claims import BOUNDS, decimals_of
 from yearclass._core.errors import InputError
 from yearclass._core.number_text import parse
 
 _MOST_IN_CORNERS = 10
-_TIMES_TEN = re.compile(r"\s*[×x*]\s*10\^?")
+_TIMES_TEN = re.compile(r"\s*[×x*]\s*10(?!0)\^?")
+_POWER_OF_TEN = re.compile(r"^([-−–]?)10(\^|(?=[⁰¹²³⁴-⁹⁻]))")
+_RAISED_OUTSIDE_A_POWER = re.compile(r"^[^eE]*[⁰¹²³⁴-⁹]")
+_GAP_AFTER_SIGN = re.compile(r"^([-+−–])\s+")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–·", "0123456789---.")
 
 
@@ -28,6 +32,9 @@ class Span:
 
     @classmethod
     def of(cls, printed: str, decimals: int | None = None) -> "Span":
+        if printed[0] in BOUNDS:
+            limit = float(printed[1:])
+            return cls(limit, *((-np.inf, limit) if printed[0] in "<≤" else (limit, np.inf)))
         half = 0.5 * 10.0 ** -(decimals_of(printed) if decimals is None else decimals)
         return cls(float(printed), float(printed) - half, float(printed) + half)
 
@@ -39,22 +46,43 @@ class Span:
 def step(formula: Callable[..., Any], *operands: Span | float) -> Span:
     """Replay one step of the paper on its own numbers. Plain floats are exact.
 
-    Over so small a range a formula is monotonic, so the corners bound it.
+    Over so small a range a formula is usually monotonic, so the corners bound it.
     """
     values = [x.value if isinstance(x, Span) else x for x in operands]
     centre = float(formula(*values))
+
+    def moved(i: int, to: Any) -> list[float]:
+        return [formula(*values[:i], y, *values[i + 1 :]) - centre for y in to]
+
     ends = [(x.low, x.high) if isinstance(x, Span) else (x,) for x in operands]
-    moves = [
-        [formula(*values[:i], y, *values[i + 1 :]) - centre for y in x] for i, x in enumerate(ends)
-    ]
-    if any(len(x) > 1 and x[0] * x[1] > (1e-12 * centre) ** 2 for x in moves):
-        raise ArithmeticError("it turns or jumps there, as near a division by zero")
+    moves = [moved(i, x) for i, x in enumerate(ends)]
+    for i, move in enumerate(moves):
+        if len(move) > 1 and move[0] * move[1] > (1e-12 * centre) ** 2:  # it turns on the way
+            between = np.linspace(ends[i][0], ends[i][-1], 201)
+            along = np.array(moved(i, between.tolist()))
+            if not np.abs(np.diff(along)).max() < 0.2 * np.ptp(along):
+                raise ArithmeticError("it jumps there, as near a division by zero")
+            extremes = [along.argmin(), along.argmax()]
+            ends[i], moves[i] = tuple(between[extremes]), list(along[extremes])
     corners: Any = product(*ends)
     if len(operands) > _MOST_IN_CORNERS:  # as in a long sum: only the two extreme ones are needed
         pairs = list(zip(ends, moves, strict=True))
         corners = [[x[pick(move)] for x, move in pairs] for pick in (np.argmin, np.argmax)]
     results = [centre, *(float(formula(*corner)) for corner in corners)]
     return Span(centre, min(results), max(results))
+
+
+def is_blank(cell: Any) -> bool:
+    return pd.isna(cell) is True or str(cell).strip() in ("", "-", "–", "—")
+
+
+def number_or_bound(name: str, printed: object, decimal: str | None = None) -> str:
+    """As `plain_digits`, which may follow one of < ≤ > ≥."""
+    if isinstance(printed, str):
+        text = printed.strip().replace("<=", "≤").replace(">=", "≥")
+        if text and text[0] in BOUNDS:
+            return text[0] + plain_digits(name, text[1:], decimal)
+    return plain_digits(name, printed, decimal)
 
 
 def plain_digits(name: str, printed: object, decimal: str | None = None) -> str:
@@ -64,7 +92,14 @@ def plain_digits(name: str, printed: object, decimal: str | None = None) -> str:
             f"{name} is {printed!r:.40}, and not text. Trailing zeros say how precise a number is, "
             'and Python drops them: 0.50 becomes 0.5. Put it in quotes as printed, as in "0.50".'
         )
-    text = _TIMES_TEN.sub("e", printed.strip().removesuffix("%").strip()).translate(_RAISED)
+    text = _GAP_AFTER_SIGN.sub(r"\1", printed.strip().removesuffix("%").strip())
+    text = _TIMES_TEN.sub("e", _POWER_OF_TEN.sub(r"\g<1>1e", text))
+    if _RAISED_OUTSIDE_A_POWER.match(text):
+        raise InputError(
+            f"{name} is {printed!r:.40}, whose raised digits may be a footnote or a power. Give "
+            'the number alone, or a power of ten as in "2.5×10³".'
+        )
+    text = text.translate(_RAISED)
     marks = [mark for mark in decimal or ".," if parse(text, mark) is not None]
     if not marks or abs(int(text.lower().partition("e")[2] or 0)) > 250 or len(text) > 50:
         raise InputError(
