@@ -192,3 +192,10 @@ def test_a_step_may_turn_but_not_jump():
 def test_a_fraction_beside_a_percentage_is_pointed_out():
     with pytest.warns(yc.InputWarning, match="multiply it by 100"):
         assert Review("p").check("T", "x", "31%", 0.308).verdict == "not reproduced"
+
+
+def test_a_correction_is_judged_with_its_tables_step():
+    review, step = Review("p"), (lambda x: 10 * x, pd.Series(["4.9"]))
+    (claim,) = review.check_table("T", pd.Series(["94.3"]), pd.Series([49.0]), step=step)
+    again = review.check("T", claim.item, "94.3", 49.0, correction="49.3", evidence="its sum")
+    assert (claim.verdict, again.verdict) == ("not reproduced", "misprint")

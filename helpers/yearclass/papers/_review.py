@@ -44,6 +44,7 @@ class Review:
         self._paper = str(paper)
         self._claims: dict[Key, Claim] = {}
         self._carried: dict[Key, Span] = {}
+        self._of_tables: dict[Key, Span | None] = {}  # what a table's step allows each cell
 
     @property
     def claims(self) -> list[Claim]:
@@ -103,6 +104,7 @@ class Review:
         value = Span.of(printed).value
         if decimals is not None and round(value, whole_number("decimals", decimals)) != value:
             raise InputError(f"{place} is printed as {printed}, so decimals cannot be {decimals}.")
+        step = self._of_tables.get(key) if step is None else step
         replay = step if step is None or isinstance(step, Span) else self._replay(place, step)
         carried = Span.of(printed, decimals)
         verdict, reason = _judge(carried, computed, replay, decimals_of(printed))
@@ -147,7 +149,8 @@ class Review:
         """Judge a table of printed text against the computed cells with the same labels.
 
         A blank printed cell is passed over, and a computed NaN is "no data". Items read "column,
-        row", as in "Z, age 3". To give one cell a correction, `check` it afterwards.
+        row", as in "Z, age 3". To give one cell a correction, `check` it afterwards: it
+        keeps the table's step.
 
         Parameters
         ----------
@@ -183,10 +186,12 @@ class Review:
             if pd.isna(values[cell]):
                 claims.append(self.no_data(*given, note=note))
                 continue
-            options: Any = {"step": spans.get(cell), "fitted": fitted}
-            claims.append(claim := self.check(*given, values[cell], **options, note=note))
+            self._of_tables[str(source), item] = spans.get(cell)
+            claims.append(claim := self.check(*given, values[cell], fitted=fitted, note=note))
             if cell in unsure and claim.verdict in ("rounding", "not reproduced"):
-                claims[-1] = self.check(*given, values[cell], **options, note=f"{_UNSURE} {note}")
+                claims[-1] = self.check(
+                    *given, values[cell], fitted=fitted, note=f"{_UNSURE} {note}"
+                )
                 doubted.append(claims[-1])
         warn_of_table(str(source), claims, doubted)
         return claims
