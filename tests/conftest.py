@@ -2,7 +2,6 @@ import json
 import os
 import shutil
 import sys
-import tempfile
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -33,13 +32,6 @@ pytest.register_assert_rewrite("lesson_rules")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-
-
-def pytest_configure(config):
-    """No test, kernel or subprocess may reach the real address of the stocks, or a user's cache."""
-    cache = tempfile.TemporaryDirectory()
-    config.add_cleanup(cache.cleanup)
-    os.environ.update(YEARCLASS_STOCKS_URL="offline://tests", YEARCLASS_CACHE=cache.name)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses

@@ -14,6 +14,7 @@ from yearclass.views import Explorer
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
+OFFLINE = [path for path in NOTEBOOKS if '"download": true' not in path.read_text("utf-8")]
 WORKSHEETS = sorted((ROOT / "notebooks/worksheets").glob("*.ipynb"))
 
 

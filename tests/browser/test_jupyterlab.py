@@ -97,8 +97,12 @@ def lesson_case(path):
 
 
 @pytest.mark.parametrize("path", list(map(lesson_case, lessons.NOTEBOOKS)))
-def test_every_explorer_moves_in_jupyterlab_and_on_the_site(page, show, server, path, tmp_path):
+def test_every_explorer_moves_in_jupyterlab_and_on_the_site(
+    page, show, server, path, tmp_path, request
+):
     """One run of the lesson serves for both, as running it is most of the cost."""
+    if path not in lessons.OFFLINE:
+        request.getfixturevalue("downloaded")
     code = [cell for cell in lessons.read(path).cells if cell.cell_type == "code"]
     count = sum(cell.source.startswith("# Explorer:") for cell in code)
     lab.open_notebook(page, server, path.name)
@@ -109,6 +113,8 @@ def test_every_explorer_moves_in_jupyterlab_and_on_the_site(page, show, server, 
     lab.command(page, "docmanager:save")
     saved = (Path(server["root_dir"]) / path.name).read_text(encoding="utf-8")
     assert saved != path.read_text(encoding="utf-8") and "widget-view" not in saved
+    if path not in lessons.OFFLINE:
+        return  # the site shows its stored pictures
 
     tries = {i: x.metadata.get("yearclass", {}).get("tries", []) for i, x in enumerate(code, 1)}
     file = tmp_path / "samples"
@@ -124,7 +130,7 @@ def test_every_explorer_moves_in_jupyterlab_and_on_the_site(page, show, server, 
         upload_a_stock(page)
         expect(page.locator(f"{EXPLORER} img[src]")).to_have_count(count)
         page.locator(".yearclass-save").get_by_role("button", name="Save").click()
-        expect(page.locator(".yearclass-save").get_by_role("status")).to_contain_text("Saved in")
+        expect(page.locator(".yearclass-save")).to_contain_text("Saved in")
         shutil.rmtree(server["root_dir"] / "results")
 
 
@@ -226,6 +232,7 @@ def test_upload_a_file_choose_M_and_save(page, server, own_stock, tmp_path):
     assert np.allclose(M, 0.3)
     assert np.allclose(N * F / (F + M) * -np.expm1(-F - M), catch)
 
+    page.wait_for_timeout(600)  # or it would be a double click
     save.get_by_role("button", name="Save").click()
     expect(save.get_by_role("alert")).to_contain_text("Nothing was saved")
 
@@ -286,3 +293,21 @@ def test_it_opens_on_the_first_lesson_and_links_to_equations(
         )
         page.locator("a[href*='/files/']", has_text="jones.py").first.click()
         expect(page.locator(".jp-FileEditor")).to_contain_text("Jones: fishing mortality")
+
+
+@pytest.mark.exhaustive
+def test_offline_run_all_gives_one_message_and_a_reload_restores_the_pictures(page, server):
+    shutil.copy(lessons.find("11"), server["root_dir"] / "offline.ipynb")
+    lab.open_notebook(page, server, "offline.ipynb")
+    outputs = """() => window.jupyterapp.shell.currentWidget.model.toJSON().cells
+                 .flatMap(cell => cell.outputs ?? [])"""
+    stored = page.evaluate(outputs)
+    lab.command(page, "notebook:run-all-cells")
+    expect(page.locator(".jp-OutputArea-output").first).to_contain_text("could not be downloaded")
+    (error,) = page.evaluate(outputs)
+    assert error["ename"] == "InputError" and len(error["traceback"]) == 1
+
+    page.evaluate("() => { window.jupyterapp.commands.execute('docmanager:reload') }")
+    page.locator(".jp-Dialog").get_by_role("button", name="Reload").click()
+    page.wait_for_function(f"({outputs})().length === {len(stored)}")
+    assert page.evaluate(outputs) == stored

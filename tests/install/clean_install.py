@@ -52,8 +52,9 @@ def check(folder):
         path.relative_to(ROOT / "notebooks") for path in shipped
     )
     assert Path("equations/jones.py") in from_wheel
-    run("jupyter-execute", *notebooks)
-    print(f"From the wheel: {len(notebooks)} notebooks ran.")
+    offline = [path for path in notebooks if '"download": true' not in path.read_text("utf-8")]
+    run("jupyter-execute", *offline)
+    print(f"From the wheel: the {len(offline)} notebooks that need no download ran.")
 
     run("pip", "install", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
     assert hand_out("from-git") == from_wheel, "The last commit and the working tree differ."

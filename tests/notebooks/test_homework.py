@@ -17,7 +17,7 @@ import lessons
 import yearclass as yc
 
 pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
-LESSONS = range(len(lessons.NOTEBOOKS))
+LESSONS = range(11)  # lesson 11 is a case, and has no problem
 SEED = "herring on toast"
 AWKWARD = [
     "<script>alert(1)</script>",

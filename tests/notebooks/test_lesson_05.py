@@ -1,7 +1,6 @@
 """What lesson 5 says is true across its sliders and year classes, and of the real cod."""
 
 import re
-from functools import partial
 from itertools import product
 from math import exp, log
 from types import SimpleNamespace
@@ -12,7 +11,6 @@ import pytest
 import sympy as sp
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
-from scipy.signal import detrend
 from sympy.parsing.sympy_parser import implicit_multiplication, standard_transformations
 
 import lessons
@@ -401,26 +399,8 @@ def test_the_errata_are_those_of_the_claims(page):
 
 
 def test_the_real_cod(stock_server, shared, page):
-    assert not page.download and not stock_server.asked
+    """Lesson 11 runs the assessment, and its tests check what this lesson quotes of that."""
     stock = yc.fetch_stock("northeast-arctic-cod")
-    assess = partial(page.assess, stock)
-    for guess in (0.4, 1.2, 0.8):
-        change = assess(page.table, guess) / assess(0.2, guess) - 1
-        for _, x in change.items():
-            says(f"| {x.min():+.0%} | {x.median():+.0%} | {x.max():+.0%} |")
-    by_hand = 1 + page.more_recruits.to_numpy() / 100
-    assert_allclose(by_hand, 1 + change["recruits"].loc[:1994], rtol=0.1)
-    assert assess(0.2)["mean F"].mean() > 3 * 0.2
-    for ages in (2, 5):
-        other = assess(page.table, ratio_ages=ages) / assess(0.2, ratio_ages=ages) - 1
-        spans = (x["spawning weight"].quantile([0, 0.5, 1]) for x in (other, change))
-        assert_allclose(*spans, atol=0.01)
-    with pytest.warns(yc.InputWarning, match="does not converge"):
-        assess(page.table, ratio_ages=1)
-    assert re.findall(NUMBER, page.real_cod(stock).note)[:2] == ["0.96", "0.99"]
-    seen = yc.by_year_class(stock.maturity).loc[page.born].apply(page.half_mature, axis="columns")
-    says("0.96", "0.99", f"{np.corrcoef(detrend(seen), detrend(page.every.t_s))[0, 1]:.2f}")
-
     M, weight = (
         pd.read_csv(shared / f"stocks/nea-cod/{name}.csv", index_col=0)
         for name in ("natmort", "wcatch")

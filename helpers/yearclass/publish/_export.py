@@ -48,6 +48,7 @@ class _Lesson:
         number = re.match(r"0*(\d+)", path.name)  # the text calls lessons by their numbers
         self.number = number[1] if number else ""
         self.line = next(filter(None, (_metadata(cell, "line") for cell in self._source)), "")
+        self.downloads = any(_metadata(cell, "download") for cell in self._source)
         self.cells: list[BeautifulSoup] = []
         self.ids: set[str] = set()
 
@@ -113,7 +114,7 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
         files = {name: mark + x for name, x in _browser_explorers.assets().items()}
         head = _browser_explorers.HEAD
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as threads:
-            outputs = list(threads.map(_run, [lesson.path for lesson in lessons]))
+            outputs = list(threads.map(_run, lessons))
     for lesson, its_outputs in zip(lessons, outputs, strict=True):
         lesson.render(its_outputs, live=live, solutions=solutions)
 
@@ -141,11 +142,13 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     return files
 
 
-def _run(path: Path) -> dict[int, str]:
+def _run(lesson: _Lesson) -> dict[int, str]:
     from yearclass.publish._browser_explorers import live_outputs
 
+    if lesson.downloads:  # a live explorer would carry data that we may not pass on
+        return {}
     try:
-        return live_outputs(path)
+        return live_outputs(lesson.path)
     finally:
         with suppress(RuntimeError):  # Jupyter opens a loop for the thread, and never closes it
             asyncio.get_event_loop().close()
