@@ -1,14 +1,27 @@
 import gc
 import warnings
 import weakref
+from itertools import count
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
 
 import yearclass as yc
 from yearclass.notebook_saving import WIDGET_VIEW
-from yearclass.views import Choice, Explorer, Line, Panel, Plot, SaveForm, Slider, StockForm
+from yearclass.views import (
+    Choice,
+    Explorer,
+    Line,
+    Panel,
+    Plot,
+    SaveForm,
+    Slider,
+    StockForm,
+    _reruns,
+)
 
 BY_RIVER = """year,age,river,season,catch
 2001,1,East,spring,10
@@ -90,7 +103,7 @@ def test_bad_input(form):
     with pytest.raises(yc.InputError, match="catch is a DataFrame. Give a path"):
         form.set(catch=form.stock.catch)
     with pytest.raises(yc.InputError, match="Return a Plot or an Explorer"):
-        _ = form.follow(lambda stock: stock.catch).current
+        _ = form.follow(lambda stock: stock.name).current
 
 
 @pytest.mark.parametrize(
@@ -206,3 +219,132 @@ def test_a_save_form_names_the_old_table_and_figure_that_it_leaves(tmp_path):
     form._figure.value, form._overwrite.value = "", True
     form._button.click()
     assert "cod_q.csv, cod.png" in form._report.value.partition("Warning")[2]
+
+
+@pytest.fixture
+def in_cell(monkeypatch):
+    """Call it with a cell's id, as JupyterLab does before it runs that cell."""
+    shell, runs = SimpleNamespace(), count()
+    monkeypatch.setattr(_reruns, "get_ipython", lambda: shell)
+    monkeypatch.setattr(_reruns, "_made", {})
+    monkeypatch.setattr(_reruns, "_counts", _reruns.Counter())
+
+    def begin(cell):
+        shell.parent_header = {"metadata": {"cellId": cell}, "header": {"msg_id": next(runs)}}
+
+    return begin
+
+
+def test_the_entries_and_the_controls_outlive_a_rerun_unless_the_code_changes(form, file, in_cell):
+    def run_all(**arguments):
+        in_cell("form")
+        made, other = StockForm(form.stock, **arguments), StockForm(form.stock)
+        assert other.stock is form.stock
+        in_cell("board")
+        return made, made.follow(explore)
+
+    first, old_board = run_all()
+    row = first._rows["catch"]
+    row.receive("rivers.csv", BY_RIVER.encode())
+    row.where.value, row.sum_over.value, first._last_age.value = "river=East", "season", False
+    old_board.current.set(scale=2, other="b")
+    second, board = run_all()
+    assert second.stock.catch.loc[2002, 2] == 44 and second.plus_group is False
+    assert board.current.values == {"scale": 2, "other": "b"}
+    with pytest.raises(yc.InputError, match="run again"):
+        _ = old_board.current
+    assert run_all(catch=file)[0].stock.name == "catch.csv"
+
+
+def test_a_save_form_keeps_up_with_a_cell_that_is_run_alone(form, in_cell):
+    in_cell("board")
+    preview = SaveForm(dict, shown=form.follow(explore))._widget.children[1]
+    in_cell("board")
+    form.follow(explore).current.set(scale=3)
+    assert ">30<" in preview.value and len(form._followers) == 1
+
+
+def test_outside_a_notebook_two_forms_share_nothing(form, file):
+    example = form.stock
+    form.set(catch=file)
+    assert StockForm(example).stock is example
+
+
+def test_a_moved_control_stays_through_an_error_or_says_that_it_cannot(form, file):
+    def by_year(stock):
+        years = {str(year): np.array([year]) for year in stock.catch.index}
+        controls = {"scale": Slider("Scale", 1, 1, 3), "year": Choice("Year", years)}
+        return Explorer(lambda **values: plot(stock, **values), **controls)
+
+    board = form.follow(by_year)
+    board.current.set(scale=3, year=np.array([1991]))
+    form.set(plus_group=True)
+    assert board.current.values["year"] == [1991]
+    form.set(catch=file.with_name("absent.csv"))
+    form.set(catch=file)
+    assert board.current.values == {"scale": 3, "year": [2001]}
+    assert "reset: Year = 1991" in board._widget.children[1].value
+
+
+@pytest.mark.parametrize("typed", ["0.15", " 0,15"])
+def test_a_number_is_M_at_all_ages(form, file, typed):
+    for catch in ("", file):
+        form.set(catch=catch, M=typed)
+        assert form.stock.M.to_dict() == {1: 0.15, 2: 0.15}
+
+
+def test_the_line_of_code_on_show_makes_the_same_stock(form, file):
+    assert not form._how_to_keep()
+    example = form.stock
+    form.set(catch=file, M="0.15", plus_group=False)
+    names = {"views": SimpleNamespace(StockForm=StockForm), "example": example}
+    exec(form._how_to_keep()[1], names)
+    again = names["form"]
+    assert again.stock.catch.equals(form.stock.catch) and again.stock.M.equals(form.stock.M)
+    assert again.plus_group is False and len(form._how_to_keep()) == 2
+    form._decimal.value = "."
+    assert "leaves out the options" in form._report.value
+
+
+def test_advice_names_the_fields_of_the_form(form, file):
+    def run(stock):
+        def at(F):
+            yc.analyse(stock, plus_group=True, F_terminal=F)
+            return plot(stock)
+
+        return Explorer(at, F=Slider("F", 1, 1, 2))
+
+    file.write_text("year,1,2,3\n2001,10,20,9\n2002,30,40,8\n2003,20,30,7\n")
+    form.set(catch=file)
+    board = form.follow(run)
+    board.current.set(F=2)
+    assert 'the form\'s "Natural mortality"' in board.current.message
+    for text, advice in [
+        ("Title\n101\nSurvey\n1990 1991\n1 1 0 1\n1 2\n1 5 3\n1 6 2\n", "form's \"Tuning"),
+        (BY_RIVER, 'river=East to the form\'s "where"'),
+    ]:
+        file.write_text(text)
+        form.set(catch=file)
+        with pytest.raises(yc.InputError, match=advice):
+            _ = form.stock
+
+
+def test_a_table_follows_the_form(form, file):
+    table = form.follow(lambda stock: stock.catch)
+    form.set(catch=file)
+    assert "2002 | 30" in table._repr_mimebundle_()[0]["text/plain"]
+
+
+def test_a_double_click_saves_once_and_the_message_and_picture_name_the_stock(tmp_path):
+    def results():
+        busy.append((form._button.disabled, "Saving" in form._report.value))
+        return {"N": pd.DataFrame([[1]])}, {"stock": "$cod_$", "M": "0.3"}, plot
+
+    busy, plot = [], Plot(Panel("N", [Line([1, 2], [3, 4])], x="x", y="y"))
+    form = SaveForm(results, tmp_path / "cod")
+    form._figure.value = ".svg"
+    form._button.click()
+    form._button.click()
+    assert busy == [(True, True)] and not form._button.disabled
+    for text in (form._report.value, (tmp_path / "cod.svg").read_text()):
+        assert "Stock: $cod_$. M: 0.3." in text

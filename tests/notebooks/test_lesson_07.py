@@ -35,45 +35,74 @@ def analyse(stock, **choices):
     return yc.analyse(stock, retrospective_years=0, second_opinion=False, progress=False, **choices)
 
 
-def check_the_comparisons(page, usual, low, high, one_age, lorenzen, tretyak):
-    def ratio(fit, other):
-        per_fish = (page.example.weight * page.example.maturity).to_numpy()
-        return np.atleast_2d((fit.N @ per_fish) / (other.N @ per_fish))
-
-    assert round(np.median(ratio(low, high)[:, -1])) == 8
-    assert np.median(ratio(low, high)[:, :11].max(axis=1)) < 1.01
-    # A fit that ran to its bound is NaN among replicates, and is counted against the claim.
-    assert np.median(np.nan_to_num(ratio(one_age, usual)[:, 0])) > 1000
-    assert 3.5 < np.median((lorenzen.recruits / usual.recruits)[..., -1]) < 4
-    assert np.median(ratio(lorenzen, usual)[:, -1]) == pytest.approx(1.25, abs=0.03)
-    fewer = (tretyak.recruits / usual.recruits)[..., -1]
-    lighter = ratio(tretyak, usual)[:, -1]
-    assert np.mean((fewer < lighter) & (lighter < 1)) > 0.9
-    says("about eightfold", "thousands of times", "nearly four times", "about a quarter")
+def shaped(page, name, t_s=3):
+    return page.shapes_of_M(page.example)[name](0.2, t_s=t_s)
 
 
-def test_the_comparisons_hold_for_the_example(page):
-    choices = [{}, {"F_terminal": 0.1}, {"F_terminal": 1.5}, {"plus_group": False}]
-    choices += [{"M": source(page.example)} for source in (page.from_lorenzen, page.from_tretyak)]
-    runs = [analyse(page.example, **x) for x in choices]
-    check_the_comparisons(page, *(run.fit for run in runs))
-    assert all("plus group" in warning for warning in runs[3].warnings) and runs[3].warnings
-    SSB = page.table["SSB"].iloc[-1]
-    moved = (page.assess(page.example).hangs_on()["SSB"] / SSB - 1).abs()
-    assert moved.notna().all() and moved.max() < 0.12  # "not much more than a tenth"
-    says(f"{SSB / 1e6:.2f} million kg")
+def test_the_numbers_of_section_5_are_its_explorers(page):
+    explorer = page.board.current
+
+    def last(**choices):
+        """SSB and recruits, as multiples of those at the start."""
+        now, start = (explorer._function(**explorer._start | x) for x in (choices, {}))
+        return [
+            now.panels[i].marks[0]._ys[0][-1] / start.panels[i].marks[0]._ys[0][-1] for i in (0, 2)
+        ]
+
+    SSB, recruits = last(shape="Lorenzen's")
+    early, late = (last(shape="Tretyak's", t_s=t_s)[0] for t_s in (3, 7))
+    says(f" {recruits:.1f}", *(f" {x:.2f}" for x in (SSB, early, late)))
+    says(f" {last(terminal=0.25)[0] / last(terminal=4)[0]:.0f} ")
+
+
+def test_the_terminal_F_leaves_the_early_years_and_a_false_last_age_does_not(page):
+    low, high = (analyse(page.example, terminal_factor=x).summary["SSB"] for x in (0.25, 4))
+    assert (low / high).loc[:2010].max() < 1.01
+    one_age = analyse(page.example, plus_group=False)
+    assert one_age.summary["SSB"][2000] > 1000 * low[2000] and one_age.warnings
 
 
 def test_the_comparisons_are_the_median_ones(page, many):
+    per_fish = (page.example.weight * page.example.maturity).to_numpy()
+
     def tuned(M, plus_group=True):
         return yc.tuned_vpa(many[0], M, many[1], plus_group=plus_group, progress=False)
 
-    pattern = np.array([0.1, 0.4, 0.8, 1, 1, 1, 1, 1]) / 0.95  # the true selectivity
-    low, high = (
-        yc.vpa_matrix(many[0], 0.2, F * pattern, plus_group="accumulate") for F in (0.1, 1.5)
-    )
-    others = (tuned(x(page.example).to_numpy()) for x in (page.from_lorenzen, page.from_tretyak))
-    check_the_comparisons(page, tuned(0.2), low, high, tuned(0.2, False), *others)
+    def SSB_ratio(fit, year=-1):
+        # A fit that ran to its bound is NaN among replicates, and is counted against the claim.
+        return np.median(np.nan_to_num((fit.N @ per_fish) / (usual.N @ per_fish))[:, year])
+
+    usual = tuned(0.2)
+    lorenzen, tretyak = (tuned(shaped(page, x).to_numpy()) for x in ("Lorenzen's", "Tretyak's"))
+    assert SSB_ratio(tuned(0.2, False), 0) > 1000
+    assert np.median((lorenzen.recruits / usual.recruits)[:, -1]) == pytest.approx(1.5, abs=0.05)
+    assert [SSB_ratio(lorenzen), SSB_ratio(tretyak)] == pytest.approx([0.97, 1.19], abs=0.05)
+
+
+def test_the_tornado_and_the_catch_options_are_as_described(page):
+    analysis = page.assess(page.example)
+    SSB, catch = analysis.summary["SSB"][2024], analysis.catch_options()["catch"]["VPA", "F0.1"]
+    moved = analysis.hangs_on()[["SSB", "catch"]] / [SSB, catch] - 1
+    assert moved.abs().idxmax().tolist() == ["terminal F × 0.7"] * 2
+    says(*(f" {x:.0%}" for x in (moved["SSB"].max(), *moved.loc["M × 1.25"])))
+    says(f"{SSB / 1e6:.2f} million", shown := f"{round(catch, -3):,.0f}")
+    assert page.catch_options(page.example).loc["F0.1", "catch, VPA"] == shown
+    assert catch / (page.example.catch.loc[2024] @ page.example.weight) == pytest.approx(0.5, 0.1)
+
+
+def test_what_is_saved_is_on_show_even_if_the_facts_have_been_edited_since(page):
+    explorer, variables = page.board.current, lessons.run("07").variables
+    try:
+        explorer.set(shape="my list by age", level=0.3, ages="4 to 7", terminal=2)
+        variables["M_by_age"] = {1: 9}
+        tables, settings, _ = page.results()
+        drawn = explorer.plot.panels[0].marks[0]._ys[0]
+        assert settings["source of M"] in page.board._in_words.value
+    finally:
+        variables["M_by_age"] = page.M_by_age
+        explorer.reset()
+    assert tables["M"].loc[2024].tolist() == pytest.approx([0.75, 0.45] + [0.3] * 6)
+    assert tables["by year"]["SSB"].to_numpy() == pytest.approx(drawn)
 
 
 def test_the_verdicts_on_the_example(page):
@@ -81,7 +110,7 @@ def test_the_verdicts_on_the_example(page):
     assert not analysis.warnings and analysis.summary["recruits"].rank(pct=True)[2003] > 0.85
     F = analysis.summary.loc[2024, "mean_F"]
     rho = analysis.settings["Mohn's rho, SSB"]
-    says(f"rho of {rho:.2f}", f"last $F$ of {F:.2f}")
+    says(f"{rho:.2f}", f"{F:.2f}")
     plot = Figures(analysis).plot("Per recruit")
     *points, last = (
         float(x.split("= ")[1].rstrip(".")) for x in plot.note.split("\n")[0].split(";")
@@ -95,7 +124,7 @@ def test_yamanakas_interval_holds_the_truth_but_is_wide(page, many):
     Z = yc.weighted_z(per_effort[:, :-1, 2:6], per_effort[:, 1:, 3:7], first_age=3).Z_weighted
     low, high = yc.z_on_effort(Z, (effort[1:] + effort[:-1]) / 2).interval("M")
     assert ((low < 0.2) & (high > 0.2)).mean() > 0.9
-    says(f"about {np.median(high - low):.1f} wide")
+    says(f" {np.median(high - low):.1f} ")
     note = page.analysis.papers["Yamanaka"].attrs["note"]
     low, high = map(float, re.search(r"(-?\d\.\d\d) to (-?\d\.\d\d)", note).groups())
     assert low < 0.2 < high and round(high - low, 1) == 0.6
@@ -103,7 +132,6 @@ def test_yamanakas_interval_holds_the_truth_but_is_wide(page, many):
 
 def test_borisov_fails_for_one_of_the_examples_year_classes(page):
     assert "fails for 1 of" in page.analysis.papers["Borisov"].attrs["note"]
-    says("leaves out one year class")
 
 
 def test_the_truth_is_drawn_and_the_early_shading_misses_it(page):
@@ -127,7 +155,7 @@ def F_and_target(stock, M):
 def test_doubling_M_reverses_the_examples_verdict(page):
     F, target = F_and_target(page.example, 0.4)
     assert target > F
-    says(f"falls to {F:.2f}, while $F_{{0.1}}$ rises to {target:.2f}")
+    says(f"{F:.2f}", f"{target:.2f}")
     plot = lessons.run("07").explorers["vary_M"]._function(2.0)
     assert plot.panels[1].marks[-1]._ys[0] == pytest.approx(target)
 
@@ -141,30 +169,20 @@ def test_a_higher_M_lowers_F_and_raises_its_target_whatever_the_fishing(page, ef
     assert (np.diff(F) < 0).all() and (np.diff(target) > 0).all()
 
 
-def test_the_sources_of_M_are_as_described(page):
-    lorenzen, tretyak = page.from_lorenzen(page.example), page.from_tretyak(page.example)
-    says(
-        f"gives {lorenzen[1]:.2f} at age 1 and {lorenzen[8]:.2f} at age 8",
-        f"only {tretyak.min():.2f} to {tretyak.max():.2f}",
-        f"found was {page.t_max}, that a year class of a million matures at age {page.t_s:g}",
-        f"would die at {page.t_e}",
-    )
-
-
-@pytest.mark.parametrize("t_e, recruits", [(25, 1e9), (30, 1e6), (40, 1e4)])
-def test_early_maturity_is_what_makes_tretyaks_curve_low(t_e, recruits):
-    early, late = (
-        yc.TretyakCurve.from_life_history(t_s, t_e, recruits, t_r=1).mean_at_age(range(1, t_e + 1))
-        for t_s in (3, 10)
-    )
-    assert early[:8].sum() < 0.05 * early.sum() and late[:8].sum() > 4 * early[:8].sum()
+def test_the_shapes_share_a_level_and_the_rules_do_not(page):
+    for name in ("Lorenzen's", "Tretyak's", "my list by age"):
+        assert shaped(page, name).loc[3:6].mean() == pytest.approx(0.2)
+    assert shaped(page, "Tretyak's", t_s=5).idxmin() in (4, 5)
+    lorenzen = 3 * (1000 * page.example.weight.loc[3:6]) ** -0.288
+    curve = yc.TretyakCurve.from_life_history(3, page.t_e, 1e6, t_r=1)
+    says(f" {lorenzen.mean():.2f}", f" {curve.mean_at_age(range(3, 7)).mean():.2f}")
 
 
 def test_the_year_class_worked_by_hand():
     before, last = yc.vpa([800, 1000], 0.2, 0.5).N
     pope = round(round(last) * exp(0.2) + 800 * exp(0.1))
-    says(f"= {last:.0f}$", f"{last * 2 * 0.6:,.0f} kg", f"= {pope}$")
-    says(f"= {log(pope / last) - 0.2:.2f}$")
+    says(f"{last:.0f}", f"{last * 2 * 0.6:,.0f}", f"{pope}")
+    says(f"{log(pope / last) - 0.2:.2f}")
     assert pope == pytest.approx(before, rel=0.005)
 
 
@@ -181,3 +199,4 @@ def test_the_recipe_for_a_plus_group_is_the_packages(page):
 class TestTheRules(LessonRules):
     prefix = "07"
     answers = [2.9, 5502, 4]
+    needs_another_control = frozenset({("my_choices", "t_s")})

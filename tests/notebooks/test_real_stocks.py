@@ -46,6 +46,13 @@ def first_figure(lesson, quick=True):
     return pd.DataFrame({"SSB": SSB, "F": F, "recruits": recruits}), plot.note
 
 
+def moved(lesson, **choices):
+    """The caption of section 5's explorer."""
+    explorer = lesson["board"].current
+    plot, warned = explorer._call(explorer.values | choices)
+    return " ".join(plot._caption(*warned))
+
+
 def check_the_answer(lesson, name):
     stock, (shown, note) = lesson["form"].stock, first_figure(lesson)
     assert STOCKS[name] in note if STOCKS[name] else "Warning" not in note
@@ -53,12 +60,9 @@ def check_the_answer(lesson, name):
     caught = (stock.catch * stock.catch_weight).sum(axis="columns", min_count=1)
     assert (shown["SSB"] / caught).max() < 30 and 0.2 < shown["F"].median() < 1.2
 
-    sources = lesson["compare_sources"](stock).panels[0].marks
-    assert len(sources) == 4 and all((mark._ys[0] > 0).all() for mark in sources)
-    board = lesson["board"].current
-    assert board._function(**board.values | {"source": "Tretyak's curve"}).note.startswith(
-        stock.name
-    )
+    shapes = lesson["compare_shapes"](stock).panels[0].marks
+    assert len(shapes) >= 4 and all((mark._ys[0] > 0).all() for mark in shapes)
+    assert stock.name in moved(lesson, shape="Tretyak's")
     return shown
 
 
@@ -99,13 +103,22 @@ def test_arctic_cod_is_near_its_published_assessment_and_is_saved(shared, lesson
     assert "today's F0.1" in lesson["M_explorer"](lesson["form"].stock).plot._in_words()
 
 
+def test_choices_and_options_that_run_wild_are_warned_of(shared, lesson):
+    form, wild = lesson["form"], "Warning: These choices multiply"
+    form.set(catch=shared / "more-stocks/north-sea-plaice", published="", plus_group=True)
+    assert wild in moved(lesson, level=0.5) and wild not in moved(lesson, level=0.12)
+    assert "Warning" not in lesson["catch_options"](form.stock).attrs["note"]
+    form.set(catch=shared / "more-stocks/western-baltic-herring", plus_group=True)
+    assert "Warning" in lesson["catch_options"](form.stock).attrs["note"]
+
+
 def test_a_bare_catch_file_gets_its_figures_and_no_truth(lesson, tmp_path):
     """It has the example's own catches, so only its source tells it apart."""
     lesson["example"].catch.to_csv(file := tmp_path / "catch.csv")
     lesson["form"].set(catch=file, published="", plus_group=True)
     stock = lesson["form"].stock
     explorers = lesson["board"].current, lesson["M_explorer"](stock)
-    for plot in (*(x.plot for x in explorers), lesson["compare_sources"](stock)):
+    for plot in (*(x.plot for x in explorers), lesson["compare_shapes"](stock)):
         assert "truth" not in plot._in_words() and "F0.1" not in plot._in_words()
 
 

@@ -9,9 +9,9 @@ import ipywidgets as widgets
 from yearclass._core.doubts import collected_warnings
 from yearclass._core.errors import InputError
 from yearclass._core.lock import GLOBAL_SETTINGS
-from yearclass._core.options import naming_symbols
+from yearclass._core.options import form_fields, naming_fields, naming_symbols
 from yearclass.notebook_saving import EXPLORER_TITLE
-from yearclass.views._controls import Control
+from yearclass.views._controls import Choice, Control
 from yearclass.views._messages import NO_RESULT, as_warnings
 from yearclass.views._painter import Painter
 from yearclass.views._plot import Bundle, Plot, picture_bundle
@@ -38,6 +38,7 @@ class Explorer(Live):
         self._function, self._controls = function, controls
         self._inputs = {name: control._widget() for name, control in controls.items()}
         self._start = self.values
+        self._fields = form_fields()  # the controls move long after a form has made us
         self._setting_many = False
         self._caption: list[str] = []
         self._painters: dict[tuple[int, ...], Painter] = {}
@@ -84,6 +85,25 @@ class Explorer(Live):
         """Return to the starting case."""
         self.set(**self._start)
 
+    def _take_over(self, old: "Explorer") -> list[str]:
+        """Make the moves that were made on `old`, and return what the user should be told."""
+        kept, told = {}, []
+        for name, value in old.values.items():
+            was, control = old._controls[name], self._controls.get(name)
+            if control is None or (said := was._describe(value)) == was._describe(old._start[name]):
+                continue
+            # A menu's values are made afresh, so its options go by their names.
+            is_menu = isinstance(control, Choice)
+            like = [x for x in control._stops() if control._describe(x) == said]
+            if found := like if is_menu else list(filter(control._accepts, [value])):
+                kept[name] = found[0]
+                told.append(f"Your choice is kept: {control._describe(found[0])}.")
+            else:
+                told.append(f"Your choice is no longer on offer, and was reset: {said}.")
+        if kept:
+            self.set(**kept)
+        return told
+
     def _reopen(self) -> None:
         """A form closes the explorer that it replaces, but the user may have kept it."""
         if self._widget.comm is None:
@@ -121,7 +141,11 @@ class Explorer(Live):
         return self._painters[key]
 
     def _call(self, values: dict[str, Any]) -> tuple[Plot, list[str]]:
-        with collected_warnings(from_anyone=True) as doubts, naming_symbols():
+        with (
+            collected_warnings(from_anyone=True) as doubts,
+            naming_symbols(),
+            naming_fields(self._fields),
+        ):
             plot = self._function(**values)
         if not isinstance(plot, Plot):
             raise TypeError(f"An explorer's function must return a Plot, not {plot!r:.60}.")

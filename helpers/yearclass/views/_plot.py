@@ -5,6 +5,7 @@ import os
 from base64 import b64encode
 from functools import cached_property
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -40,10 +41,13 @@ class Plot:
         """Save as .png or .svg."""
         return write_all(self._file(path), overwrite)[0]
 
-    def _file(self, path: str | os.PathLike[str]) -> dict[Path, bytes]:
+    def _file(self, path: str | os.PathLike[str], footnote: str = "") -> dict[Path, bytes]:
         file, content = target(path, ".png", ".svg"), io.BytesIO()
         with GLOBAL_SETTINGS:
-            self.figure().savefig(content, format=file.suffix[1:].lower(), dpi=200)
+            figure = self.figure()
+            if footnote:
+                figure.supxlabel(fill(footnote, 110), fontsize=9, parse_math=False)
+            figure.savefig(content, format=file.suffix[1:].lower(), dpi=200)
         return {file: content.getvalue()}
 
     def _limits(self) -> list[Limits]:

@@ -8,10 +8,11 @@ from html import escape
 import pandas as pd
 
 from yearclass._core.claims import VERDICTS, Claim, Verdict, computed_text
+from yearclass._core.notation import OurPaper
 from yearclass._core.values import require_known
 from yearclass.views._typesetting import equation_html, note_html, words_html
 
-_SIGNS: dict[Verdict, str] = {
+SIGNS: dict[Verdict, str] = {
     "matches": "✓",
     "rounding": "≈",
     "fitted": "~",
@@ -27,12 +28,13 @@ class _Cell:
     text: str
     stands_out: bool = False
     typeset: str = ""  # too wide for a column, so shown in a row of its own beneath
+    as_html: Callable[[str], str] = escape
 
-    def html(self, style: str, as_html: Callable[[str], str]) -> str:
+    def html(self, style: str) -> str:
         if self.stands_out:
             style += ";background-color:#ffe0c2;color:#000"
             return f'<td style="{style}"><b>{escape(self.text)}</b></td>'
-        text = "" if self.typeset else as_html(self.text)
+        text = "" if self.typeset else self.as_html(self.text)
         return f'<td style="{style}">{text}</td>'
 
 
@@ -43,7 +45,7 @@ class _Table:
     caption: str = ""
     style: str = "text-align:left"
     verdicts: Sequence[str] = ()  # of each row, for the report's filter
-    as_html: Callable[[str], str] = words_html
+    as_html: Callable[[str], str] = escape  # for the header
 
     def __repr__(self) -> str:
         lines = [self.header, *([cell.text for cell in row] for row in self.rows)]
@@ -58,7 +60,7 @@ class _Table:
         ]
         style, as_html = self.style, self.as_html
         head = "".join(f'<th style="{style}">{as_html(self.header[i])}</th>' for i in shown)
-        rows = ("".join(row[i].html(style, as_html) for i in shown) for row in self.rows)
+        rows = ("".join(row[i].html(style) for i in shown) for row in self.rows)
         tags = [f'<tr data-verdict="{x}">' for x in self.verdicts] or ["<tr>"] * len(self.rows)
         body = "".join(
             f"{tag}{row}</tr>\n{self._beneath(tag, cells)}"
@@ -82,29 +84,35 @@ def text_table(frame: pd.DataFrame, caption: str) -> _Table:
     frame = frame.loc[:, (frame != "").any()]
     rows = [[_Cell(str(cell)) for cell in row] for row in frame.itertuples()]
     style = "text-align:left;padding:2px 10px;line-height:1.4"
-    return _Table(["", *frame.columns], rows, caption.strip(), style, as_html=escape)
+    return _Table(["", *map(str, frame.columns)], rows, caption.strip(), style)
 
 
 def side_by_side(claims: Iterable[Claim], source: str, *, transpose: bool = False) -> _Table:
     """One of the paper's tables in its own layout, each cell as printed and as recomputed."""
     found = _select(claims, [source], VERDICTS)
+    as_html = _way_to_show(found)
     cells: dict[str, dict[str, _Cell]] = {}
     for claim in found:
         column, _, row = claim.item.rpartition(", ")
         if transpose:
             column, row = row, column
-        text = f"{claim.printed} {_SIGNS[claim.verdict]} {computed_text(claim)}".strip()
-        cells.setdefault(row, {})[column] = _Cell(text, claim.verdict in _STANDS_OUT)
+        text = f"{claim.printed} {SIGNS[claim.verdict]} {computed_text(claim)}".strip()
+        cells.setdefault(row, {})[column] = _Cell(text, claim.verdict in _STANDS_OUT, "", as_html)
     fullest_first = sorted(cells.values(), key=len, reverse=True)
     columns = list(dict.fromkeys(column for row in fullest_first for column in row))
     rows = [
-        [_Cell(name), *(row.get(column, _Cell("")) for column in columns)]
+        [_Cell(name, as_html=as_html), *(row.get(column, _Cell("")) for column in columns)]
         for name, row in cells.items()
     ]
     counts = Counter(claim.verdict for claim in found)
-    key = ", ".join(f"{_SIGNS[v]} {v} ({counts[v]})" for v in VERDICTS if counts[v])
+    key = ", ".join(f"{SIGNS[v]} {v} ({counts[v]})" for v in VERDICTS if counts[v])
     caption = f"Printed on the left of each cell, recomputed on the right: {key}."
-    return _Table([source, *columns], rows, caption, "text-align:right;white-space:nowrap")
+    style = "text-align:right;white-space:nowrap"
+    return _Table([source, *columns], rows, caption, style, as_html=as_html)
+
+
+def _way_to_show(claims: list[Claim]) -> Callable[[str], str]:
+    return words_html if all(isinstance(x.paper, OurPaper) for x in claims) else escape
 
 
 def claim_list(
@@ -119,13 +127,14 @@ def claim_list(
 
 
 def _claim_row(claim: Claim) -> list[_Cell]:
-    is_equation, sign = "=" in claim.printed, _SIGNS[claim.verdict]
+    is_equation = "=" in claim.printed and isinstance(claim.paper, OurPaper)
+    sign, as_html = SIGNS[claim.verdict], _way_to_show([claim])
     return [
-        *map(_Cell, (claim.source, claim.item)),
+        *(_Cell(text, as_html=as_html) for text in (claim.source, claim.item)),
         _Cell(claim.printed, typeset=equation_html(claim.printed) if is_equation else ""),
         _Cell(computed_text(claim)),
         _Cell(f"{sign}\N{NO-BREAK SPACE}{claim.verdict}", claim.verdict in _STANDS_OUT),
-        _Cell(claim.note, typeset=note_html(claim.note) if is_equation else ""),
+        _Cell(claim.note, typeset=note_html(claim.note) if is_equation else "", as_html=as_html),
     ]
 
 

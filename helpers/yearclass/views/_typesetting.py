@@ -28,7 +28,7 @@ def note_html(note: str) -> str:
 
 
 def words_html(text: str) -> str:
-    """Text in which names such as t_s, sigma_q and log_F_next are set as a paper prints them."""
+    """For our own text only. It sets t_s, sigma_q and log_F_next as a paper prints them."""
     html = _SUBSCRIPTED.sub(r"\1<sub>\2</sub>", re.sub(r"\b(log|half)_", r"\1 ", escape(text)))
     return html.replace("sigma<sub>", "σ<sub>").replace("<sub>inf<", "<sub>∞<")
 

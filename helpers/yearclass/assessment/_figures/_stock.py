@@ -1,6 +1,7 @@
 """What an analysis says of the stock: its history, its F at age and its yield per recruit."""
 
 import numpy as np
+import pandas as pd
 
 from yearclass._core.ranges import as_ranges
 from yearclass.assessment._analyse import _ranking
@@ -16,8 +17,8 @@ _RECENT_YEARS = 5
 
 
 def history(analysis: Analysis, quick: bool, *, alone: bool = True) -> Plot:
-    """If it stands `alone`, its note holds the answer in brief and the warnings too."""
-    summary, settings = analysis.summary, analysis.settings
+    """If it stands `alone`, its note is short, and holds the second opinion and the warnings."""
+    summary, settings, second = analysis.summary, analysis.settings, analysis.second_opinion
     names, years, banded = (
         shown(list(summary.columns)),
         summary.index,
@@ -32,7 +33,7 @@ def history(analysis: Analysis, quick: bool, *, alone: bool = True) -> Plot:
             label = "95% interval" if analysis.tuned else "range of guesses"
             marks.append(Band(years, low, high, label, color="blue"))
             top = np.fmax(top, high.max())
-        if (second := analysis.second_opinion) is not None:
+        if second is not None:
             marks.append(
                 Line(years, second.summary[name], "state-space", color="green", dashed=True)
             )
@@ -44,21 +45,28 @@ def history(analysis: Analysis, quick: bool, *, alone: bool = True) -> Plot:
         span = 0, 1.05 * top if top > 0 and not quick else None
         panels.append(Panel(title, marks, x=YEAR, y=y, y_range=span))
 
-    last = ", ".join(f"{x.replace('_', ' ')} {_rounded(summary[x].iloc[-1])}" for x in names)
-    keys = ("plus group", "M", "last year's F", "mean F")
-    lines = [
-        *([settings["in brief"]] if alone and not quick else []),
-        f"{analysis.stock.name or 'The stock'} in {years[-1]}: {last}.",
-        " ".join(f"{key[0].upper()}{key[1:]}: {settings[key]}." for key in keys),
-    ]
+    def last(table: pd.DataFrame, columns: list[str]) -> str:
+        return ", ".join(f"{x.replace('_', ' ')} {_rounded(table[x].iloc[-1])}" for x in columns)
+
+    lines = [f"{analysis.stock.name or 'The stock'} in {years[-1]}: {last(summary, names)}."]
+    stated = {key: settings[key] for key in ("plus group", "M", "last year's F", "mean F")}
+    shading, doubts = settings["intervals"], analysis.warnings
+    if alone:
+        if second is not None:
+            lines[0] += f" State-space: {last(second.summary, names[:2])}."
+            lines[0] += " They disagree." * any(x.kind == "models-disagree" for x in doubts)
+        stated["plus group"] = f"{analysis.fit.ages[-1]}+" if analysis._plus_group else "none"
+        stated["mean F"] = "ages {} to {}".format(*analysis.mean_F_ages)
+        shading = "from survey noise alone" if analysis.tuned else shading
+    lines.append(" ".join(f"{key[0].upper()}{key[1:]}: {x}." for key, x in stated.items()))
     if (gaps := summary[names].isna().any(axis="columns")).any():
         lines.append(f"Gaps in the data leave some results unknown in {as_ranges(years[gaps])}.")
     if banded:
-        lines.append(f"The shading is {settings['intervals']}.")
+        lines.append(f"The shading is {shading}.")
     if not analysis.tuned and summary["hangs_on_guess"].any():
         marked = as_ranges(years[summary["hangs_on_guess"]])
         lines.append(f"Circles mark {marked}, when that range moves some result by over 10%.")
-    lines += [f"Warning: {x}" for x in _ranking.shown(analysis.warnings)] if alone else []
+    lines += [f"Warning: {x}" for x in _ranking.shown(doubts)] if alone else []
     return Plot(*panels, note="\n".join(lines))
 
 

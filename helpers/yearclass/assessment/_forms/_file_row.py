@@ -21,7 +21,8 @@ class FileRow:
     def __init__(self, name: str, label: str, on_change: Callable[[], None]) -> None:
         self.upload: tuple[str, bytes | InputError] | None = None
         self._on_change = on_change
-        self.path = text_box(label, "a path, then Enter", "520px", "150px")
+        hint = f"a path{' or a number' * (name == 'M')}, then Enter"
+        self.path = text_box(label, hint, "520px", "150px")
         self.sheet, self.column = (text_box("", hint, "110px", "0") for hint in ("sheet", "column"))
         self.where = text_box("where", "such as river=East, sex=F", "360px", "150px")
         self.sum_over = text_box("sum_over", "such as season, fleet", "250px")
@@ -32,7 +33,8 @@ class FileRow:
             [self.where, self.sum_over, self.count],
             layout={"display": "none", "margin": "0 0 10px 0"},
         )
-        for field in (self.path, self.sheet, self.column, *self._selection.children):
+        self.options = [self.sheet, self.column, *self._selection.children]
+        for field in (self.path, *self.options):
             field.observe(self._changed, "value")
         self.button = Upload(self.receive)
         if name == "tuning":
@@ -54,8 +56,12 @@ class FileRow:
             self._on_change()
         self.path.value = label
 
+    @property
+    def uploaded(self) -> bool:
+        return self.upload is not None and self.path.value == f"uploaded: {self.upload[0]}"
+
     def source(self) -> Any:
-        if self.upload is None or self.path.value != f"uploaded: {self.upload[0]}":
+        if self.upload is None or not self.uploaded:
             return self.path.value.strip().strip('"') or None  # Windows copies paths in quotes
         name, content = self.upload
         file = io.BytesIO(result_of(content))

@@ -1,25 +1,29 @@
 """A form that reads a user's stock from paths or uploads, and says how it was read."""
 
+import json
 import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
 
 from yearclass._core.doubts import collected_warnings
 from yearclass._core.errors import InputError
 from yearclass._core.grid import catch_grid
+from yearclass._core.number_text import parse
+from yearclass._core.options import ANSWERS, naming_fields
 from yearclass._core.values import require_known, yes_or_no
 from yearclass.assessment._forms._file_row import FileRow, text_box
 from yearclass.files.fetch import PUBLISHED_STOCKS, fetch_stock
 from yearclass.files.stock import Stock, read_stock
 from yearclass.files.tables import read_series, read_table
 from yearclass.notebook_saving import FORM_TITLE
-from yearclass.views._explorer import Explorer
-from yearclass.views._follower import Follower
+from yearclass.views._follower import Follower, Shown
 from yearclass.views._messages import alert, status
-from yearclass.views._plot import Bundle, Plot
+from yearclass.views._plot import Bundle
+from yearclass.views._reruns import replaced_by
 from yearclass.views._tables import text_table
 from yearclass.views._widget_base import Live, attempt, result_of
 
@@ -31,12 +35,15 @@ _FILES = {
     "tuning": "Tuning (Lowestoft)",
     "effort": "Effort by year",
 }
-# A Dropdown shows a blank for None, so "" stands for no answer.
-_LAST_AGE = [("as the file marks it", ""), ("is a plus group", True), ("is one age", False)]
+_OPTIONS = ["sheet", "column", "where", "sum_over", "count", "decimal", "missing", "encoding"]
+_FIELDS = _FILES | {"plus_group": "The last age"} | {x: x for x in [*_OPTIONS, "discards"]}
 
 
 class StockForm(Live):
-    """Shows `example` until another stock is chosen. The other arguments are as in `set`."""
+    """Shows `example` until another stock is chosen. The other arguments are as in `set`.
+
+    If its cell is run again with the same arguments, the form keeps what its user entered.
+    """
 
     def __init__(
         self,
@@ -63,13 +70,15 @@ class StockForm(Live):
         )
         self._discards = widgets.Dropdown(
             description="discards",
-            options=[("not chosen", ""), ("add them", True), ("leave them out", False)],
+            options=_answers("discards", "not chosen"),
             layout={"width": "220px"},
         )
-        options = [self._decimal, self._missing, self._encoding, self._discards]
+        options = self._options = [self._decimal, self._missing, self._encoding, self._discards]
         stocks = [(f"{title} (download)", name) for name, title in PUBLISHED_STOCKS.items()]
         self._published = _menu("Stock", [("the example, or my files below", ""), *stocks])
-        self._last_age = _menu("The last age", _LAST_AGE)
+        self._last_age = _menu(
+            _FIELDS["plus_group"], _answers("plus_group", "as the file marks it")
+        )
         self._answered_for: object = None
         for option in [*options, self._published, self._last_age]:
             option.observe(lambda _: self._read(), "value")
@@ -78,7 +87,12 @@ class StockForm(Live):
         self._files = widgets.VBox([*rows, widgets.HBox(options, layout={"flex_flow": "row wrap"})])
         menus = widgets.HBox([self._published, self._last_age], layout={"flex_flow": "row wrap"})
         self._widget = widgets.VBox([menus, self._files, self._report]).add_class("yearclass-form")
-        self.set(published=published, plus_group=plus_group, **paths)
+        self._fill_in(published, plus_group, paths)
+        self._as_coded = example.name, published, plus_group, paths
+        if old := replaced_by(self):
+            self._take_over(old)
+        self._waiting = False
+        self._read()
 
     @property
     def stock(self) -> Stock:
@@ -110,9 +124,24 @@ class StockForm(Live):
     ) -> None:
         """Fill in catch, M, weight, maturity, tuning or effort from code; "" clears one.
 
+        M may also be one rate for all ages, as in "0.15".
+
         `published` names a stock to download in their place. `plus_group` says whether the last
         age holds all older fish too; that answer is forgotten when the catch changes.
         """
+        self._fill_in(published, plus_group, paths)
+        self._waiting = False
+        self._read()
+
+    def follow(self, function: Callable[[Stock], Shown]) -> Follower:
+        """Show `function(stock)`, and again whenever the files change. `.current` is its result."""
+        if not callable(function):
+            raise InputError(f"{function!r:.60} is not a function. Give one that takes a stock.")
+        follower = Follower(lambda: function(self.stock), _FIELDS)
+        self._followers = [x for x in self._followers if not x._retired] + [follower]
+        return follower
+
+    def _fill_in(self, published: str | None, plus_group: Any, paths: dict[str, Any]) -> None:
         if published:
             require_known("published stock", published, list(PUBLISHED_STOCKS))
             if any(paths.values()):
@@ -133,15 +162,20 @@ class StockForm(Live):
         self._forget_an_old_answer()
         if answer is not None:
             self._last_age.value = answer
-        self._waiting = False
-        self._read()
 
-    def follow(self, function: Callable[[Stock], Plot | Explorer]) -> Follower:
-        """Show `function(stock)`, and again whenever the files change. `.current` is its result."""
-        if not callable(function):
-            raise InputError(f"{function!r:.60} is not a function. Give one that takes a stock.")
-        self._followers.append(Follower(lambda: function(self.stock)))
-        return self._followers[-1]
+    def _entries(self) -> list[Any]:
+        in_rows = (x for row in self._rows.values() for x in (row.path, *row.options))
+        return [self._published, *in_rows, *self._options]
+
+    def _take_over(self, old: "StockForm") -> None:
+        if old._as_coded == self._as_coded:
+            for name, row in self._rows.items():
+                row.upload = old._rows[name].upload
+            for field, was in zip(self._entries(), old._entries(), strict=True):
+                field.value = was.value
+            self._answered_for, self._last_age.value = old._answered_for, old._last_age.value
+        for follower in old._followers:
+            follower._retire()
 
     def _read(self) -> None:
         if self._waiting:
@@ -169,7 +203,7 @@ class StockForm(Live):
             self._waiting = waiting
 
     def _read_and_describe(self) -> Stock:
-        with collected_warnings(from_anyone=True) as doubts:
+        with collected_warnings(from_anyone=True) as doubts, naming_fields(_FIELDS):
             stock = self._read_files()
         if (answer := _answer(self._last_age)) is not None:
             stock = _with_last_age(stock, answer)
@@ -178,13 +212,43 @@ class StockForm(Live):
         notes = [f"{name}: {note}" for name, note in described.pop("notes").items() if note]
         caption = " ".join([f"{stock.name}.", *doubts, *notes])
         self._table = text_table(described[described["missing"] != ""], caption)
-        self._report.value = self._table._repr_html_()
+        self._report.value = self._table._repr_html_() + status(self._how_to_keep())
         return stock
+
+    def _how_to_keep(self) -> list[str]:
+        """A notebook's file holds no widget's state, so only code can keep a stock for good."""
+        rows = {} if self._published.value else self._rows
+        given = {"published": self._published.value}
+        given |= {name: getattr(x.source(), "name", x.source()) for name, x in rows.items()}
+        typed = [f"{name}={json.dumps(x, ensure_ascii=False)}" for name, x in given.items() if x]
+        if (answer := _answer(self._last_age)) is not None:
+            typed.append(f"plus_group={answer}")
+        if not typed:
+            return []
+        lines = [
+            "The form forgets its stock when the kernel stops. To keep this one, make it with:",
+            f"form = views.StockForm(example, {', '.join(typed)})",
+        ]
+        if any(row.uploaded for row in rows.values()):
+            lines.append("Put each uploaded file beside the notebook first.")
+        options = [*self._options, *(x for row in rows.values() for x in row.options)]
+        if rows and (any(x.value for x in options) or _answer(self._discards) is not None):
+            lines.append("That line leaves out the options for reading, so fill those in again.")
+        return lines
 
     def _read_files(self) -> Stock:
         if self._published.value:
             return fetch_stock(self._published.value)
         files = {name: source for name, row in self._rows.items() if (source := row.source())}
+        M = _number_in(files.get("M"))
+        if M is None:
+            return self._stock_in(files)
+        stock = self._stock_in({name: x for name, x in files.items() if name != "M"})
+        by_age = pd.Series(M, pd.Index(catch_grid(stock.catch)[0].ages, name="age"))
+        by_age.attrs["notes"] = [f"It is {M:g} per year at all ages, as typed."]
+        return replace(stock, M=by_age)
+
+    def _stock_in(self, files: dict[str, Any]) -> Stock:
         if not files:
             return self._example
         if "catch" not in files:
@@ -218,6 +282,17 @@ def _menu(label: str, options: list[tuple[str, Any]]) -> Any:
         style={"description_width": "150px"},
         layout={"width": "420px"},
     )
+
+
+def _answers(name: str, for_none: str) -> list[tuple[str, Any]]:
+    no, yes = ANSWERS[name]
+    return [(for_none, ""), (yes, True), (no, False)]  # a Dropdown shows a blank for None
+
+
+def _number_in(entry: Any) -> float | None:
+    if not isinstance(entry, str) or os.path.exists(entry):
+        return None
+    return next((x for mark in ".," if (x := parse(entry, mark)) is not None), None)
 
 
 def _answer(menu: Any) -> bool | None:
