@@ -114,9 +114,10 @@ def test_a_failure_counts_against_a_method(page):
 def test_the_prose_gives_the_results_of_the_contests():
     gives(2, to_nearest(1, middle("N", "ordinary", [GUESS])))
     gives(3, to_nearest(1, middle("now", "ordinary", INFORMED)))
-    gives(3, to_nearest(10, middle("now", "fleet and survey improve", [FLEET, SURVEY], "bias")))
-    gives(4, to_nearest(5, middle("Z", "rising effort", [CHAPMAN, CURVE], "bias")))
-    gives(5, to_nearest(5, middle("M", "large swings", ["Z on effort", "running totals"])))
+    for method in (GUESS, FLEET, SURVEY):
+        gives(3, to_nearest(10, middle("now", "fleet and survey improve", [method], "bias")))
+    gives(7, to_nearest(5, middle("Z", "rising effort", [CHAPMAN, CURVE], "bias")))
+    gives(8, to_nearest(5, middle("M", "large swings", ["Z on effort", "running totals"])))
 
 
 def test_the_stocks_are_as_described(page):
@@ -226,7 +227,14 @@ def test_a_drifting_survey_is_as_bad_as_a_drifting_fleet(stocks):
     assert (bias[INFORMED] > 10).all(axis=None)
     assert_allclose(bias[[FLEET, SURVEY]].median(), 40, atol=6)
     assert (bias[FLEET] - bias[SURVEY]).abs().median() < 4
-    assert miss[GUESS] < miss[[FLEET, SURVEY]].min()
+    assert miss[GUESS] == pytest.approx(miss[[FLEET, SURVEY]].mean(), rel=0.2)
+    assert bias[GUESS].median() == pytest.approx(40, abs=8)
+
+
+def test_the_guess_knows_of_the_last_year_only_its_effort(page):
+    for drift in (0, 0.05):
+        data = page.simulate(2, history="rising", guess_sd=0, fleet_drift=drift)
+        assert_allclose(data.F_guess, data.truth.F[:, -1, -1] * exp(-9 * drift))
 
 
 @on_both_sets
@@ -309,14 +317,14 @@ def test_the_case_worked_by_hand():
     def alive(catch=1e5, F=0.5, M=0.2):
         return catch / (F / (F + M) * (1 - exp(-F - M)))
 
-    gives(6, f"{1e5 / alive():.4f}", f"{round(alive(), -2):,.0f}")
+    gives(4, f"{1e5 / alive():.4f}", f"{round(alive(), -2):,.0f}")
     for name, value in {"catch": 1e5, "F": 0.5, "M": 0.2}.items():
         low, high = (alive(**{name: factor * value}) for factor in (0.9, 1.1))
         change = (high - low) / alive()
-        gives(6, f"{round(low, -2):,.0f}", f"{round(high, -2):,.0f}")
-        gives(6, f"{change:+.1%}", f"{5 * change:+.2f}")
+        gives(4, f"{round(low, -2):,.0f}", f"{round(high, -2):,.0f}")
+        gives(4, f"{change:+.1%}", f"{5 * change:+.2f}")
     low, high = (alive(F=0.7 - M, M=M) for M in (0.18, 0.22))
-    gives(6, f"{5 * (high - low) / alive():.2f}")
+    gives(4, f"{5 * (high - low) / alive():.2f}")
 
 
 def test_which_input_matters_more_at_every_F_and_M(page):
@@ -349,7 +357,7 @@ def test_the_rules_for_wrong_inputs_under_other_histories(page, M, history):
 
 def test_large_errors_do_not_scale():
     start, doubled = noted("wrong_inputs"), noted("wrong_inputs", factor=2)
-    gives(6, *(f"{x:.0f}%" for x in (start[0], doubled[0], start[4], doubled[4])))
+    gives(4, *(f"{x:.0f}%" for x in (start[0], doubled[0], start[4], doubled[4])))
     reach = []
     for F in lessons.stops("06", "wrong_inputs", "true_F"):
         start, doubled = (noted("wrong_inputs", true_F=F, factor=x) for x in (1.5, 2))
@@ -413,7 +421,7 @@ def test_the_home_made_method_does_well_until_fishing_is_light(page):
     assert mine < LEVEL * rival
     light = page.trial(F=0.15)
     assert light.loc["my method", "bias"] == pytest.approx(-30, abs=2)
-    gives(11, to_nearest(5, light.loc["my method", "bias"]))
+    gives(12, to_nearest(5, light.loc["my method", "bias"]))
     assert light["typical miss"].idxmin() == GUESS
     suggested = re.findall(r"`(trial\(.*?\))`", PROSE)
     assert len(suggested) == 3
@@ -422,7 +430,7 @@ def test_the_home_made_method_does_well_until_fishing_is_light(page):
 
 
 def test_the_core_keeps_to_its_length():
-    assert len(PROSE.partition("## 8.")[0].split()) <= 3000
+    assert len(PROSE.partition("End of the core")[0].split()) <= 1500
 
 
 class TestTheRules(LessonRules):
