@@ -22,6 +22,12 @@ _SERVERS = {
     "lab": "copy the lessons to DIR and open them in JupyterLab",
     "app": "copy the lessons to DIR and serve them with their code hidden",
 }
+_REVIEWERS_WORDS = {
+    "title": "its heading",
+    "conclusion": "what you conclude",
+    "method": "how you recomputed the numbers",
+    "left_out": "what you did not check",
+}
 _YES_OR_NO = argparse.BooleanOptionalAction
 
 
@@ -46,7 +52,8 @@ def _run(options: argparse.Namespace, for_server: list[str]) -> None:
     command = given.pop("command")
     if command == "report":
         reading = {name: given.pop(name) for name in ("sheet", "decimal", "encoding")}
-        commands.report(**given, reading=reading)
+        words = {name: given.pop(name) for name in _REVIEWERS_WORDS}
+        commands.report(**given, reading=reading, words=words)
     elif command == "analyse":
         reading = {x: given[x] for x in analysis.READING if given.get(x) is not None}
         choices = {x: given[x] for x in analysis.CHOICES if given.get(x) is not None}
@@ -94,6 +101,9 @@ def _parser() -> argparse.ArgumentParser:
     summary = "judge your own table, with the columns source, item, printed and computed"
     which.add_argument("--from", dest="source", metavar="FILE", type=Path, help=summary)
     _add_file_options(report.add_argument_group("reading the file given to --from").add_argument)
+    add = report.add_argument_group("your own words, to open a report on --from").add_argument
+    for name, summary in _REVIEWERS_WORDS.items():
+        add(f"--{name.replace('_', '-')}", metavar="TEXT", default="", help=summary)
     report.add_argument("--html", metavar="FILE", type=Path, help="write one self-contained page")
     printed = report.add_mutually_exclusive_group()
     printed.add_argument("--json", action="store_true", help="print every claim as JSON")

@@ -64,6 +64,8 @@ def test_the_report_works_offline_and_filters_by_verdict(page, tmp_path):
     assert main(["report", "--html", str(tmp_path / "report.html")]) == 0
     open_offline(page, tmp_path / "report.html")
     assert page.locator("img").count() == page.get_by_text("Verdict.", exact=True).count() == 5
+    last = page.locator("#verdicts p").last.bounding_box()
+    assert last["y"] + last["height"] < 600  # all five verdicts are on the first screen
     for box in page.get_by_role("checkbox").all():
         box.set_checked(box.get_attribute("value") == "misprint")
     shown = page.locator("#claims tbody tr:visible:not(:has([colspan]))").all_inner_texts()
@@ -136,7 +138,7 @@ def test_every_exported_page_stands_alone_on_a_phone(page, site):
     assert len(list(site.glob("[0-9]*.html"))) == len(lessons.NOTEBOOKS)
     assert faults == [] and (site / "equations-jones.html").as_uri() in ids
     assert set(ids) <= links and len(links) > 100
-    for file, section in map(urldefrag, links):
+    for file, section in (urldefrag(x) for x in links if not x.startswith("https://doi.org/")):
         assert file in ids and (not section or unquote(section) in ids[file])
 
 

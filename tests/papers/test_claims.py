@@ -126,6 +126,7 @@ def test_tables_load_as_numbers_and_unknown_names_are_refused():
 @pytest.mark.parametrize("paper", papers.PAPERS)
 def test_the_readme_shows_the_current_counts(claims, paper):
     counts = Counter(claim.verdict for claim in claims.values() if claim.paper == paper)
-    cells = [paper.title(), counts.total(), *(counts[verdict] for verdict in papers.VERDICTS)]
+    cells = [counts.total(), counts["misprint"] + counts["not reproduced"], counts["no data"]]
     readme = (RECORD.parents[2] / "README.md").read_text(encoding="utf-8")
-    assert f"| {' | '.join(map(str, cells))} |" in readme
+    (row,) = re.findall(rf"^\| {paper.title()} \|.*", readme, re.M)
+    assert row.endswith(f"| {' | '.join(map(str, cells))} |")

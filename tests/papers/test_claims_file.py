@@ -2,8 +2,10 @@ import csv
 import io
 import json
 import warnings
+import zipfile
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
@@ -15,6 +17,7 @@ from yearclass.cli import main
 HEADER = "source,item,printed,computed\n"
 ROWS = "Table 1,a,0.50,0.504\nTable 1,b,0.50,0.52\nTable 1,c,0.5,0.52\nText,d,120,NA\n"
 VERDICTS = ["matches", "not reproduced", "matches", "no data"]
+RANGED = "source,item,printed,computed,low,high\n"
 HOSTILE = ["=1+1", "@SUM(A1)", "-2+3", "<script>x</script>", 'a;=b "c"\nd', "Ø $x$"]
 
 
@@ -117,9 +120,95 @@ def test_the_command_gives_the_same_forms_as_for_our_papers(capsys):
         (HEADER + "T,x,,0.5", "line 2: printed is ''"),
         (HEADER + "T,x,1,1\nT,x,2,2", "line 3 repeats T, x"),
         (HEADER.replace(",", ";") + "T;x;1,234;1234", "decimal="),
+        (RANGED + "T,x,0.52,0.51,0.53,0.50", "line 2: low, 0.53, is above high"),
+        (RANGED + "T,x,0.52,0.51,0.50,NA", "only one of low and high"),
+        (RANGED + "T,x,0.52,0.41,0.50,0.53", "computed is 0.41, but must lie"),
+        (RANGED + "T,x,0.52,,0.50,0.53", "computed is blank"),
+        (RANGED + "T,x,0.52,0.51,0.50,1e999", "high is '1e999'"),
+        (HEADER + "T,x,0.37²,0.37", "raised digits"),
+        (HEADER[:-1] + ",correction,evidence\nT,x,0.3,0.8,0.8,NA", "no evidence"),
+        (HEADER[:-1] + ',note\nT,x,1,1,"4 net\nT,y,2,3,\nT,z,3,3,6" net', "line 2 opens.*line 4"),
+        (HEADER[:-1] + ',note\nT,x,1,1,"4 net\nT,y,2,3,', "line 2 opens"),
         ("[\n{1]", "not the JSON of a report"),
     ],
 )
 def test_bad_input(text, message):
     with warnings.catch_warnings(action="ignore"), pytest.raises(yc.InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("marks", [",.", ";,"])
+def test_a_range_earns_rounding_and_no_more(marks):
+    low, high = 1.245 / 2.45, 1.255 / 2.35  # 1.25 / 2.4, each out by half a unit
+    rows = "".join(
+        f"T,{i},{x},0.5131,{low},{high}\n" for i, x in enumerate(["0.51", "0.53", "0.54"])
+    )
+    claims = read((RANGED + rows + "T,3,0.53,0.5131,NA,NA").translate(str.maketrans(",.", marks)))
+    assert [x.verdict for x in claims] == ["matches", "rounding", *["not reproduced"] * 2]
+
+
+def test_a_wide_range_is_doubted_and_a_narrow_one_outvotes_a_stated_verdict():
+    with pytest.warns(yc.InputWarning) as caught:
+        rows = "T,x,70,50,20,80,rounding\nT,y,70,50,49,51,rounding"
+        claims = read(RANGED[:-1] + ",verdict\n" + rows)
+    assert [x.verdict for x in claims] == ["rounding", "not reproduced"]
+    assert {x.message.kind for x in caught} == {"wide-allowance", "verdict-differs"}
+
+
+def test_bounds_signs_powers_and_per_cents_reach_the_review_and_come_back():
+    rows = "T,a;<=0,05;0,031\nT,b;>2,5;2,1\nT,c;− 2,64;-2,6389\nT,d;10⁴;10000\nT,e;31%;31,2%"
+    claims = read(HEADER.replace(",", ";") + rows.replace("T,", "T;"))
+    assert [x.printed for x in claims] == ["≤0.05", ">2.5", "-2.64", "1e4", "31"]
+    assert [x.item for x in claims if x.verdict != "matches"] == ["b"]
+    assert yc.read_claims(yc.save_report(claims, "mine.csv")) == claims
+    with pytest.warns(yc.InputWarning, match="per cent"):
+        read(HEADER + "T,x,31%,0.312")
+
+
+def test_NA_is_no_paper_or_note_but_Na_is_an_author():
+    claims = read("paper,note," + HEADER + "NA,NA,T,x,1,1\nNa,none,T,x,1,1")
+    assert [(x.paper, x.note) for x in claims] == [("the file", ""), ("Na", "none")]
+
+
+def test_quotation_marks_that_may_have_swallowed_a_claim_are_named():
+    with pytest.warns(yc.InputWarning, match="line 2 opens"):
+        read(HEADER[:-1] + ',note\nT,x,1,1,"net of 4\nT,y,2,3,net of 6"')
+    (claim,) = read(HEADER[:-1] + ',note\nT,x,1,1,"ages\n1, 2 and 3"')
+    assert claim.note == "ages\n1, 2 and 3"
+
+
+def test_joiners_stay_in_text_and_go_from_numbers():
+    word = "ماهی\u200cها"
+    table = pd.DataFrame({"source": [word], "item": word, "printed": "\u200e0.5", "computed": 0.5})
+    table.to_csv("a.csv", index=False)
+    table.to_csv("a.txt", index=False, sep=" ")
+    table.to_excel("a.xlsx", index=False)
+    for name in ("a.csv", "a.txt", "a.xlsx"):
+        (claim,) = yc.read_claims(name)
+        assert (claim.source, claim.item, claim.printed) == (word, word, "0.5")
+
+
+def test_a_formula_that_gives_empty_text_is_a_blank_and_one_never_run_is_refused():
+    book = openpyxl.Workbook()
+    book.active.append(HEADER.strip().split(","))
+    book.active.append(["T", "x", "7.5", '=IF(1,"",2)'])
+    book.save("raw.xlsx")
+    with pytest.raises(yc.InputError, match="no stored value"):
+        yc.read_claims("raw.xlsx")
+    with zipfile.ZipFile("raw.xlsx") as raw, zipfile.ZipFile("run.xlsx", "w") as run:
+        for name in raw.namelist():
+            run.writestr(name, raw.read(name).replace(b'r="D2"', b'r="D2" t="str"'))
+    assert yc.read_claims("run.xlsx")[0].verdict == "no data"
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [",evidence\nc,T,x,1,2,misprint,,its sum\n", "\nc,T,x,1,2,,mine\n", "\nB,T,x,1,1,matches,\n"],
+)
+def test_a_reviewers_own_table_is_not_taken_for_an_earlier_report(rest):
+    Path("c.csv").write_text(HEADER + ROWS)
+    mine = b"paper,source,item,printed,computed,verdict,note" + rest.encode()
+    Path("mine.csv").write_bytes(mine)
+    command = ["report", "--from", "c.csv", "--csv", "mine.csv"]
+    assert main(command) == 1 and Path("mine.csv").read_bytes() == mine
+    assert main([*command, "--overwrite"]) == main(command) == 0

@@ -2,8 +2,10 @@ import pytest
 
 import yearclass as yc
 from yearclass import views
+from yearclass._core.notation import OurPaper
 from yearclass.papers import Claim, claims
 
+OURS = OurPaper("x")
 CLAIMS = [
     Claim("p", "Table 1", "N, age 1", "10", 10.2, "matches"),
     Claim("p", "Table 1", "F, age 2", "0.50", 0.75, "misprint", "<script>"),
@@ -44,7 +46,7 @@ def test_an_unknown_source_names_the_known_ones():
     ],
 )
 def test_an_equation_is_typeset_in_the_order_printed(text, latex):
-    claim = Claim("x", "Eq. 1", "x", text, None, "misprint", f"Should read {text}: <b> says so.")
+    claim = Claim(OURS, "Eq. 1", "x", text, None, "misprint", f"Should read {text}: <b> says so.")
     html = views.claim_list([claim])._repr_html_()
     assert html.count(f"{latex}\\)") == 2 and "&lt;b&gt;" in html
 
@@ -56,14 +58,21 @@ def test_every_equation_of_the_papers_is_typeset_and_other_text_is_not():
         views.claim_list(equations)._repr_html_().count("displaystyle")
         == len(equations) + corrected
     )
-    other = Claim("x", "Eq. 1", "x", "x = '</td>'", None, "no data")
+    other = Claim(OURS, "Eq. 1", "x", "x = '</td>'", None, "no data")
     assert "&lt;/td&gt;" in views.claim_list([other])._repr_html_()
 
 
 def test_symbols_are_set_as_symbols_and_a_files_name_is_not():
     note = "Fitted to t_s and L_inf; see a_b.csv and <b>."
-    claim = Claim("x", "Table 1", "sigma_q, log_F_next", "1", 1.0, "matches", note)
+    claim = Claim(OURS, "Table 1", "sigma_q, log_F_next", "1", 1.0, "matches", note)
     html = views.claim_list([claim])._repr_html_()
     assert "σ<sub>q</sub>, log F<sub>next</sub>" in html
     assert "t<sub>s</sub> and L<sub>∞</sub>; see a_b.csv and &lt;b&gt;." in html
     assert "σ<sub>q</sub>" in views.side_by_side([claim], "Table 1")._repr_html_()
+
+
+def test_a_reviewers_text_is_as_typed_even_about_one_of_our_papers():
+    claim = Claim("jones", "T_1", "half_life, sigma_q", "1", 1.0, "matches", "example.org/t_s")
+    listed, table = views.claim_list([claim]), views.side_by_side([claim], "T_1")
+    assert all(x in listed._repr_html_() for x in (claim.source, claim.item, claim.note))
+    assert all(x in table._repr_html_() for x in ("T_1", "half_life", "sigma_q"))

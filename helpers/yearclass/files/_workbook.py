@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Callable
 from typing import Any
 from xml.parsers import expat
 
@@ -23,7 +24,9 @@ _ERRORS_AS_TEXT = {
 }
 
 
-def read_sheets(source: Source, wanted: str | None) -> list[Sheet]:
+def read_sheets(
+    source: Source, wanted: str | None, clean: Callable[[str], str] = tidy
+) -> list[Sheet]:
     try:
         content = _checked_archive(source) if source.content.startswith(b"PK") else source.content
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -39,7 +42,7 @@ def read_sheets(source: Source, wanted: str | None) -> list[Sheet]:
             raise source.error(
                 f"it has no sheet {wanted!r}. Pass {option('sheet')} one of: {', '.join(names)}."
             )
-        return [_read(source, book, name) for name in names if wanted in (None, name)]
+        return [_read(source, book, name, clean) for name in names if wanted in (None, name)]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
@@ -49,11 +52,11 @@ def read_sheets(source: Source, wanted: str | None) -> list[Sheet]:
         ) from None
 
 
-def _read(source: Source, book: CalamineWorkbook, name: str) -> Sheet:
+def _read(source: Source, book: CalamineWorkbook, name: str, clean: Callable[[str], str]) -> Sheet:
     sheet = book.get_sheet_by_name(name)
     if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
         raise source.too_many_cells(f"sheet {name!r} spans")
-    grid = [list(map(_cell, cells)) for cells in sheet.to_python(skip_empty_area=False)]
+    grid = [[_cell(x, clean) for x in cells] for cells in sheet.to_python(skip_empty_area=False)]
     filled = [i for i, cells in enumerate(grid) if any(cell != "" for cell in cells)]
     merged = set()
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
@@ -66,8 +69,8 @@ def _read(source: Source, book: CalamineWorkbook, name: str) -> Sheet:
     return Sheet(rows, f"sheet {name!r}", merged=frozenset(merged))
 
 
-def _cell(value: Any) -> Cell:
-    return float(value) if type(value) in (int, float) else tidy(str(value))
+def _cell(value: Any, clean: Callable[[str], str]) -> Cell:
+    return float(value) if type(value) in (int, float) else clean(str(value))
 
 
 def _checked_archive(source: Source) -> bytes:
@@ -98,7 +101,7 @@ class _Extent:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._row = self._column = self._last_row = self._last_column = 0
-        self._failed = self._awaiting_value = self._in_value = False
+        self._failed = self._awaiting_value = self._in_value = self._is_text = False
 
     def scan(self, content: bytes) -> None:
         parser = expat.ParserCreate()
@@ -119,11 +122,13 @@ class _Extent:
             self._column = 0
         elif tag in ("c", "table-cell", "covered-table-cell"):
             self._column += int(plain.get("number-columns-repeated", 1))
+            self._is_text = plain.get("t") == "str"
             if place := re.fullmatch(r"([A-Z]+)(\d+)", plain.get("r", "").upper()):
                 self._row = int(place[2])
                 self._column = sum((ord(x) - 64) * 26**i for i, x in enumerate(place[1][::-1]))
         self._awaiting_value |= tag == "f"
         self._in_value = tag == "v"
+        self._awaiting_value &= not (self._in_value and self._is_text)  # the text may be ""
         if tag in ("v", "is", "p") or plain.keys() & {"value", "value-type", "formula"}:
             self._last_row = max(self._last_row, self._row)
             self._last_column = max(self._last_column, self._column)

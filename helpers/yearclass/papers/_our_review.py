@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from yearclass._core.claims import Claim
+from yearclass._core.notation import OurPaper
 from yearclass.papers._printed import corrections
 from yearclass.papers._review import Key, Review
 from yearclass.papers._rounding import Span
@@ -15,7 +16,7 @@ class OurReview(Review):
 
     def __init__(self, paper: str, printed: Mapping[Key, str]) -> None:
         super().__init__(paper)
-        self._printed = printed
+        self._paper, self._printed = OurPaper(paper), printed
         self.corrections = {key: row[:2] for key, row in corrections(paper).items()}
         self._repeat: dict[Key, Callable[[str, str], Span]] = {}
 

@@ -8,6 +8,7 @@ import pandas as pd
 import sympy as sp
 
 from yearclass._core.claims import Claim
+from yearclass._core.notation import OurPaper
 from yearclass.equations.borisov import m_going_back, m_going_forward, realised, start_m
 from yearclass.equations.catch_equation import exact_F, fraction_caught
 from yearclass.methods.centrifugal import centrifugal
@@ -199,4 +200,4 @@ def check_equations() -> list[Claim]:
         "M": -sp.log(1 - n),
     }
     free = {m: (0.05, 0.9), n: (0.05, 0.9), N: (10, 1000), effort_ratio: (1.1, 2)}
-    return equation_claims("borisov", Model(free, derived))
+    return equation_claims(OurPaper("borisov"), Model(free, derived))

@@ -7,6 +7,7 @@ import pandas as pd
 import sympy as sp
 
 from yearclass._core.claims import Claim
+from yearclass._core.notation import OurPaper
 from yearclass.equations import jones
 from yearclass.methods.apparent_z import correct_apparent_z
 from yearclass.methods.equilibrium import age_composition, population_from_landings
@@ -17,7 +18,10 @@ from yearclass.papers._rounding import Span, step
 
 __all__ = ["VERDICT", "claims", "table"]
 
-VERDICT = "The paper reproduces. Every difference is rounding, except one lost sign."
+VERDICT = (
+    "The paper reproduces. Every difference is rounding, except one lost sign, which does not "
+    "affect his results."
+)
 _AGES = range(1, 8)
 _COUNTED_AGES = range(3, 8)
 
@@ -178,4 +182,4 @@ def check_equations() -> list[Claim]:
     ratio = F_next * S / F  # of the catches
     derived = {"S": S, "S_apparent": ratio, "Z_apparent": -sp.log(ratio), "Q": F / 2 + sp.log(F)}
     model = Model({F: (0.01, 2), F_next: (0.01, 2), M: (0.1, 1)}, derived)
-    return equation_claims("jones", model)
+    return equation_claims(OurPaper("jones"), model)

@@ -9,6 +9,7 @@ import pandas as pd
 import sympy as sp
 
 from yearclass._core.claims import Claim
+from yearclass._core.notation import OurPaper
 from yearclass.methods.weighted_z import weighted_z
 from yearclass.papers._algebra import Model, equation_claims
 from yearclass.papers._our_review import OurReview
@@ -18,9 +19,14 @@ from yearclass.papers._rounding import Span, step
 __all__ = ["VERDICT", "claims", "table"]
 
 VERDICT = (
-    "The worked example reproduces, and so do the later period means. The means for 1970 to 1976 "
-    "do not follow from Table 2, whose own inputs are mostly not printed."
+    "The worked example reproduces, but the two means for 1970 to 1976 do not follow from Table 2. "
+    "The weighted mean is the higher either way, so their argument is not harmed."
 )
+# How errata bear on a conclusion, and how the "source, item" of each begins.
+_CONCLUSIONS = {
+    "They argue from these means that the weighted Z was the higher before 1977. By Table 2 it "
+    "was, and by more than they say.": ("Results, fishery",),
+}
 _AGES = range(3, 8)
 
 
@@ -85,4 +91,4 @@ def check_equations() -> list[Claim]:
     (derived["Z_unweighted"],) = sp.solve(sum(Z - mean for Z in rates), mean)
     (derived["Z_weighted"],) = sp.solve(sum(n * (Z - mean) for Z, n in pairs), mean)
     model = Model(dict.fromkeys(rates + first, (0.1, 3.0)), derived)
-    return equation_claims("rikhter", model)
+    return equation_claims(OurPaper("rikhter"), model)

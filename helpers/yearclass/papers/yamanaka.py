@@ -7,6 +7,7 @@ import pandas as pd
 import sympy as sp
 
 from yearclass._core.claims import Claim
+from yearclass._core.notation import OurPaper
 from yearclass._core.values import Floats
 from yearclass.equations.yamanaka import exploitation, variance_of_q
 from yearclass.methods.z_on_effort import z_on_effort
@@ -18,10 +19,19 @@ from yearclass.papers._rounding import Span, step
 __all__ = ["VERDICT", "claims", "table"]
 
 VERDICT = (
-    "The flatfish columns of Table 1 do not reproduce, and several equations are misprinted. His "
-    "error for the flatfish agrees only if it is read as a variance. On either reading, his "
-    "conclusion that M is hard to estimate holds."
+    "The flatfish columns of Table 1 and a few numbers in his text do not reproduce, and several "
+    "equations are misprinted. His conclusion that M is hard to estimate holds."
 )
+# How errata bear on a conclusion, and how the "source, item" of each begins.
+_CONCLUSIONS = {
+    "Table 1 is to show that an error in M matters more for the sardine than for the flatfish. It "
+    "does, though the flatfish are more sensitive than he makes them look.": ("Table 1,",),
+    "He finds M poorly known for a flatfish, which holds on either reading of his error. He "
+    "expects good results in an aquarium, but the shrimp's error is larger than he says. One form "
+    "of eq. 9 makes M look more precise than it is.": ("Sohachigarei,", "Shrimp,", "Eq. 9,"),
+    "He concludes that an ideal population gives back its natural survival of 0.5. It nearly "
+    "does, on our figures as on his.": ("Thought experiment,",),
+}
 
 
 def table(number: int) -> pd.DataFrame:
@@ -197,7 +207,7 @@ def check_equations() -> list[Claim]:
     }
     free = dict.fromkeys((q, Q, F, X, dq, N_0, *efforts, *totals), (0.1, 2.0))
     model = Model(free, derived | _least_squares(sp.Matrix(efforts), sp.Matrix(totals)))
-    return equation_claims("yamanaka", model)
+    return equation_claims(OurPaper("yamanaka"), model)
 
 
 def _least_squares(F: sp.Matrix, i: sp.Matrix) -> dict[str, sp.Expr]:

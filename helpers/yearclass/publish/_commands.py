@@ -1,8 +1,10 @@
 """What each command does, once `cli` has parsed its arguments."""
 
+import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from csv import Error, reader
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,14 @@ from yearclass._core.errors import InputError
 from yearclass._core.html_page import GENERATOR
 from yearclass._core.options import naming_flags
 from yearclass._core.saving import write_all
-from yearclass.papers import claims
+from yearclass.papers import PAPERS, VERDICTS, claims
 from yearclass.publish._claims_file import read_claims
 from yearclass.publish._handout import hand_out
 from yearclass.publish._report_text import as_csv, as_json, as_text, csv_file
 from yearclass.publish._servers import start_app, start_lab
 
 _READING_FLAGS = {name: f"--{name}" for name in ("sheet", "decimal", "encoding")}
-_OUR_MARKS = (GENERATOR.encode(), b"paper,source,item,printed,computed,verdict,note")
+_CSV_HEADER = "paper,source,item,printed,computed,verdict,note\n"
 
 
 def serve(server: str, folder: Path, for_server: Sequence[str], *, copy_only: bool) -> None:
@@ -38,11 +40,16 @@ def report(
     overwrite: bool,
     source: Path | None = None,
     reading: Mapping[str, Any] | None = None,
+    words: Mapping[str, str] | None = None,
 ) -> None:
     """`csv` is a file name, or "-" to print. `source` holds a user's claims, to judge for ours."""
     reading = {name: x for name, x in (reading or {}).items() if x is not None}
-    if reading and not source:
-        raise InputError(f"--{min(reading)} is for the file given to --from. Leave it out.")
+    words = {name: x.strip() for name, x in (words or {}).items() if x.strip()}
+    flags = [f"--{name.replace('_', '-')}" for name in (*words, *reading)]
+    if flags and not source:
+        raise InputError(f"{flags[0]} is for the file given to --from. Leave it out.")
+    if words and (csv or json) and not html:
+        raise InputError(f"CSV and JSON hold only the claims. Add --html, or leave out {flags[0]}.")
     if source and any(x and Path(x).resolve() == source.resolve() for x in (html, csv)):
         raise InputError(f"{source.name} holds your claims. Write the report to another file.")
     if html and csv and html.resolve() == Path(csv).resolve():
@@ -50,17 +57,18 @@ def report(
     with collected_warnings() as doubts, naming_flags(_READING_FLAGS):
         checked = read_claims(source, **reading) if source else claims(paper)
     files = {}
-    if html:
-        from yearclass.publish._report_page import report_page  # here, as it loads matplotlib
+    if html:  # the pages load matplotlib
+        from yearclass.publish._report_page import report_page
+        from yearclass.publish._report_review import review_page
 
-        files[html] = report_page(checked, ours=not source, doubts=doubts)
+        files[html] = review_page(checked, words, doubts) if source else report_page(checked)
     if csv and csv != "-":
         files[Path(csv)] = csv_file(checked)
     _write(files, overwrite)
     if csv == "-":
         print(as_csv(checked), flush=True)
     elif json or not files:
-        print((as_json if json else as_text)(checked), flush=True)
+        print(as_json(checked) if json else as_text(checked, words), flush=True)
     for doubt in doubts:
         print(f"Warning: {doubt}", file=sys.stderr)
 
@@ -77,7 +85,7 @@ def export(
 def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
     """Our own earlier output may be replaced, and the user is told."""
     existing = [path for path in files if os.path.lexists(path)]
-    if not overwrite and (theirs := [path for path in existing if not _is_ours(path)]):
+    if not overwrite and (theirs := [path for path in existing if not _is_ours(path, files[path])]):
         raise InputError(
             f"Nothing was saved: {', '.join(path.name for path in theirs)} would be replaced in "
             f"{theirs[0].parent.resolve()}. Choose another name, or pass --overwrite."
@@ -87,8 +95,24 @@ def _write(files: Mapping[Path, bytes], overwrite: bool) -> None:
         print(f"{'Replaced' if path in existing else 'Wrote'} {path.resolve()}", file=sys.stderr)
 
 
-def _is_ours(path: Path) -> bool:
+def _is_ours(path: Path, new: bytes) -> bool:
     if not path.is_file():
         return False
-    start = path.read_bytes()[:200]
-    return not start or any(mark in start for mark in _OUR_MARKS)
+    old = path.read_bytes()
+    if not old or GENERATOR.encode() in old[:200]:
+        return True
+    papers = _papers_reported(old)
+    return bool(papers) and papers <= _papers_reported(new) | set(PAPERS)
+
+
+def _papers_reported(content: bytes) -> set[str]:
+    """Empty unless it is a CSV report, since a reviewer's own table may begin as one does."""
+    text = content.decode("utf-8-sig", "replace")
+    if not text.startswith(_CSV_HEADER):
+        return set()
+    try:
+        rows = list(reader(io.StringIO(text, newline="")))[1:]
+    except Error:
+        return set()
+    is_report = all(len(row) == 7 and row[5] in VERDICTS for row in rows)
+    return {row[0] for row in rows if is_report}

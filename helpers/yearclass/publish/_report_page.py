@@ -1,44 +1,63 @@
-"""The replication report as one page, with each paper's main figure."""
+"""The report on our five papers as one page, with each paper's main figure."""
 
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from functools import partial
 from importlib import import_module
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 
 import yearclass as yc
 from yearclass import __version__, views
+from yearclass._core.doubts import collected_warnings
 from yearclass._core.html_page import filled, picture
-from yearclass.papers import PAPERS, VERDICTS, Claim, borisov, rikhter, tretyak
+from yearclass._core.resources import NOTEBOOKS
+from yearclass.papers import VERDICTS, Claim, borisov, rikhter, tretyak
 from yearclass.publish._maths import SCRIPT, page
+from yearclass.publish._report_differences import fails
 from yearclass.views import Line, Lines, Panel, Plot, Points
 
 _PACKAGES = ("numpy", "scipy", "pandas", "sympy", "matplotlib")
 _AGE = "Age (years)"
 
 
-def report_page(
-    claims: list[Claim], navigation: str = "", *, ours: bool = True, doubts: Sequence[str] = ()
-) -> bytes:
-    """`ours` adds our figure and summary for each of the five papers."""
+def report_page(claims: list[Claim], navigation: str = "", beside: Collection[str] = ()) -> bytes:
+    """`beside` names the other files of its site. It links to no page that is not among them."""
     papers = dict.fromkeys(claim.paper for claim in claims)
     versions = [f"Python {platform.python_version()}", f"yearclass {__version__}"]
     body = filled(
         __file__,
         claims=claims,
-        by_paper={paper: [c for c in claims if c.paper == paper] for paper in papers},
-        ours={paper: import_module(f"yearclass.papers.{paper}") for paper in papers if ours},
+        papers=[_paper(name, [c for c in claims if c.paper == name]) for name in papers],
         navigation=navigation,
-        doubts=doubts,
+        beside=beside,
         versions=versions + [f"{name} {version(name)}" for name in _PACKAGES],
-        figure=_figure,
         views=views,
-        PAPERS=PAPERS,
         VERDICTS=VERDICTS,
     )
-    return page("yearclass: replication report", body + SCRIPT * ours)
+    return page("yearclass: replication report", body + SCRIPT)
+
+
+def _paper(name: str, claims: list[Claim]) -> dict[str, Any]:
+    module, errata = import_module(f"yearclass.papers.{name}"), list(filter(fails, claims))
+    weighty = {
+        bearing: [x for x in errata if f"{x.source}, {x.item}".startswith(places)]
+        for bearing, places in getattr(module, "_CONCLUSIONS", {}).items()
+    }
+    marked = [claim for group in weighty.values() for claim in group]
+    return {
+        "name": name,
+        "title": module.__doc__,
+        "verdict": module.VERDICT,
+        "lesson": next((x.stem for x in NOTEBOOKS.glob(f"[0-9][0-9]_{name}_*.ipynb")), ""),
+        "claims": claims,
+        "figure": _figure(name, claims),
+        "weighty": weighty,
+        "marked": len(marked),
+        "other_errata": [claim for claim in errata if claim not in marked],
+    }
 
 
 def _figure(paper: str, claims: list[Claim]) -> str:
@@ -85,15 +104,21 @@ def _jones(claims: list[Claim]) -> Plot:
 
 
 def _borisov(claims: list[Claim]) -> Plot:
-    table, errors = borisov.table(1), np.linspace(-10, 10, 201)
+    table, errors = borisov.table(1), np.arange(-100, 101) / 10
     catches = table["C"].to_numpy() * (1 + errors[:, None] / 100 * (table.index == 4))
-    N = yc.centrifugal(catches, table["n"], 3, on_infeasible="nan").N[:, 0]
-    numbers, response = _pair(claims, "Table 1", "N"), [Line(errors, N / 1000)]
-    error_label = "Error in the catch at age 4 (%)"
+    with collected_warnings():  # the dashed line says it
+        N = yc.centrifugal(catches, table["n"], 3, keep_younger=True).N
+    runs_out, first = np.isnan(N[:, -1]), N[:, 0]
+    response = [
+        Line(errors[~runs_out], first[~runs_out] / 1000, "all ages are rebuilt"),
+        Line(errors[runs_out], first[runs_out] / 1000, "he runs out of older fish", dashed=True),
+    ]
+    numbers, error_label = _pair(claims, "Table 1", "N"), "Error in the catch at age 4 (%)"
     return Plot(
         Panel("Table 1 reproduces", numbers, x=_AGE, y="N (fish, log scale)", log_y=True),
         Panel("It hangs on one catch", response, x=error_label, y="N at age 1 (thousands)"),
-        note="Where the line is missing, the method gives no result.",
+        note=f"A catch 5% too low gives {first[errors == -5][0]:,.0f} fish at age 1. Where the "
+        "line is dashed, that start leaves too few fish for a later catch.",
     )
 
 

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, astuple, fields
 from textwrap import fill
 
@@ -13,9 +13,13 @@ from yearclass._core.number_text import parse
 from yearclass._core.saving import inert
 from yearclass.papers import VERDICTS, Claim
 
+HEADINGS = {"conclusion": "Conclusion", "method": "Method", "left_out": "Left out"}
 
-def as_text(checked: list[Claim]) -> str:
-    return "\n".join([*_counts(checked), *_differences(checked)])
+
+def as_text(checked: list[Claim], words: Mapping[str, str]) -> str:
+    """`words` holds the reviewer's title, and their text under each of HEADINGS."""
+    opening = [f"{HEADINGS[x]}: {text}" if x in HEADINGS else text for x, text in words.items()]
+    return "\n\n".join([*opening, "\n".join([*_counts(checked), *_differences(checked)])])
 
 
 def as_json(checked: list[Claim]) -> str:

@@ -23,11 +23,20 @@ __all__ = [
 ]
 
 VERDICT = (
-    "He plots his ages at maturity, growth rates and greatest ages in figures that our copy lacks, "
-    "so this is no strict replication. Curves fitted to his table give it back, and predict "
-    "numbers in his text that they never saw. A few other statements there are off. The ages at "
-    "maturity in those curves follow ICES's maturity data, which the fit never saw either."
+    "Curves fitted to his table give it back, which shows consistency and not replication, since "
+    "our copy lacks the figures that hold his inputs. Two numbers in his conclusions fail: the "
+    "worse is a generative phase 20% longer, which is 8% shorter if it means years of adult life."
 )
+# How errata bear on a conclusion, and how the "source, item" of each begins.
+_CONCLUSIONS = {
+    "He counts a longer generative phase among the changes that let the cod bear heavy fishing. "
+    "On the plainer of two readings, it became shorter.": (
+        "Results, percent longer",
+        "Conclusions, percent longer",
+    ),
+    "He concludes that M is far higher after age 16 than before. The right ratio is a little "
+    "larger than his, so that holds.": ("Results, times as high", "Conclusions, times as high"),
+}
 
 
 def table(number: int = 1) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from yearclass._core.claims import Claim
+from yearclass._core.notation import OurPaper
 from yearclass.papers._algebra import Model, equation_claims
 
 
@@ -65,4 +66,4 @@ def check_equations() -> list[Claim]:
     free |= {k: (0.04, 0.07), t0: (-1, 1), b1: (2.8, 3.2), L_inf: (150, 250)}
     free |= {a6: (0.1, 0.2), a7: (-300, -200)}
     derived = {name: value.xreplace({a2: a2_value}) for name, value in derived.items()}
-    return equation_claims("tretyak", Model(free, derived))
+    return equation_claims(OurPaper("tretyak"), Model(free, derived))
