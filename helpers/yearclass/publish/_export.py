@@ -137,7 +137,7 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
             f'<nav aria-label="Where next">{foot}{home}</nav>{SCRIPT}'
         )
         files[lesson.file] = page(lesson.title, body, style, head)
-    files[report] = report_page(claims(), f"<nav>{home}</nav>")
+    files[report] = report_page(claims(), f"<nav>{home}</nav>", files)
     files[index] = _front_page(lessons, folder / "course_map.svg", report=report, live=live)
     return files
 
