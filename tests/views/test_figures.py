@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 import yearclass as yc
-from yearclass.views import Figures
+from yearclass.views import Figures, Line, Panel, Plot
 
 pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
 YEARS, AGES = pd.Index(range(2001, 2016), name="year"), pd.Index(range(1, 7), name="age")
@@ -74,3 +77,40 @@ def test_a_quick_figure_runs_no_bootstrap(monkeypatch):
     monkeypatch.delattr(yc.TunedResult, "bootstrap")
     panel = figures(quick=True, fleets={"trawl": SURVEY}).plot().panels[0]
     assert list(marks(panel)) == ["VPA", "state-space"]
+
+
+WORDY = Panel(
+    "A title so long that it needs a second line in half of a figure",
+    [Line(AGES, AGES * i, f"the fleet numbered {i}") for i in (1, 2, 3)],
+    x="Age (years)",
+    y="Catch (fish)",
+)
+
+
+def test_a_figure_is_saved_at_the_size_asked_for(tmp_path):
+    png, svg, pdf = (
+        Plot(WORDY).save(tmp_path / f"a.{x}", size=(8, 4.5)) for x in ("png", "svg", "pdf")
+    )
+    assert imread(png).shape[:2] == (900, 1600)
+    assert 'width="576pt" height="324pt"' in svg.read_text(encoding="utf-8")
+    assert re.search(rb"(?s)^%PDF.*/MediaBox \[ 0 0 576 324 \]", pdf.read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("count", "size", "points"),
+    [(1, (6, 5), 14), (2, (13.33, 7.5), 15), (2, (10, 5.63), 11), (3, (13.33, 7.5), 10)],
+)
+def test_on_a_slide_the_text_is_large_and_whole(count, size, points):
+    figure = Plot(*[WORDY] * count)._at_size(size)
+    figure.draw_without_rendering()
+    boxes = [axes.get_tightbbox() for axes in figure.axes]
+    for axes, box in zip(figure.axes, boxes, strict=True):
+        assert figure.bbox.count_contains(box.corners()) == 4 and box.count_overlaps(boxes) == 1
+        assert min(x.get_size() for x in [axes.xaxis.label, *axes.get_yticklabels()]) >= points
+        assert axes.get_legend().get_window_extent().y1 < axes.xaxis.label.get_window_extent().y0
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (0, 5), (np.nan, 5), 8, "95", (9, 5, 1), (3, 2)])
+def test_a_size_that_cannot_be_meant_is_refused(size, tmp_path):
+    with pytest.raises(yc.InputError, match=r"in inches|at least size=\(5.9, 2.5\)"):
+        Plot(WORDY, WORDY).save(tmp_path / "a.png", size=size)
