@@ -8,7 +8,6 @@ import pytest
 
 import lessons
 import yearclass as yc
-from yearclass.papers import VERDICTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
 QUICK = ("draws = 1000", "draws = 50"), ("points=21", "points=3")
@@ -27,10 +26,13 @@ def test_links_lead_to_files_and_no_output_is_an_error(path):
         assert not any(x.get("name") == "stderr" for x in cell.get("outputs", ()))
 
 
-def test_each_verdict_turns_up_once_and_reaches_the_page():
+def test_the_review_finds_its_two_planted_errors_and_accuses_no_other_cell():
     sheet = lessons.run("review").variables
-    assert sorted(claim.verdict for claim in sheet["review"].claims) == sorted(VERDICTS)
-    assert "Should read 0.68" in Path(sheet["page"]).read_text(encoding="utf-8")
+    claims = sheet["review"].claims
+    failures = {x.printed: x.verdict for x in claims if x.verdict not in ("matches", "rounding")}
+    assert failures == {"41891": "misprint", "16567": "not reproduced", "0.2": "no data"}
+    assert sum(x.verdict == "rounding" for x in claims) > 3
+    assert "48191" in Path(sheet["page"]).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("seed", range(5))
