@@ -120,11 +120,6 @@ def test_the_command_gives_the_same_forms_as_for_our_papers(capsys):
         (HEADER + "T,x,,0.5", "line 2: printed is ''"),
         (HEADER + "T,x,1,1\nT,x,2,2", "line 3 repeats T, x"),
         (HEADER.replace(",", ";") + "T;x;1,234;1234", "decimal="),
-        (RANGED + "T,x,0.52,0.51,0.53,0.50", "line 2: low, 0.53, is above high"),
-        (RANGED + "T,x,0.52,0.51,0.50,NA", "only one of low and high"),
-        (RANGED + "T,x,0.52,0.41,0.50,0.53", "computed is 0.41, but must lie"),
-        (RANGED + "T,x,0.52,,0.50,0.53", "computed is blank"),
-        (RANGED + "T,x,0.52,0.51,0.50,1e999", "high is '1e999'"),
         (HEADER + "T,x,0.37²,0.37", "raised digits"),
         (HEADER[:-1] + ",correction,evidence\nT,x,0.3,0.8,0.8,NA", "no evidence"),
         (HEADER[:-1] + ',note\nT,x,1,1,"4 net\nT,y,2,3,\nT,z,3,3,6" net', "line 2 opens.*line 4"),
@@ -212,3 +207,13 @@ def test_a_reviewers_own_table_is_not_taken_for_an_earlier_report(rest):
     command = ["report", "--from", "c.csv", "--csv", "mine.csv"]
     assert main(command) == 1 and Path("mine.csv").read_bytes() == mine
     assert main([*command, "--overwrite"]) == main(command) == 0
+
+
+@pytest.mark.parametrize(
+    "ends, message",
+    [("0.53,0.50", "above high"), ("0.50,NA", "only one"), ("0.6,0.7", "must lie"), ("a,b", "low")],
+)
+def test_columns_that_are_no_range_excuse_nothing_and_stop_nothing(tmp_path, ends, message):
+    (file := tmp_path / "claims.csv").write_text(f"{RANGED}T,x,0.52,0.5131,{ends}\n")
+    with pytest.warns(yc.InputWarning, match=message):
+        assert [claim.verdict for claim in yc.read_claims(file)] == ["not reproduced"]

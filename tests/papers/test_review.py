@@ -112,7 +112,10 @@ def test_our_five_papers_are_judged_by_the_public_class(monkeypatch):
         (lambda: check("0.5", 0.6, correction="0.6"), "no evidence"),
         (lambda: check("0.5", 0.6, step=("1", "2")), "Give a function"),
         (lambda: check("0.5", 0.6, step=(truediv, "1", "0")), "fails on its operands"),
-        (lambda: check("5", 25, step=(lambda Z, M: 1 / (Z - M), "0.23", "0.2")), "division by zero"),
+        (
+            lambda: check("5", 25, step=(lambda Z, M: 1 / (Z - M), "0.23", "0.2")),
+            "division by zero",
+        ),
         (lambda: check("0.86", 1.4, correction="1", **EVIDENCE), "too rough"),
         (lambda: check("0.5", 0.6, step=(abs, check("1", 1))), "does not hold"),
         (lambda: Review("x").check_table("T", pd.Series([0.5]), pd.Series([0.5])), "Trailing"),

@@ -240,7 +240,7 @@ def _claim(source: Source, cells: dict[str, Any], marks: dict[str, str]) -> Clai
     if stated and stated not in VERDICTS:
         raise InputError(f"{stated!r:.40} is no verdict. Leave it blank, and it will be decided.")
     unit = "%" if text["printed"].endswith("%") else ""
-    computed, low, high = (_number(x, cells[x], marks["computed"], unit) for x in _COMPUTED)
+    computed = _number("computed", cells["computed"], marks["computed"], unit)
     if stated and "=" in text["printed"].lstrip(_AROUND_A_NUMBER):  # an equation
         return Claim(paper, *key, text["printed"], computed, stated, text["note"])
 
@@ -249,7 +249,12 @@ def _claim(source: Source, cells: dict[str, Any], marks: dict[str, str]) -> Clai
         return marks["printed"] if typed else "."
 
     printed, review = number_or_bound("printed", text["printed"], mark("printed")), Review(paper)
-    note, step = text["note"], _range(computed, low, high)
+    note, step = text["note"], None
+    try:
+        ends = (_number(x, cells[x], marks["computed"], unit) for x in ("low", "high"))
+        step = _range(computed, *ends)
+    except InputError as error:  # in an older file, these headings may mean something else
+        source.note_and_warn(f"{', '.join(key)} is judged with no range: {error}", "range-not-used")
     note = f"{note} {_LOST_ZEROS}".strip() if isinstance(cells["printed"], float) else note
     if computed is None:
         claim = review.no_data(*key, printed, note)
