@@ -8,6 +8,7 @@ dependencies:
   - anywidget>=0.9
   - beautifulsoup4>=4.13.1
   - cloudpickle>=3
+  - ipython>=8.12
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyterlab>=4.2

@@ -44,7 +44,7 @@ def with_cells(path, *sources):
 
 def in_kernel():
     yield "explorer", "step, ms", "interact, ms", "ratio", "steps that rescale", "ratio if it must"
-    for path in lessons.NOTEBOOKS:
+    for path in lessons.OFFLINE:
         notebook = with_cells(path, "report(Out)")
         NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
         for row in json.loads(notebook.cells[-1].outputs[-1].text):
@@ -84,7 +84,7 @@ def in_browser():
         lab.serve(Path(folder)) as server,
         lab.browser_page(chromium()) as page,
     ):
-        for path in lessons.NOTEBOOKS:
+        for path in lessons.OFFLINE:
             names = list(lessons.run(path.name[:2]).explorers)
             nbformat.write(
                 with_cells(path, "show_rivals(Out)"), Path(server["root_dir"]) / path.name

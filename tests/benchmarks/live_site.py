@@ -49,7 +49,7 @@ def sweep(page, box):
     return steady, rescaling
 
 
-def against_interact(notebooks=lessons.NOTEBOOKS):
+def against_interact(notebooks=lessons.OFFLINE):
     yield "explorer", "step, ms", "interact, ms", "ratio", "steps that rescale", "their ratio"
     with (
         tempfile.TemporaryDirectory() as name,

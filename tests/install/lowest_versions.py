@@ -26,7 +26,7 @@ LESSON = "00_start_here.ipynb"
 def copy_project(clone):
     for name in ("helpers", "data", "docs", "notebooks", "tests", "tools"):
         shutil.copytree(ROOT / name, clone / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("run.py", "pyproject.toml", "README.md", "LICENSE"):
+    for name in ("run.py", "conftest.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, clone)
     (clone / "constraints.txt").write_text("\n".join(PINS), encoding="utf-8")
 
