@@ -1,7 +1,7 @@
 """Set up yearclass in .venv if needed, then run it.
 
   python3 run.py [ARGS]          open the lessons in JupyterLab
-  python3 run.py app [ARGS]      serve them with their code hidden, for a lecture
+  python3 run.py app [ARGS]      serve them with their code hidden
   python3 run.py analyse PATH    assess a stock; add --html FILE for a page of figures
   python3 run.py export DIR      write them to DIR as HTML; with --live, the sliders move
   python3 run.py test [ARGS]     run the tests (pytest); add -m "not slow" for the quick ones

@@ -31,6 +31,9 @@ from yearclass.publish._report_page import report_page
 
 _MOST_KERNELS = 4
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+_SLIDES = "<style>{}</style><script>{}</script>".format(
+    *(Path(__file__).with_name(f"_slides.{x}").read_text(encoding="utf-8") for x in ("css", "js"))
+)
 
 
 class _Lesson:
@@ -136,7 +139,7 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
             f"<main>{''.join(map(str, lesson.cells))}</main>\n"
             f'<nav aria-label="Where next">{foot}{home}</nav>{SCRIPT}'
         )
-        files[lesson.file] = page(lesson.title, body, style, head)
+        files[lesson.file] = page(lesson.title, body, style, head + _SLIDES)
     files[report] = report_page(claims(), f"<nav>{home}</nav>", files)
     files[index] = _front_page(lessons, folder / "course_map.svg", report=report, live=live)
     return files
