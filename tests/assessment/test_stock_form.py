@@ -225,7 +225,7 @@ def test_a_save_form_names_the_old_table_and_figure_that_it_leaves(tmp_path):
 def in_cell(monkeypatch):
     """Call it with a cell's id, as JupyterLab does before it runs that cell."""
     shell, runs = SimpleNamespace(), count()
-    monkeypatch.setattr(_reruns, "get_ipython", lambda: shell)
+    monkeypatch.setattr("builtins.get_ipython", lambda: shell, raising=False)
     monkeypatch.setattr(_reruns, "_made", {})
     monkeypatch.setattr(_reruns, "_counts", _reruns.Counter())
 

@@ -1,9 +1,8 @@
 """Find what a notebook's cell made when it last ran, so that a user's choices outlive Run All."""
 
+import builtins
 from collections import Counter
 from typing import Any, TypeVar
-
-from IPython.core.getipython import get_ipython
 
 T = TypeVar("T")
 _made: dict[tuple[str, type, int], Any] = {}
@@ -12,7 +11,8 @@ _counts: Counter[tuple[str, type]] = Counter()  # a cell may make several of a k
 
 def replaced_by(new: T) -> T | None:
     """What stood in the place of `new`. None at first, and wherever cells have no identity."""
-    request = getattr(get_ipython(), "parent_header", {})
+    shell = getattr(builtins, "get_ipython", lambda: None)()  # IPython puts it there
+    request = getattr(shell, "parent_header", {})
     if not (cell := request.get("metadata", {}).get("cellId")):
         return None
     run = request["header"]["msg_id"], type(new)
