@@ -1,13 +1,13 @@
 """Check a student's answer without showing the solution."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from math import isfinite
 
 import ipywidgets as widgets
 
 from yearclass._core.errors import InputError
-from yearclass._core.number_text import parse
+from yearclass._core.number_text import in_plain_units, read_answer
 from yearclass._core.values import one_number
 from yearclass.notebook_saving import FORM_TITLE
 from yearclass.views._messages import status
@@ -49,6 +49,8 @@ class Question:
             "right": "✓ Right.",
             "other": f"✗ Not that one. {self.hint}".strip(),
             "unread": "Type one number, such as 0.25.",
+            "unit": "Type the number alone, in the unit that the question asks for.",
+            "unchosen": "Choose one of the answers first.",
             "hundredfold": "✗ Out by a factor of 100: is it a fraction or a percentage that is "
             "asked for?",
             "high": f"✗ Too high. {self.hint}".strip(),
@@ -58,18 +60,30 @@ class Question:
     def _feedback(self, given: object) -> str:
         """The live site's quiz.js follows the same rules."""
         replies = self._replies()
+        if self.options and given is None:
+            return replies["unchosen"]
         if isinstance(self.answer, str):
             return replies["right" if given == self.answer else "other"]
         # "13,393" and "0,8" are both read as meant: either mark may be the decimal one.
-        text = str(given).strip().removesuffix("%").strip()
-        readings = [x for mark in ".," if (x := parse(text, mark)) is not None and isfinite(x)]
+        readings, unit = read_answer(str(given))
         if not readings:
             return replies["unread"]
+        if not self._may_be_in(unit):
+            return replies["unit"]
         if any(self._is_near(x) for x in readings):
             return replies["right"]
         if any(self._is_near(readings[0] * factor) for factor in (100, 0.01)):
             return replies["hundredfold"]
         return replies["high" if readings[0] > self.answer else "low"]
+
+    def _may_be_in(self, unit: str) -> bool:
+        """Only the prompt can say what the unit is, and whether it is in thousands or millions."""
+        asked, typed = (
+            set(re.findall("[a-z]+", in_plain_units(str(self.prompt)))),
+            set(unit.split()),
+        )
+        scales = asked & {"thousand", "million"}
+        return unit in ("", "%", "per year") or scales <= typed <= asked | {"fish"}
 
     def _is_near(self, value: float) -> bool:
         return abs(value - float(self.answer)) <= self.within + 1e-12
