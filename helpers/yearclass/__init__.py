@@ -59,6 +59,9 @@ if TYPE_CHECKING:
     from yearclass.files.writers import save_results, write_table
     from yearclass.files.year_class import read_year_class
     from yearclass.publish._claims_file import read_claims
+    from yearclass.publish._homework._class import Homework
+    from yearclass.publish._homework._marks import HomeworkMarks
+    from yearclass.publish._homework._problem import HomeworkProblem
     from yearclass.publish._save_report import save_report
 else:
     __getattr__, __dir__ = lazy_names(
@@ -73,6 +76,9 @@ else:
             "files.writers": ["save_results", "write_table"],
             "files.year_class": ["read_year_class"],
             "publish._claims_file": ["read_claims"],
+            "publish._homework._class": ["Homework"],
+            "publish._homework._marks": ["HomeworkMarks"],
+            "publish._homework._problem": ["HomeworkProblem"],
             "publish._save_report": ["save_report"],
         },
     )
@@ -90,6 +96,9 @@ __all__ = [
     "EffortRegressionWithCovariate",
     "FittedTretyakCurve",
     "Fleet",
+    "Homework",
+    "HomeworkMarks",
+    "HomeworkProblem",
     "InputError",
     "InputWarning",
     "MatrixResult",

@@ -1,7 +1,11 @@
-"""The homework's problems can be solved from the sheet alone, and its marks are fair."""
+"""The worksheet's problems can be solved from the sheet alone, and are those that were released."""
 
-import csv
+import hashlib
+import json
 import re
+from collections import Counter
+from dataclasses import replace
+from io import StringIO
 from math import exp, log
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,24 +13,22 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import linregress
 from scipy.stats import t as student_t
 
 import lessons
 import yearclass as yc
+from yearclass.publish._homework._problem import problem_for
+from yearclass.publish._homework._sheet import as_html
+from yearclass.publish._homework._verdicts import judge
 
 pytestmark = pytest.mark.filterwarnings("ignore::yearclass.InputWarning")
 LESSONS = range(11)  # lesson 11 is a case, and has no problem
 SEED = "herring on toast"
-AWKWARD = [
-    "<script>alert(1)</script>",
-    '=HYPERLINK("x")',
-    "../../Zoë O'Neil",
-    "李 雷",
-    "a;@b",
-    "NA",
-]
+# Sheets that release 0edb930's worksheet made. "text" is a digest of their stories and questions.
+RECORD = Path(__file__).with_name("homework_0edb930.jsonl")
+RELEASED = [json.loads(line) for line in RECORD.read_text(encoding="utf-8").splitlines()]
 
 
 @pytest.fixture(scope="module")
@@ -41,13 +43,49 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def drawn(work, lesson, count):
-    return [work.problem_for(SEED, str(student), lesson) for student in range(count)]
+def drawn(work, lesson, count, **how):
+    return [problem_for(work.problems, lesson, SEED, str(x), **how) for x in range(count)]
+
+
+def marked(homework, code, typed):
+    rows = ["sheet", *typed], [code, *typed.values()]
+    return homework.mark(StringIO("\n".join(",".join(map(str, row)) for row in rows)))
+
+
+@pytest.mark.parametrize("old", RELEASED, ids=lambda old: old["code"])
+def test_homework_that_was_set_is_still_marked(work, old):
+    settings = [old["student"]], old["seed"], old["lessons"], work.problems
+    (fresh,) = (homework := yc.Homework(*settings))._sheets
+    assert (fresh.code == old["code"]) == (old["python"] == "3.11")  # one sheet everywhere
+    marks = marked(homework, old["code"], {label: answer for label, answer, *_ in old["parts"]})
+    assert marks.table["score"][0] == len(old["parts"])
+
+    Path("homework/for_students").mkdir(parents=True)
+    Path("homework/for_students", old["file"]).write_text(f"{old['code']}</html>")
+    (sheet,) = yc.Homework(*settings)._sheets
+    text = json.dumps([[x._story for x in sheet.problems], [x.question for x in sheet.parts]])
+    assert hashlib.sha256(text.encode()).hexdigest().startswith(old["text"])
+    assert [[x.label, x.answer, x.unit, x.tolerance] for x in sheet.parts] == old["parts"]
+    assert (sheet.code, sheet.file) == (old["code"], old["file"])
+
+
+def test_the_settings_keep_their_names_and_the_example_shows_each_verdict(work):
+    assert {"students", "seed", "lessons", "title", "folder", "answers"} <= vars(work).keys()
+    verdicts = work.marks.table.loc[0, "Q4a":"Q4e"]
+    assert list(verdicts) == ["wrong", "follows", "follows", "right", "look"]
+
+
+def test_the_teachers_own_problem_is_set_as_the_worksheet_says():
+    changed = lessons.run("homework", ("lessons = [1, 4]", "lessons = [20]")).variables
+    (problem,) = changed["homework"]._sheets[0].problems
+    before, after = given(problem)[0]
+    expected = log(before / after), 100 * (after / before) ** 2
+    assert [x.answer for x in problem._parts] == pytest.approx(expected, rel=1e-3)
 
 
 def given(problem):
     """What a student reads: the numbers of the text in order, and the rows of the table."""
-    story = BeautifulSoup(problem.story.replace("−", "-"), "html.parser")
+    story = BeautifulSoup(problem._story.replace("−", "-"), "html.parser")
     text = " ".join(p.text for p in story.select("p"))
     rows = [[td.text.replace("fails", "inf") for td in tr.select("td")] for tr in story("tr")]
     return [float(x) for x in re.findall(r"\d+(?:\.\d+)?", text)], np.array(rows, float)
@@ -55,7 +93,7 @@ def given(problem):
 
 def by_the_package(problem):
     text, table = given(problem)
-    match problem.lesson:
+    match problem._lesson:
         case 0:
             N, F, M, C = text
             return N * exp(-F - M), N * C / (other := yc.vpa([C], M, F).N[0]), other
@@ -82,7 +120,7 @@ def by_the_package(problem):
         case 5:
             _, recruits, t_s, t_e = text
             curve = yc.TretyakCurve.from_life_history(t_s, t_e, recruits * 1e6)
-            age = float(problem.parts[2].question[-2])
+            age = float(problem._parts[2].question[-2])
             return (t_e + 1 - t_s) ** 2 / t_s**3, curve.a1, curve(age)
         case 6:
             return np.median(100 * abs(table[1:] / text[0] - 1), axis=1)
@@ -114,7 +152,7 @@ def by_the_package(problem):
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_the_key_follows_from_the_numbers_on_the_sheet(work, lesson):
     for problem in drawn(work, lesson, 100):
-        answers = [part.answer for part in problem.parts]
+        answers = [part.answer for part in problem._parts]
         assert answers == pytest.approx(list(by_the_package(problem)), rel=1e-3)
         assert min(answers) > 0
 
@@ -122,16 +160,16 @@ def test_the_key_follows_from_the_numbers_on_the_sheet(work, lesson):
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_rounding_as_the_sheet_allows_is_never_marked_wrong(work, lesson):
     for problem in drawn(work, lesson, 500):
-        by_hand = work.Problem(lesson, problem.seed, keep=4)
-        for part, rounded in zip(problem.parts, by_hand.parts, strict=True):
-            assert work.judge(f"{rounded.answer:.3g}", part) == "right", problem.story
+        by_hand = replace(problem, _digits=4)
+        for part, rounded in zip(problem._parts, by_hand._parts, strict=True):
+            assert judge(f"{rounded.answer:.3g}", part).verdict == "right", problem._story
 
 
 def test_the_exact_vpa_is_accepted_too(work):
     for problem in drawn(work, 4, 200):
         (M, F, *_), table = given(problem)
         exact = yc.vpa(table[1], M, F)
-        assert problem.parts[1].accepts(exact.N[0]) and problem.parts[2].accepts(exact.F[0])
+        assert problem._parts[1].accepts(exact.N[0]) and problem._parts[2].accepts(exact.F[0])
 
 
 @pytest.mark.parametrize(
@@ -148,7 +186,7 @@ def test_the_exact_vpa_is_accepted_too(work):
     ],
 )
 def test_the_usual_blunders_are_marked_wrong(work, lesson, part, blunder):
-    assert not any(x.parts[part].accepts(blunder(*given(x))) for x in drawn(work, lesson, 200))
+    assert not any(x._parts[part].accepts(blunder(*given(x))) for x in drawn(work, lesson, 200))
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
@@ -158,174 +196,111 @@ def test_copying_from_a_classmate_seldom_earns_a_point(work, lesson):
         mine.accepts(theirs.answer)
         for i, one in enumerate(problems)
         for other in problems[:i]
-        for mine, theirs in zip(one.parts, other.parts, strict=True)
+        for mine, theirs in zip(one._parts, other._parts, strict=True)
     ]
-    assert np.mean(copied) < 0.12 and len({x.story for x in problems}) == 60
+    assert np.mean(copied) < 0.12 and len({x._story for x in problems}) == 60
 
 
 def test_a_sheet_holds_no_answer_step_or_seed(work):
-    for sheet in work.make_sheets([f"S{i}" for i in range(40)], SEED, LESSONS, "Homework"):
-        page = BeautifulSoup(work.as_page([sheet]), "html.parser")
+    for sheet in yc.Homework([f"S{i}" for i in range(40)], SEED, LESSONS, work.problems)._sheets:
+        page = BeautifulSoup(as_html([sheet]), "html.parser")
         assert SEED not in str(page) and "±" not in str(page) and not page.select("ol, script")
         for problem, section in zip(sheet.problems, page.select("section"), strict=True):
             shown = " ".join(x.text for x in section.select("p:not(.part), td"))
             numbers = {float(x) for x in re.findall(r"\d+(?:\.\d+)?", shown)}
-            assert not numbers & {float(f"{part.answer:.3g}") for part in problem.parts}
+            assert not numbers & {float(f"{part.answer:.3g}") for part in problem._parts}
 
 
-def files():
-    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+def judged_by_the_package(problem):
+    """The place of the right choice, from the sheet alone."""
+    (text, table), answers = given(problem), by_the_package(problem)
+    more = [float(x) for x in re.findall(r"\d+(?:\.\d+)?", problem._parts[-1].question)]
+    match problem._lesson:
+        case 0:
+            _, F, M, C = text
+            real = brentq(lambda x: yc.vpa([C], M, x).N[0] - more[0], 1e-3, 9)
+            return np.digitize(real / F, [0.85, 1.2])
+        case 1:
+            first, second = np.log(table[2, 1:3] / [more[0], more[2]])
+            return first < second / 2
+        case 2:
+            line, t = linregress(*table), student_t.ppf(0.975, 3)
+            return (line.slope > t * line.stderr) * (1 + (line.intercept > t * answers[2]))
+        case 3:
+            M, _, F_old, *_ = text
+            return yc.correct_apparent_z(-np.diff(np.log([more[1], *table[1]])), M, F_old).F[0] < M
+        case 4:
+            M, _, n, _ = text
+            his = yc.centrifugal(table[1, :2] / [1, more[1]], n, 1).N[0]
+            return not yc.vpa(table[1], M, 2).N[0] < his < yc.vpa(table[1], M, 0.1).N[0]
+        case 5:
+            _, recruits, t_s, t_e = text
+            M = yc.TretyakCurve.from_life_history(t_s, t_e, recruits * 1e6)(3.5)
+            old, new = (yc.vpa([300, 500], [x, 0.2], 0.5).N[0] for x in (more[0], M))
+            return np.digitize(new / old, [1.02, 0.98])
+        case 6:
+            _, low_M, high_M, _, low_F, high_F, _, of_M, of_F = more
+            return (low_F - high_F) * of_F > (high_M - low_M) * of_M
+        case 7:
+            M, F, *_ = text
+            least, most = (
+                sum(yc.vpa([C], M, x * F).N[0] * w * share for C, w, share in table[1:].T) / 1000
+                for x in (2, 0.5)
+            )
+            return 0 if more[0] < least else 1 if more[0] > most else 2
+        case 8:
+            M, _, guess = text
+            runs = (
+                yc.vpa_matrix(table[1:3].T, M, x * guess, method="pope", ratio_ages=1)
+                for x in (0.5, 1, 2)
+            )
+            squares = [3 * np.log(table[3] / run.N[:, 0]).var() for run in runs]
+            assert more == pytest.approx(squares[::2], abs=6e-4)
+            return np.argmin(squares)
+        case 9:
+            return more[0] / text[3] ** 2 > 2 / text[4] ** 2
+        case 10:
+            n, least, most, misfit, *lines, peak = more
+            return not (min(lines) > (1 + 4 / n) * misfit and least < peak < most)
 
 
-def test_a_late_student_changes_no_other_sheet_and_no_file(work):
-    work.save(work.make_sheets(["Ann", "Cy"], SEED, [1, 2], "One"), "out")
-    before = files()
-    work.save(work.make_sheets(["Ann", "Cy"], SEED, [2, 1], "One"), "out")
-    assert files() == before
-    work.save(work.make_sheets(["Bo", "Cy", "Ann"], SEED, [1, 2], "One"), "out")
-    assert before.items() <= files().items()
-    new = sorted(path.stem.split("_")[0] for path in files().keys() - before.keys())
-    assert new == ["Bo", "all", "blank", "key"]
-
-
-def test_another_seed_is_refused_in_the_same_folder(work):
-    work.save(work.make_sheets(["Ann"], SEED, [1], "One"), "out")
-    before = files()
-    with pytest.raises(yc.InputError, match="Nothing was saved"):
-        work.save(work.make_sheets(["Bo", "Ann"], "another", [1], "One"), "out")
-    assert files() == before
-
-
-def test_marking_makes_no_new_sheets(work):
-    work.save(work.make_sheets(["Ann"], SEED, [1], "One"), "out")
-    with pytest.raises(yc.InputError, match="no sheet for Ann"):
-        work.save(work.make_sheets(["Ann"], "another", [1], "One"), "new", marking=True)
-    assert not Path("new").exists()
-
-
-def test_a_respelt_name_keeps_its_numbers_by_its_id_or_else_warns(work, capsys):
-    for ids, warned in (["7"], False), ([""], True):
-        for name in "Jon", "John":
-            listed = write([["Student", "ID"], [name, *ids]])
-            work.save(work.make_sheets(listed, SEED, [1], "One"), f"out{warned}")
-        assert ("Warning" in capsys.readouterr().out) == warned
-
-
-def test_a_mistyped_id_credits_no_classmate(work):
-    sheets = work.make_sheets(write([["name", "id"], ["Ann", 1], ["Bo", 2]]), SEED, [9], "One")
-    head = ["Your name", "Student ID", "Sheet code", "Q9a", "Q9b"]
-    rows = [head, ["Anne", 2, "", 1, 1], ["Bo", 2, "BBBBBBB", 1, 1], ["Left", 3, "", "", ""]]
-    with pytest.raises(yc.InputError, match=r"Line 2 .* id of Bo \(2\).\nLine 3 .*BBBBBBB.$"):
-        work.mark_file(write(rows), sheets, "out")
-
-
-def fill_in(sheets, path="out/for_teacher/blank_answers.csv"):
-    """The saved table, with every answer right."""
-    head, *rows = csv.reader(Path(path).read_text(encoding="utf-8-sig").splitlines())
-    answers = ([f"{part.answer:.3g}" for part in sheet.parts] for sheet in sheets)
-    return [head, *(row[:3] + typed for row, typed in zip(rows, answers, strict=True))]
-
-
-def write(rows, mark=",", encoding="utf-8"):
-    with open("typed.csv", "w", newline="", encoding=encoding) as file:
-        csv.writer(file, delimiter=mark).writerows(rows)
-    return "typed.csv"
-
-
-def test_names_stay_text_and_find_their_marks(work):
-    sheets = work.make_sheets(AWKWARD, SEED, [0, 3], "<img src=x>")
-    work.save(sheets, "out")
-    rows = [[row[0], *row[3:]] for row in fill_in(sheets)]  # by name alone
-    marks, _ = work.mark_file(write(rows), sheets, "out")
-    assert list(marks["name"]) == AWKWARD and (marks["score"] == 6).all()
-    assert len(list(Path("out/for_students").iterdir())) == len(AWKWARD)
-    for path in Path("out").rglob("*.html"):
-        page = BeautifulSoup(path.read_bytes(), "html.parser")
-        assert not page.select("script, img") and {x.text for x in page("bdi")} <= set(AWKWARD)
-    for path in Path("out").rglob("*.csv"):
-        assert not re.search(r'(?m)(^|[,;])"*[=@+]', path.read_text(encoding="utf-8-sig"))
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_judgement_follows_from_the_sheet_and_each_choice_occurs(work, lesson):
+    plain, problems = drawn(work, lesson, 150), drawn(work, lesson, 150, judgement=True)
+    for before, problem in zip(plain, problems, strict=True):
+        assert (problem._story, problem._parts[:-1]) == (before._story, before._parts)
+        choice = "ABC"[int(judged_by_the_package(problem))]
+        assert problem._parts[-1].accepts(choice), problem._story
+        assert replace(problem, _digits=4)._parts[-1].accepts(choice)
+    keys = Counter(problem._parts[-1].key for problem in problems)
+    alone = [keys[letter] for letter in problems[0]._parts[-1].options]
+    assert min(alone) >= 15 and sum(alone) >= 115
 
 
 @pytest.mark.parametrize(
-    ("mark", "encoding"), [(",", "utf-8-sig"), (";", "utf-8"), ("\t", "utf-16")]
-)
-def test_a_class_is_marked_from_a_spreadsheets_file(work, mark, encoding):
-    listed = [["Class 2B"], [], ["Surname", "First name", "ID number"]]
-    listed += [["Lee", "Jo", "007"], ["Lee", "Jo", "008"], ["Ünal", "Al", "009"]]
-    sheets = work.make_sheets(write(listed, mark, encoding), SEED, [4], "One")
-    assert [str(x.student) for x in sheets] == ["Jo Lee (007)", "Jo Lee (008)", "Al Ünal (009)"]
-    work.save(sheets, "out")
-    head, first, second, _ = fill_in(sheets)
-    first[1:3], second[3:6] = ["7", ""], ["1", "", "no idea"]
-    if mark == ";":
-        first = [cell.replace(".", ",") for cell in first]
-    marks, doubts = work.mark_file(write([head, second, first], mark, encoding), sheets, "out")
-    assert list(marks["score"]) == [5, 2, "nothing handed in"] and len(doubts) == 1
-    assert list(marks.iloc[1, -5:]) == ["wrong", "blank", "look", "right", "right"]
-
-
-@pytest.mark.parametrize(
-    ("typed", "answer", "unit", "point", "verdict"),
+    ("lesson", "slip", "later", "step"),
     [
-        ("1,234", 1234, "fish", ".", "right"),
-        ("1 234 fish", 1234, "fish", ".", "right"),
-        ("1.234", 1234, "fish", ",", "right"),
-        ("1.234", 1234, "fish", ".", "look"),
-        ("1,234", 1.234, "per year", ".", "look"),
-        ("0,523", 0.523, "per year", ".", "right"),
-        ("0.52", 0.523, "per year", ",", "right"),
-        ("52%", 52, "%", ".", "right"),
-        ("0.52", 52, "%", ".", "look"),
-        ("85000000", 85, "million fish", ".", "look"),
-        ("0.52%", 0.52, "per year", ".", "look"),
-        ("−0.52", 0.52, "per year", ".", "wrong"),
-        ("nan", 0.52, "", ".", "look"),
-        ("0.52 or 0.7", 0.52, "", ".", "look"),
+        (0, 0, 1, lambda x, text, _: text[1] / (text[1] + text[2]) * (text[0] - x)),
+        (2, 0, 1, lambda x, _, t: t[1].mean() - x * t[0].mean()),
+        (3, 0, 2, lambda x, text, _: text[3] * (1 + text[0] / x)),
+        (4, 0, 1, lambda x, text, t: [t[1, 0], t[1, 1], x] @ np.exp(text[0] * np.r_[0.5, 1.5, 2])),
+        (7, 1, 2, lambda x, text, t: log(x / yc.vpa([t[1, 0]], *text[:2]).N[0]) - text[0]),
+        (9, 0, 1, lambda x, F, _: F[0] ** (x / 100) * (F[1] * F[2]) ** (0.5 - x / 200)),
     ],
 )
-def test_an_answer_is_never_guessed_at(work, typed, answer, unit, point, verdict):
-    assert work.judge(typed, work.Part("Q1a", "", answer, unit, answer / 50), point) == verdict
-
-
-@pytest.mark.parametrize(
-    ("spoil", "message"),
-    [
-        (lambda rows: [*rows, rows[1]], "Lines 2 and 4 are both for Ann"),
-        (lambda rows: [row[:-1] for row in rows], "no column headed Q1c"),
-        (lambda rows: [[*row, "Q2a"] for row in rows], "column Q2a"),
-        (lambda rows: [rows[0], [*rows[1], "5"]], "more cells"),
-        (lambda rows: [rows[0], ["Bo", *rows[1][1:]]], "fits both Ann and Bo"),
-        (lambda rows: [rows[0], ["Cy", "", "", 1, 2, 3]], "not on the class list"),
-        (lambda rows: [rows[0], ["Ann", "", "BBBBBBB", 1, 2, 3]], "has the code BBBBBBB"),
-        (lambda rows: [rows[0], *(row[:3] for row in rows[1:])], "holds no answers"),
-        (lambda rows: rows[1:], "no column headed name"),
-    ],
-)
-def test_a_faulty_table_of_answers_gets_no_marks(work, spoil, message):
-    sheets = work.make_sheets(["Ann", "Bo"], SEED, [1], "One")
-    work.save(sheets, "out")
-    with pytest.raises(yc.InputError, match=message):
-        work.mark_file(write(spoil(fill_in(sheets))), sheets, "out")
-    assert not Path("out/for_teacher/marks.csv").exists()
-
-
-@pytest.mark.parametrize(
-    ("students", "seed", "chosen", "message"),
-    [
-        (["Ann", " ann"], SEED, [1], "repeats"),
-        (["Ann", ""], SEED, [1], "no name"),
-        ([], SEED, [1], "no students"),
-        ("absent.csv", SEED, [1], "Cannot open"),
-        (["Ann"], "", [1], "seed is empty"),
-        (["Ann"], SEED, [11], "from 0 to 10"),
-        (["Ann"], SEED, 3, "list of numbers"),
-    ],
-)
-def test_a_faulty_class_is_refused(work, students, seed, chosen, message):
-    with pytest.raises(yc.InputError, match=message):
-        work.make_sheets(students, seed, chosen, "One")
-
-
-def test_a_legacy_encoding_is_refused_and_not_guessed(work):
-    with pytest.raises(yc.InputError, match="CSV UTF-8"):
-        work.read_class(write([["name"], ["Zoë"]], encoding="cp1252"))
+def test_a_right_step_from_a_wrong_answer_is_pointed_out(work, lesson, slip, later, step):
+    homework = yc.Homework(["Ann"], SEED, [lesson], work.problems)
+    (sheet,) = homework._sheets
+    labels, wrong = [x.label for x in sheet.parts], 0.5 * sheet.parts[slip].answer
+    wrong *= 3 if lesson == 7 else 1  # so that F stays positive
+    right_step = step(wrong, *given(sheet.problems[0]))
+    for first, second, verdict in [
+        (wrong, right_step, "follows"),
+        (wrong, 9 * right_step, "wrong"),
+        ("", right_step, "wrong"),
+        (0, 1e9, "wrong"),
+        (-1, 1e9, "wrong"),
+    ]:
+        typed = dict.fromkeys(labels, "") | {labels[slip]: first, labels[later]: second}
+        row = marked(homework, sheet.code, typed).table.iloc[0]
+        assert (row[labels[later]], row["score"]) == (verdict, 0)

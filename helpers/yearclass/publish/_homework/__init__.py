@@ -1,0 +1,1 @@
+"""Set homework with other numbers for each student, and mark it."""

@@ -1,0 +1,86 @@
+"""Judge what a student typed. What cannot be judged for certain is left to the teacher."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from yearclass._core.number_text import in_plain_units, read_answer
+from yearclass.publish._homework._problem import HomeworkProblem, Part
+from yearclass.publish._homework._sheet import Sheet
+
+# What turns the likeliest other unit into the one that is asked for.
+_OTHER_UNITS = {"%": 100, "tonnes": 1e-3, "thousand tonnes": 1e-3, "million fish": 1e-6}
+
+
+@dataclass(frozen=True)
+class Answer:
+    typed: str
+    verdict: str
+    value: float | str | None = None
+    why: str = ""
+
+    @property
+    def scores(self) -> bool:
+        return self.verdict in ("right", "credited")
+
+
+def judge(typed: str, part: Part, decimal: str = ".") -> Answer:
+    if not typed:
+        return Answer(typed, "blank")
+    if part.options:
+        return _judge_choice(typed, part)
+    digits = re.sub(r"\d", lambda x: str(unicodedata.digit(x[0])), typed.removeprefix("'"))
+    values, unit = read_answer(digits, decimal)
+    asked = in_plain_units(part.unit)
+    if not values:
+        return Answer(typed, "look", why="It is not one number.")
+    if unit not in ("", asked, *re.findall(r"^(?:thousand|million)", asked)):
+        return Answer(typed, "look", why="It is not in the unit that was asked for.")
+    if part.accepts(values[0]):
+        return Answer(typed, "right", values[0])
+    if part.accepts(values[-1]):
+        return Answer(typed, "look", why="It is right if its comma or point is read the other way.")
+    if not unit and part.accepts(values[0] * _OTHER_UNITS.get(asked, 1)):
+        return Answer(typed, "look", why="It would be right in another unit.")
+    return Answer(typed, "wrong", values[0])
+
+
+def _judge_choice(typed: str, part: Part) -> Answer:
+    def words(text: str) -> list[str]:
+        return re.findall(r"\w+", text.casefold())
+
+    for letter, option in part.options.items():
+        text = re.sub(r"<.*?>", "", option)
+        if words(typed) in map(words, (letter, text, f"{letter} {text}")):
+            return Answer(typed, "right" if part.accepts(letter) else "wrong", letter)
+    return Answer(typed, "look", why="It is not one of the choices.")
+
+
+def judge_sheet(sheet: Sheet, cells: Mapping[str, str], decimal: str) -> dict[str, Answer]:
+    answers = {}
+    for problem in sheet.problems:
+        carried: dict[str, float] = {}
+        slips: list[str] = []
+        for part in sheet.asked(problem):
+            answer = judge(cells[part.label], part, decimal)
+            if answer.verdict == "wrong" and slips:
+                theirs = _reworked(problem, part, carried)
+                if theirs and answer.value is not None and theirs.accepts(answer.value):
+                    why = f"Their own answer to {' and '.join(slips)} leads to {theirs.key}."
+                    answer = replace(answer, verdict="follows", why=why)
+            if isinstance(answer.value, float):
+                carried[part.label] = part.answer if answer.scores else answer.value
+                slips += [] if answer.scores else [part.label]
+            answers[part.label] = answer
+    return answers
+
+
+def _reworked(problem: HomeworkProblem, part: Part, carried: Mapping[str, float]) -> Part | None:
+    """The same question, answered from the student's earlier answers."""
+    again = replace(problem, _write=lambda _: None, _carried=carried)
+    with suppress(ArithmeticError, ValueError, TypeError):  # such as the logarithm of a negative N
+        problem._write(again)
+    same = (x for x in again._parts if (x.label, x.question) == (part.label, part.question))
+    return next(same, None)
