@@ -1,6 +1,7 @@
 // Binds an explorer's controls to the frames that were computed for it.
 "use strict";
 const FEW_STOPS = 10;  // as of an age, where no neighbour can stand in for the one chosen
+const SHORTEST = 75;  // pixels of axes; below this, the words run off the screen instead
 document.querySelectorAll(".live-explorer").forEach(async box => {
   const find = name => box.querySelector(`.live-${name}`);
   const say = (name, text) => { if (find(name).textContent !== text) find(name).textContent = text; };
@@ -11,7 +12,7 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
   const unpacked = new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"));
   const {parts, controls, start, frames} = await new Response(unpacked).json();
   const fields = [...box.querySelectorAll("input, select")], figure = find("panels"), words = find("words"), panels = [];
-  let shown, frame, drawing = Promise.resolve();
+  let shown, frame, height = SHORTEST, turns = 0, drawing = Promise.resolve();
 
   // Where a reader gets who moves one control of the setting `from`. That control always goes the
   // way it was sent, as each of its stops was computed with the others at the start. It may miss by
@@ -32,14 +33,23 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
     return best;
   }
 
+  // The axes take the height that the rest leaves. Titles and legends are measured once drawn.
+  async function fit(drawn) {
+    const style = getComputedStyle(box, "::before"), [room, tallest] = [style.height, style.width].map(parseFloat);
+    const paint = () => Promise.all(drawn.map((panel, i) => panels[i].draw(panel, height)));
+    await paint();
+    const rows = new Set([...figure.children].map(x => x.offsetTop)).size || 1;
+    const spare = Math.floor((room - box.offsetHeight) / rows);
+    height = Math.max(SHORTEST, Math.min(height + spare, tallest));
+    await paint();
+  }
+
   async function draw() {
     const current = frame, count = current.panels.length;
     while (panels.length < count) panels.push(await new LivePanel(parts).start());
     if (figure.children.length !== count) figure.replaceChildren(...panels.slice(0, count).map(x => x.element));
-    const rooms = current.panels.map((_, i) => panels[i].element.clientWidth);
-    await Promise.all(current.panels.map((panel, i) => panels[i].draw(panel, rooms[i])));
+    if (box.offsetWidth) await fit(current.panels);
     figure.setAttribute("aria-label", current.alt);
-    if (current === frame) box.setAttribute("aria-busy", "false");
   }
 
   function show(entry, asked, moved) {
@@ -60,9 +70,16 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
     say("caption", frame.caption.join("\n"));
     // The words keep the most room that they have needed, or the figure would jump at each step.
     words.style.minHeight = `${words.offsetHeight}px`;
-    if (others.length) words.scrollIntoView({block: "nearest"});
+    redraw();
+  }
+
+  function redraw() {
+    const turn = ++turns;
     box.setAttribute("aria-busy", "true");
-    drawing = drawing.then(draw);
+    drawing = drawing.then(async () => {
+      if (turn === turns) await draw();
+      if (turn === turns) box.setAttribute("aria-busy", "false");
+    });
   }
 
   function reset() {
@@ -72,11 +89,22 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
 
   fields.forEach((field, i) => {
     // A whole tap or drag counts from where it began, so that the control cannot flicker or go back.
-    let grabbed = null;
+    let grabbed = null, touch = null, scrolling = false, touched = null;
     field.disabled = false;
-    field.onpointerdown = () => { grabbed = shown; };
+    field.onpointerdown = () => { grabbed = shown; touched = null; };
     field.onkeydown = field.onblur = () => { grabbed = null; };
+    // Browsers move a slider as soon as it is touched. It waits here for a sideways drag or a tap.
+    const listen = (type, act) => field.addEventListener(type, act, {passive: true});
+    listen("touchstart", event => { touch = event.targetTouches[0]; });
+    listen("touchmove", ({targetTouches: [now]}) => {
+      if (touch && Math.abs(now.screenX - touch.screenX) > 6 + 2 * Math.abs(now.screenY - touch.screenY) && !scrolling) touch = null;
+    });
+    listen("pointercancel", () => { scrolling = true; });
+    for (const type of ["touchend", "touchcancel"]) listen(type, () => { touch = null; scrolling = false; });
+    field.onclick = () => { if (touched) { field.value = touched; field.oninput(); } };
     field.oninput = () => {
+      if (touch && !controls[i].menu) return void ([touched, field.value] = [field.value, shown[i]]);
+      touched = null;
       const from = grabbed ?? shown, asked = [...from];
       asked[i] = controls[i].menu ? field.selectedIndex : +field.value;
       show(nearest(from, i, asked[i]), asked, i);
@@ -84,5 +112,7 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
   });
   box.querySelector("button").onclick = reset;
   reset();
-  new ResizeObserver(() => { requestAnimationFrame(() => { drawing = drawing.then(draw); }); }).observe(find("controls"));
+  const refit = () => { words.style.minHeight = ""; redraw(); };
+  new ResizeObserver(() => requestAnimationFrame(refit)).observe(find("controls"));
+  addEventListener("resize", refit);
 });

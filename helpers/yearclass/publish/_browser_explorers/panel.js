@@ -1,7 +1,6 @@
 // One panel of an explorer. Python has chosen its limits, ticks and styles; this only draws.
 "use strict";
 class LivePanel {
-  static HEIGHT = 250;
   static FONT = "system-ui, sans-serif";
   static ruler = document.createElement("canvas").getContext("2d");
 
@@ -20,12 +19,12 @@ class LivePanel {
       scale: `${x}Pixels`, orient, zindex: 1, domainColor: "#000",
       values: {signal: `${x}.at`}, title: {signal: `${x}.title`},
       labelFont: this.FONT, labelFontSize: {signal: `${x}.size`}, tickColor: "#000",
-      titleFont: this.FONT, titleFontSize: 14, titleFontWeight: "normal", titlePadding: 8,
+      titleFont: this.FONT, titleFontSize: 13, titleFontWeight: "normal", titlePadding: 8,
       encode: {labels: {update: {text: {signal: `${x}.labels[indexof(${x}.at, datum.value)]`}}}},
     });
     const blank = {at: [], labels: [], title: "", size: 13};
     return {
-      autosize: "none", height: this.HEIGHT, background: "white",
+      autosize: "none", background: "white",
       signals: ["xAxis", "yAxis"].map(name => ({name, value: blank})),
       data: layers.map(mark => ({name: mark.from.data})),
       scales: [["xAxis", "width"], ["yAxis", "height"]].map(([x, signal]) => (
@@ -60,14 +59,24 @@ class LivePanel {
     return Math.max(0, ...labels.flat().map(text => this.ruler.measureText(text).width));
   }
 
-  draw(panel, room) {
-    const key = JSON.stringify([panel, room]);
+  static wrapped(text, room) {
+    const lines = [];
+    for (const word of text.split(" ").filter(Boolean)) {
+      if (lines.length && this.widest([`${lines.at(-1)} ${word}`]) <= room) lines.push(`${lines.pop()} ${word}`);
+      else lines.push(word);
+    }
+    return lines;
+  }
+
+  draw(panel, height) {
+    const room = this.element.clientWidth, key = JSON.stringify([panel, room, height]);
     if (key === this.drawn) return;
     this.drawn = key;
     this.tip.hidden = true;
-    const {x, y, title} = this.axes = this.parts[panel.axes], height = LivePanel.HEIGHT;
+    const {x, y, title} = this.axes = this.parts[panel.axes];
+    const yTitle = LivePanel.wrapped(y.title.join(" "), height + 12);
     // In steps, so that the axes seldom shift when their labels change.
-    const left = this.left = 16 * Math.ceil(LivePanel.widest(y.labels) / 16 + y.title.length) + 20;
+    const left = this.left = 16 * Math.ceil(LivePanel.widest(y.labels) / 16 + yTitle.length) + 20;
     const width = Math.max(60, room - left - 26);
     const scale = ({log, domain}, [from, to]) => {
       const bend = log ? Math.log : Number, [low, high] = domain.map(bend);
@@ -76,11 +85,13 @@ class LivePanel {
     this.x = scale(x, [0, width]);
     this.y = scale(y, [height, 0]);
     const ticks = (axis, place) => ({at: axis.ticks.map(at => Math.round(place(at))), labels: axis.labels, size: 13});
-    const across = {...ticks(x, this.x), title: ""}, up = {...ticks(y, this.y), title: y.title};
-    const gap = Math.min(...across.at.slice(1).map((at, i) => at - across.at[i]));
-    const crowding = (LivePanel.widest(x.labels) + 4) / gap;
-    if (crowding > 1 && x.named) across.size = 13 / crowding;
-    else if (crowding > 1) across.labels = x.labels.map((text, i) => (i % Math.ceil(crowding) ? "" : text));
+    const across = {...ticks(x, this.x), title: ""}, up = {...ticks(y, this.y), title: yTitle};
+    const tall = 13 * Math.max(1, ...y.labels.map(lines => lines.length));
+    for (const [axis, {named}, needs] of [[across, x, LivePanel.widest(x.labels) + 4], [up, y, tall]]) {
+      const crowding = needs / Math.min(...axis.at.slice(1).map((at, i) => Math.abs(at - axis.at[i])));
+      if (crowding > 1 && named) axis.size = 13 / crowding;
+      else if (crowding > 1) axis.labels = axis.labels.map((text, i) => (i % Math.ceil(crowding) ? "" : text));
+    }
     const rules = [...across.at.map(at => `M${at + 0.5},0V${height}`), ...up.at.map(at => `M0,${at + 0.5}H${width}`)];
     const grid = {path: rules.join(""), stroke: "#E8E8E8", strokeWidth: 1, opacity: 1};
 
@@ -92,9 +103,9 @@ class LivePanel {
       this.view.data(`${name}PointsData`, all.flatMap(series => this.points(series)));
     }
     const bottom = 10 + 15 * Math.max(1, ...x.labels.map(lines => lines.length));
-    const frame = JSON.stringify([panel.axes, room]);
+    const frame = JSON.stringify([panel.axes, room, height]);
     if (frame !== this.frame) {
-      this.view.width(width).padding({left, right: 26, top: 8, bottom});
+      this.view.width(width).height(height).padding({left, right: 26, top: 8, bottom});
       this.view.signal("xAxis", across).signal("yAxis", up);
       this.title.textContent = title;
       this.xTitle.textContent = x.title.join(" ");
