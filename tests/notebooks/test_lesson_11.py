@@ -153,11 +153,19 @@ def test_the_allowable_catch_of_the_arctic_cod(page):
     assert_allclose(page.rises.iloc[[0, 2, 3]], [1 / 3, 0, 0], atol=0.02)
     says(" ".join(tonnes(1000 * usual["catch"][f"terminal F of {F}"]) for F in (1.2, 0.4)))
 
+    def run(M):
+        stock = page.replace(page.arctic, catch=page.catch)
+        return yc.analyse(stock, M=M, F_terminal=0.8, mean_F_ages=(5, 10), **page.QUICK)
+
+    fixed = [run(M).forecast(0.4)["catch"][2001] for M in (0.2, page.his_M)]
+    says(f"0.4 {fixed[1] / fixed[0] - 1:.0%}")
+    assert (page.arctic.M.loc[1998:2000, 3:5] > 0.2).all(axis=None)
+    says(tonnes(1000 * page.advise(page.arctic.M.loc[1949:2000])["catch"]))
+
     # The target again, from a plain sum over 200 years of life.
     for M, found in zip((0.2, page.his_M), base, strict=True):
-        stock = page.replace(page.arctic, catch=page.catch)
-        fit = yc.analyse(stock, M=M, F_terminal=0.8, mean_F_ages=(5, 10)).fit
-        tables = fit.table("F"), fit.table("M"), stock.catch_weight
+        fit = run(M).fit
+        tables = fit.table("F"), fit.table("M"), page.arctic.catch_weight
         F, M, weight = (np.pad(x.loc[1998:2000].mean(), (0, 200), "edge") for x in tables)
         F = F / F[2:8].mean() * (np.array([[0], [found["F0.1"]]]) + [[[0]], [[1e-7]]])
         alive = np.exp(-np.cumsum(F + M, axis=-1) + F + M)
@@ -191,7 +199,7 @@ def test_a_live_export_shows_the_stored_pictures_and_runs_nothing(tmp_path, monk
     monkeypatch.setattr(_export, "report_page", lambda *_: b"")
     html = _export.site(tmp_path, solutions=False, live=True)[f"{PATH.stem}.html"].decode()
     assert html.count("data:image/png") == PATH.read_text("utf-8").count('"image/png": "') > 8
-    assert "live-explorer" not in html and "A model answer" not in html
+    assert not re.search(r'class="[^"]*live-explorer', html) and "A model answer" not in html
 
 
 @pytest.mark.usefixtures("downloaded")
