@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from base64 import b64encode
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -79,13 +80,14 @@ class _Lesson:
                 name += "-again"
             self.ids.add(name)
             heading["id"] = name
+        h1 = next(self.select("h1"), None)
+        self.title = self.name = str(h1.text) if h1 else self.stem
+        if h1 and self.number and not re.match(r"(?i)\s*(lesson )?\d", self.title):
+            h1.insert(0, f"Lesson {self.number}. ")
+            self.name = h1.text
 
     def select(self, selector: str) -> Iterator[Any]:
         return (tag for cell in self.cells for tag in cell.select(selector))
-
-    @property
-    def title(self) -> str:
-        return str(next((heading.text for heading in self.select("h1")), self.stem))
 
     def cover(self) -> str:
         """The address of its picture. A live page lacks the stored one, so it is made again."""
@@ -125,21 +127,22 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
     index, report = (f"{'yearclass-' * (x in taken)}{x}" for x in ("index.html", "report.html"))
     home = f'<a href="{index}">All lessons</a>'
     style = _STYLE + HtmlFormatter().get_style_defs(".highlight")
+    to_report = f'<a href="{report}">Report</a>'
+    files |= (equations := _link_equations(lessons, home + to_report, style))
     for i, lesson in enumerate(lessons):
-        files |= (equations := _link_equations(lesson, home, style))
         _mend_links(lesson, lessons, {index, report, *equations})
         _add_contents(lesson)
         near = {"Previous": lessons[:i][-1:], "Next": lessons[i + 1 : i + 2]}
         top = "".join(f'<a href="{x.url}">{way}</a>' for way in near for x in near[way])
         foot = "".join(
-            f'<a href="{x.url}">{way}: {escape(x.title)}</a>' for way in near for x in near[way]
+            f'<a href="{x.url}">{way}: {escape(x.name)}</a>' for way in near for x in near[way]
         )
         body = (
-            f'<nav aria-label="Course">{home}{top}<a href="{report}">Report</a></nav>\n'
+            f'<nav aria-label="Course">{home}{top}{to_report}</nav>\n'
             f"<main>{''.join(map(str, lesson.cells))}</main>\n"
             f'<nav aria-label="Where next">{foot}{home}</nav>{SCRIPT}'
         )
-        files[lesson.file] = page(lesson.title, body, style, head + _SLIDES)
+        files[lesson.file] = page(lesson.name, body, style, head + _SLIDES)
     files[report] = report_page(claims(), f"<nav>{home}</nav>", files)
     files[index] = _front_page(lessons, folder / "course_map.svg", report=report, live=live)
     return files
@@ -162,19 +165,24 @@ def _slug(heading: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", re.sub(r"['’.$_]", "", heading.lower())))
 
 
-def _link_equations(lesson: _Lesson, home: str, style: str) -> dict[str, bytes]:
+def _link_equations(lessons: list[_Lesson], links: str, style: str) -> dict[str, bytes]:
     """Point each link to a file of equations at a page that shows it, and return those pages."""
-    pages = {}
-    for link in lesson.select("a[href]"):
+    sources, users = {}, defaultdict[str, dict[str, str]](dict)
+    for lesson, link in ((x, link) for x in lessons for link in x.select("a[href]")):
         address = link["href"].replace(LINK_TO_EQUATIONS, "equations/")
         if not (found := re.fullmatch(r"(?:\./)?(equations/(\w+)\.py)", address)):
             continue
         copies = (folder / found[1] for folder in (lesson.path.parent, EQUATIONS.parent))
         if source := next(filter(Path.is_file, copies), None):
-            code = highlight(source.read_bytes(), PythonLexer(), HtmlFormatter())
-            body = f'<nav aria-label="Course">{home}</nav><main><h1>{found[1]}</h1>{code}</main>'
-            link["href"] = f"equations-{found[2]}.html"
-            pages[link["href"]] = page(found[1], body + SCRIPT, style)
+            link["href"] = file = f"equations-{found[2]}.html"
+            sources[file] = found[1], source
+            users[file][lesson.url] = escape(lesson.name)
+    pages = {}
+    for file, (title, source) in sources.items():
+        back = "".join(f'<a href="{url}">{name}</a>' for url, name in users[file].items())
+        code = highlight(source.read_bytes(), PythonLexer(), HtmlFormatter())
+        body = f'<nav aria-label="Course">{links}{back}</nav><main><h1>{title}</h1>{code}</main>'
+        pages[file] = page(title, body + SCRIPT, style)
     return pages
 
 
