@@ -52,6 +52,10 @@ def test_the_game_can_be_won_but_only_by_letting_the_stock_recover(page):
     assert (40, 100, 120) in wins and max(first for first, *_ in wins) < 60
     assert games[80, 60, 60][0] < games[60, 60, 60][0] / 2 and games[80, 60, 60][1] < 0.05
     assert games[40, 100, 100][1] > 2
+    too_greedy = max((x for x in games if games[x][1] < 1.5), key=games.get)
+    for quotas in (wins[0], (40, 100, 120), (40, 40, 40), too_greedy):
+        last_line = page.manage_by_hand(*quotas).note.splitlines()[-1]
+        assert last_line.endswith(f"{page.rival:,.0f}.") == (quotas not in wins)
     biomass, catches = page.play(lambda year, B: page.harvest_rule(B, 0.2, 0.8 * 500) * B)
     assert catches.sum() == pytest.approx(page.rival) and biomass[-1] > 1.5 * biomass[0]
 
