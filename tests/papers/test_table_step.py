@@ -120,8 +120,9 @@ def test_a_range_that_proves_little_or_may_be_wrong_says_so(printed, function, o
 
 def test_a_step_that_only_hands_back_the_printed_table_is_pointed_out():
     printed = pd.Series(["1.50", "2.50"])
-    with pytest.warns(yc.InputWarning, match="beyond the step's reach"):
+    with pytest.warns(yc.InputWarning) as caught:
         Review("p").check_table("T", printed, pd.Series([1.9, 2.5]), step=(lambda x: x, printed))
+    assert {x.message.kind for x in caught} == {"operand-beyond-rounding", "copied-cells"}
 
 
 @pytest.mark.parametrize(
@@ -144,7 +145,7 @@ def test_a_bad_step_is_named(step, message):
 def test_hours_of_work_are_refused_after_two_runs(monkeypatch):
     runs = []
     monkeypatch.setattr(_table_step, "perf_counter", lambda: 10.0 * len(runs))
-    printed = pd.Series(["1.0"] * 720)
+    printed = pd.Series(["2.0"] * 720)
     with pytest.raises(yc.InputError, match="1,440 times, which would take about 4.0 hours"):
         Review("p").check_table(
             "T", printed, printed.astype(float), step=(lambda x: runs.append(1) or x, printed)
@@ -199,3 +200,33 @@ def test_a_correction_is_judged_with_its_tables_step():
     (claim,) = review.check_table("T", pd.Series(["94.3"]), pd.Series([49.0]), step=step)
     again = review.check("T", claim.item, "94.3", 49.0, correction="49.3", evidence="its sum")
     assert (claim.verdict, again.verdict) == ("not reproduced", "misprint")
+
+
+@pytest.mark.parametrize("other, value", [("1,200,300", 41_250), ("0,5", 41.25), ("0.5", 41_250)])
+def test_one_cell_settles_what_the_commas_of_its_table_mean(other, value):
+    printed = pd.Series(["41,250", other])
+    claims = Review("p").check_table("T", printed, pd.Series([value, np.nan]))
+    assert claims[0].verdict == "matches"
+    (half,) = Review("p").check_table(
+        "T",
+        pd.Series([f"{value / 2}"]),
+        pd.Series([value / 2]),
+        step=(lambda x: x[:1] / 2, printed),
+    )
+    assert np.mean(half._allowed) == pytest.approx(value / 2)
+
+
+def test_shares_that_are_exact_can_be_given_so():
+    def SSB(maturity):
+        return pd.Series([maturity @ [900, 300, 100]])
+
+    printed, computed = pd.Series(["255"]), pd.Series([250.0])
+    with pytest.warns(yc.InputWarning) as caught:
+        Review("p").check_table(
+            "T", printed, computed, step=(SSB, pd.Series(["0.0", "0.50", "1.0"]))
+        )
+    assert caught[0].message.kind == "shares-moved"
+    (claim,) = Review("p").check_table(
+        "T", printed, computed, step=(SSB, pd.Series([0, "0.50", 1]))
+    )
+    assert claim.verdict == "not reproduced"

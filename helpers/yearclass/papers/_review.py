@@ -11,7 +11,13 @@ from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.values import one_number, whole_number, yes_or_no
 from yearclass.papers import _rounding
-from yearclass.papers._rounding import Span, is_blank, number_or_bound, plain_digits
+from yearclass.papers._rounding import (
+    Span,
+    is_blank,
+    number_or_bound,
+    plain_digits,
+    with_commas_settled,
+)
 from yearclass.papers._table_cells import (
     cells_like,
     cells_of,
@@ -169,7 +175,8 @@ class Review:
         -------
         list of Claim
         """
-        texts, values = cells_of("printed", printed), cells_like(printed, "computed", computed)
+        texts = cells_of("printed", with_commas_settled(printed))
+        values = cells_like(printed, "computed", computed)
         rows, items = pd.DataFrame(printed).index.name, {}
         for (column, row), text in texts.items():
             if not is_blank(text):

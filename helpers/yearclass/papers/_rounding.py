@@ -76,6 +76,18 @@ def is_blank(cell: Any) -> bool:
     return pd.isna(cell) is True or str(cell).strip() in ("", "-", "–", "—")
 
 
+def with_commas_settled(table: Any) -> Any:
+    """ "96,066" alone may be read two ways, but another cell of its table often shows which."""
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        return table
+    cells = [x.strip() for x in table.to_numpy(object).flat if isinstance(x, str)]
+    readings = {tuple(mark for mark in ".," if parse(x, mark) is not None) for x in cells}
+    if len(marks := [x for x in readings if len(x) == 1]) != 1:
+        return table
+    comma = "" if marks[0] == (".",) else "."
+    return table.replace(r"^(\s*[-+−]?[1-9]\d{0,2}),(\d{3}\s*)$", rf"\g<1>{comma}\g<2>", regex=True)
+
+
 def number_or_bound(name: str, printed: object, decimal: str | None = None) -> str:
     """As `plain_digits`, which may follow one of < ≤ > ≥."""
     if isinstance(printed, str):
@@ -108,6 +120,7 @@ def plain_digits(name: str, printed: object, decimal: str | None = None) -> str:
     if len(marks) == 2 and "," in text:
         raise InputError(
             f"{name} is {printed!r}, whose comma may mark thousands or decimals. Write it as "
-            f'"{text.replace(",", "")}" or as "{text.replace(",", ".")}".'
+            f'"{text.replace(",", "")}" or as "{text.replace(",", ".")}". For a whole table of '
+            'thousands, give table.replace(",", "", regex=True).'
         )
     return re.sub(rf"[^-+0-9eE{marks[0]}]", "", text).replace(",", ".")

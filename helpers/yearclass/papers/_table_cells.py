@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass._core.claims import LOOSE, Claim, is_loose
+from yearclass._core.claims import BOUNDS, LOOSE, Claim, is_loose
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass.papers._rounding import Span
@@ -76,7 +76,15 @@ def warn_of_table(source: str, claims: list[Claim], unsure: list[Claim]) -> None
         if x.verdict == "rounding" and x._allowed and x.computed is not None
         if not Span(x.computed, *x._allowed).meets(x.computed, x.computed)
     ]
+    copied = [
+        x
+        for x in claims
+        if x.verdict == "matches" and x._allowed and x.printed[0] not in BOUNDS
+        if (span := Span.of(x.printed)).value == x.computed != 0
+        if np.allclose(x._allowed, (span.low, span.high), rtol=1e-12, atol=0)
+    ]
     for found, kind, text in [
+        (copied, "copied-cells", "the step only hands back the printed number, so leave them out"),
         (
             list(filter(is_loose, claims)),
             "wide-allowance",

@@ -16,10 +16,11 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
 from yearclass._core.lock import GLOBAL_SETTINGS
 from yearclass._core.values import Flags, Floats, as_floats
-from yearclass.papers._rounding import Span, is_blank, plain_digits
+from yearclass.papers._rounding import Span, is_blank, plain_digits, with_commas_settled
 
 _MOST_SECONDS = 3600
 _CURVED = 0.25  # as a share of the range
@@ -40,7 +41,7 @@ class _Operand:
 
     def __init__(self, name: str, given: Any) -> None:
         self._given = given
-        cells = np.asarray(given, dtype=object)
+        cells = np.asarray(with_commas_settled(given), dtype=object)
         self.values, self.half = np.full(cells.shape, np.nan), np.zeros(cells.shape)
         self.is_printed = any(isinstance(x, str) for x in cells.flat)
         for at, cell in np.ndenumerate(cells) if self.is_printed else ():
@@ -53,6 +54,14 @@ class _Operand:
                 self.values[at], self.half[at] = span.value, span.high - span.value
             else:
                 self.values[at] = as_floats(name + place, cell)
+        moved = self.values[self.half > 0]
+        if moved.size > 1 and moved.min() >= 0 and moved.max() == 1:
+            warn(
+                f"{name} seems to hold shares. Its printed 0s and 1s may move like other numbers, "
+                "which widens the allowance. If they are exact, give those cells as plain numbers.",
+                "shares-moved",
+                name,
+            )
 
     def moved_by(self, shift: Floats | float = 0.0) -> Any:
         """A new copy, which the function is free to change."""
