@@ -58,10 +58,16 @@ def serve(folder, command="lab"):
             server.kill()  # a server that hangs must not outlive the test
 
 
+def _is_listening(host, port):
+    with socket.socket() as probe:
+        return probe.connect_ex((host, port)) == 0
+
+
 def _wait_for(server, folder):
     for _ in range(600):
         log = (folder / "server.log").read_text().partition("is running at")[2]
-        if found := re.search(r"(http://([^:]+):(\d+)/)\S*token=(\w+)\s", log):
+        found = re.search(r"(http://([^:]+):(\d+)/)\S*token=(\w+)\s", log)
+        if found and _is_listening(found[2], int(found[3])):  # it says so a moment too soon
             names = ("url", "hostname", "port", "token")
             return dict(zip(names, found.groups(), strict=True), root_dir=folder / "notebooks")
         if server.poll() is not None:
