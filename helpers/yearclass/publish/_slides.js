@@ -2,7 +2,7 @@
 "use strict";
 addEventListener("load", () => {
   const WIDTH = 850, HEIGHT = 480;  // a screen is laid out at this size, and then magnified
-  const PICTURE_HEIGHT = 220;  // the least that words may leave for a row of pictures
+  const PICTURE_HEIGHT = 230;  // the least that words may leave for a row of pictures
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
   function collect() {
@@ -63,7 +63,7 @@ addEventListener("load", () => {
       stage.style.setProperty("--scale", scale = largest * share);
       if (!overflows()) break;
     }
-    if (explorer) stage.style.setProperty("--room", `${screen.clientHeight - others(explorer)}px`);
+    if (explorer) stage.style.setProperty("--room", `${screen.clientHeight - others(explorer) - 2}px`);
   }
 
   // An explorer is borrowed from the page, since a copy would not move.
