@@ -95,6 +95,18 @@ def test_environments_are_typeset_in_rows(export, name, fence):
     assert [row.text for row in page("mtr")] == ["a=b", "c=d"]
 
 
+def test_thousands_take_no_space_and_a_list_does(export):
+    assert [x.name for x in export("$33{,}181$ $a, b$")(["mn", "mo"], string=",")] == ["mn", "mo"]
+
+
+def test_a_formula_may_break_between_terms_but_not_in_brackets_or_after_a_sign(export):
+    page = export(r"$$a = -b + (c - d) \qquad e = 1$$")
+    assert [x.text for x in page.select(".terms > mrow:not(.terms)")] == [
+        *("a", "=−b", "+(c−d)"),
+        *("e", "=1"),
+    ]
+
+
 def test_an_equation_keeps_its_number_and_its_text(export):
     page = export(r"\begin{equation}x \text{<b>} \tag{4a}\end{equation}")
     assert page.select_one(".equation").text == "x<b>(4a)" and not page.b
@@ -252,7 +264,7 @@ def test_what_happens_is_kept_and_the_end_of_the_core_is_marked(export, flags):
     assert [x.text.strip() for x in page.select(".core-end")] == ["End of the core. Rest."]
 
 
-def test_a_drawing_scrolls_on_a_phone_unless_it_stands_in_a_sentence(export, tmp_path):
+def test_a_drawing_is_a_figure_unless_it_stands_in_a_sentence(export, tmp_path):
     (tmp_path / "a.svg").write_text(SVG)
     page = export("![alone](a.svg)", "Press ![icon](a.svg) now.")
     assert [x["alt"] for x in page.select(".wide img")] == ["alone"]

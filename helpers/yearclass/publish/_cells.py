@@ -15,7 +15,9 @@ from nbformat import from_dict, v4
 
 from yearclass._core.doubts import warn
 from yearclass._core.errors import InputError
+from yearclass.notebook_saving import FIGURE_TITLE
 from yearclass.publish import _maths, _prose
+from yearclass.views._style import ROW_HEIGHT, WIDTH
 
 # In order of preference. Widgets and scripts are left out, as they need a kernel or a network.
 _FORMATS = (
@@ -67,7 +69,7 @@ class Cell(IPythonRenderer):
             elif tag.name == "blockquote" and tag.text.strip().startswith("End of the core"):
                 tag["class"] = "core-end"
             elif not tag.text.strip() and tag.select("img:only-child[src^='data:image/svg']"):
-                tag["class"] = "wide figure"  # shrunk to a phone's width, its words are too small
+                tag["class"] = "wide figure"
         return soup
 
     def inline_math(self, body: str) -> str:
@@ -165,7 +167,11 @@ class Cell(IPythonRenderer):
         for image in soup.select(".output_svg img"):
             image["alt"] = about["alt"]
         shown = "".join(map(str, soup.find_all("pre")))
-        shown += "".join(f'<div class="wide figure">{x}</div>' for x in soup.find_all("img"))
+        ours = ""
+        if text.startswith((FIGURE_TITLE, _EXPLORER)):  # _page.js stacks its panels on a phone
+            caption = escape(text.partition("\nRun the notebook")[0].partition("\n")[2])
+            ours = f' data-row-shape="{ROW_HEIGHT / WIDTH:.4f}" data-caption="{caption}"'
+        shown += "".join(f'<div class="wide figure"{ours}>{x}</div>' for x in soup.find_all("img"))
         return shown + _STILL * text.startswith(_EXPLORER)
 
 

@@ -24,6 +24,7 @@ _UPRIGHT_LETTER = re.compile(r"\\mathrm(?:\s*\{\s*(\w)\s*\}|\s+(\w))")  # it wou
 _IN_TEXT = re.compile(r"\\([%&_$#])|\\[,:;\s]|~")  # a sign, or a space
 _PARTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "msubsup": 3}
 _RULED = {"mover": "top", "munder": "bottom"}
+_BREAKS = "", "=≈≤≥<>", "+−", "×"  # best first; the empty one stands for \quad and \qquad
 _FITS_A_PHONE = 16  # characters
 _STYLE = Path(__file__).with_name("_page.css").read_text(encoding="utf-8")
 SCRIPT = f"<script>{Path(__file__).with_name('_page.js').read_text(encoding='utf-8')}</script>"
@@ -38,7 +39,7 @@ def page(title: str, body: str, style: str = "", head: str = "") -> bytes:
 def inline(latex: str) -> str:
     maths = _mathml(latex, "inline")
     is_long = len("".join(maths.itertext())) > _FITS_A_PHONE
-    return f'<span class="long">{_html(maths)}</span>' if is_long else _html(maths)
+    return f'<span class="long">{_html(_breakable(maths))}</span>' if is_long else _html(maths)
 
 
 def displayed(latex: str) -> str:
@@ -46,7 +47,34 @@ def displayed(latex: str) -> str:
     if len(tags := _TAG.findall(latex)) == 1:
         latex, number = _TAG.sub("", latex), f"({escape(tags[0])})"
     maths = _mathml(_TAG.sub(r"\\qquad\\text{(\1)}", latex), "block")
-    return f'<span class="equation"><span>{_html(maths)}</span>{number}</span>'
+    return f'<span class="equation"><span>{_html(_breakable(maths))}</span>{number}</span>'
+
+
+def _breakable(maths: Element) -> Element:
+    """Browsers never break a formula, so group its terms for _export.css to wrap."""
+    if len(maths) == 1 and maths[0].tag == "mrow":
+        _group(maths[0], _BREAKS)
+    return maths
+
+
+def _group(row: Element, breaks: tuple[str, ...]) -> None:
+    groups, depth = [Element("mrow")], 0
+    for i, part in enumerate(row):
+        sign = part.text if part.tag == "mo" else None
+        depth += (sign in ("(", "[", "{")) - (sign in (")", "]", "}"))
+        if i and not depth:
+            last = row[i - 1]
+            if sign and sign in breaks[0] and (last.tag != "mo" or last.text in (")", "]")):
+                part.set("form", "infix")
+                groups.append(Element("mrow"))
+            elif not breaks[0] and last.tag == "mspace" and last.get("width") in ("1em", "2em"):
+                groups.append(Element("mrow"))
+        groups[-1].append(part)
+    if len(groups) > 1:
+        row[:] = groups
+        row.set("class", "terms")
+    for group in (groups if len(groups) > 1 else [row]) if breaks[1:] else ():
+        _group(group, breaks[1:])
 
 
 def _html(maths: Element) -> str:
@@ -70,6 +98,8 @@ def _mathml(latex: str, display: str) -> Element:
             part.set("class", "function")
         elif part.text in ("′", "″", "‴"):
             part.set("class", "prime")
+        elif part.tag == "mrow" and [unescape(x.text or "") for x in part] == [","]:  # 1{,}000
+            part[0].tag = "mn"
         # Chromium draws no menclose, and no mathvariant but "normal". _page.css does the rest.
         if part.tag == "menclose":
             part.tag = "mrow"

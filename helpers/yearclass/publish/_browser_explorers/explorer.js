@@ -89,9 +89,9 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
 
   fields.forEach((field, i) => {
     // A whole tap or drag counts from where it began, so that the control cannot flicker or go back.
-    let grabbed = null, touch = null, scrolling = false, touched = null;
+    let grabbed = null, touch = null, scrolling = null, touched = null;
     field.disabled = false;
-    field.onpointerdown = () => { grabbed = shown; touched = null; };
+    field.onpointerdown = () => { grabbed = shown; };
     field.onkeydown = field.onblur = () => { grabbed = null; };
     // Browsers move a slider as soon as it is touched. It waits here for a sideways drag or a tap.
     const listen = (type, act) => field.addEventListener(type, act, {passive: true});
@@ -100,8 +100,11 @@ document.querySelectorAll(".live-explorer").forEach(async box => {
       if (touch && Math.abs(now.screenX - touch.screenX) > 6 + 2 * Math.abs(now.screenY - touch.screenY) && !scrolling) touch = null;
     });
     listen("pointercancel", () => { scrolling = true; });
-    for (const type of ["touchend", "touchcancel"]) listen(type, () => { touch = null; scrolling = false; });
-    field.onclick = () => { if (touched) { field.value = touched; field.oninput(); } };
+    for (const type of ["touchend", "touchcancel"]) listen(type, () => {
+      const tapped = !scrolling && touched;
+      touch = touched = scrolling = null;
+      if (tapped) { field.value = tapped; field.oninput(); }
+    });
     field.oninput = () => {
       if (touch && !controls[i].menu) return void ([touched, field.value] = [field.value, shown[i]]);
       touched = null;
