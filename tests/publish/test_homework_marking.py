@@ -115,6 +115,17 @@ def test_a_sheet_set_when_fewer_columns_were_read_is_kept_and_marked():
         assert scores(homework.mark(write([head, who + lee[3:]]))) == [2, "nothing handed in"]
 
 
+def test_two_students_never_share_an_older_sheet():
+    saved(["Lee"])
+    homework = make(text("Student No,Surname,Forename\n71,Lee,Jo\n72,Lee,Al"))
+    assert len({x.code for x in homework._sheets}) == 2
+
+
+def test_a_column_of_ids_with_gaps_is_not_dropped_in_silence():
+    homework = make(text("Student No,name\n71,Ann\n,Bo"))
+    assert right(homework) == right(make(["Ann", "Bo"])) and "gaps" in homework.notes[-1]
+
+
 def test_an_invisible_letter_is_part_of_a_name():
     assert (
         right(make(text("name\nab\u200cc"))) == right(make(["ab\u200cc"])) != right(make(["abc"]))
@@ -223,6 +234,7 @@ def test_a_forms_count_of_responses_is_no_id():
         [1, "", "Bo", *bo[3:]],
         [2, "", "Ann", *ann[3:]],
     ]
+    rows.append(["", "", "Ann", *ann[3:]])  # added by hand
     assert scores(homework.mark(write(rows))) == [2, 2]
     with pytest.raises(yc.InputError, match="may only count the responses"):
         homework.mark(write([[row[0], *row[3:]] for row in rows]))

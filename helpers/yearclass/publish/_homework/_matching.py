@@ -87,7 +87,7 @@ def _counts_responses(table: Table) -> bool:
     if (i := table.columns.get("id")) is None or str(table.header[i]).casefold() != "id":
         return False
     is_form = re.search(r"(?i)start time|completion time|timestamp", str(table.header.cells))
-    small = all(re.fullmatch(r"[1-9]\d{0,2}", str(row[i])) for row in table.rows)
+    small = all(re.fullmatch(r"|[1-9]\d{0,2}", str(row[i])) for row in table.rows)
     return small and (bool(is_form) or table.header[i] != "id")
 
 

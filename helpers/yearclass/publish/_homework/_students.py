@@ -1,6 +1,7 @@
 """Who is in the class."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -77,14 +78,17 @@ def _from_file(path: str | os.PathLike[str]) -> tuple[dict[str, Student], list[s
     table = read_table(path)
     headings = [folded(str(x).replace("_", " ")) for x in table.header.cells]
     known = {x: i for x, y in _FIRST_HEADINGS.items() for i, z in enumerate(headings) if z in y}
+    listed, notes = {}, []
     # A column that was not read then may have gaps, and those must not stop the marking now.
-    if (i := table.columns.get("id")) not in known.values() and i is not None:
-        named = [x for x in table.rows if folded(_name(table.cells(x))) not in _NOBODY]
-        if not all(row[i] for row in named):
+    if (ids := table.columns.get("id")) is not None and ids not in known.values():
+        gaps = (Student.from_cells(table.cells(row)) for row in table.rows if not row[ids])
+        if any(folded(x.name) not in _NOBODY for x in gaps):
+            notes.append(f"The column {table.header[ids]!r} has gaps, so it was not used.")
             del table.columns["id"]
             table.columns |= {"id": known["id"]} if "id" in known else {}
-    listed, notes = {}, table.notes()
-    for row in table.rows:
+    former = [Student.from_cells({x: str(row[i]) for x, i in known.items()}) for row in table.rows]
+    times = Counter(x.identity for x in former)
+    for row, formerly in zip(table.rows, former, strict=True):
         if table.spills(row):
             raise InputError(
                 f"{table.place(row)} has more cells than there are headings. Put quotation marks "
@@ -94,10 +98,6 @@ def _from_file(path: str | os.PathLike[str]) -> tuple[dict[str, Student], list[s
         if not student.id and folded(student.name) in _NOBODY and "id" in table.columns:
             notes.append(f"{table.place(row)} holds no student, and was left out.")
             continue
-        formerly = Student.from_cells({role: str(row[i]) for role, i in known.items()})
-        listed[table.place(row)] = replace(student, formerly=formerly if str(formerly) else None)
-    return listed, notes
-
-
-def _name(cells: Mapping[str, str]) -> str:
-    return Student.from_cells(cells).name
+        is_theirs = str(formerly) and times[formerly.identity] == 1
+        listed[table.place(row)] = replace(student, formerly=formerly if is_theirs else None)
+    return listed, table.notes() + notes

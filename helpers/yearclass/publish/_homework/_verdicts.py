@@ -68,7 +68,7 @@ def judge_sheet(sheet: Sheet, cells: Mapping[str, str], decimal: str) -> dict[st
             if answer.verdict == "wrong" and slips:
                 theirs = _reworked(problem, part, carried)
                 if theirs and answer.value is not None and theirs.accepts(answer.value):
-                    why = f"Their own answer to {' and '.join(slips)} leads to {theirs.key}."
+                    why = f"From their own {' and '.join(slips)}, it would be {theirs.key}."
                     answer = replace(answer, verdict="follows", why=why)
             if isinstance(answer.value, float):
                 carried[part.label] = part.answer if answer.scores else answer.value
