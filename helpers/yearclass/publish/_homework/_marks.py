@@ -92,6 +92,9 @@ class HomeworkMarks:
         print(f"Feedback for each of {len(self._marked)} students: {first.parent.as_posix()}")
         print(f"All the feedback, to print: {together.as_posix()}")
 
+    def __repr__(self) -> str:
+        return f"Marks for {len(self._marked)} of {len(self.table)} students"
+
     def _repr_html_(self) -> str:
         scores = self.table.iloc[:, : -2 * len(self.questions)]
         return filled(__file__, marks=self, scores=scores)
