@@ -32,8 +32,8 @@ from yearclass.publish._report_page import report_page
 
 _MOST_KERNELS = 4
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-_SLIDES = "<style>{}</style><script>{}</script>".format(
-    *(Path(__file__).with_name(f"_slides.{x}").read_text(encoding="utf-8") for x in ("css", "js"))
+_SLIDES_STYLE, _SLIDES = (
+    Path(__file__).with_name(f"_slides.{x}").read_text(encoding="utf-8") for x in ("css", "js")
 )
 
 
@@ -142,7 +142,8 @@ def site(folder: Path, *, solutions: bool, live: bool) -> dict[str, bytes]:
             f"<main>{''.join(map(str, lesson.cells))}</main>\n"
             f'<nav aria-label="Where next">{foot}{home}</nav>{SCRIPT}'
         )
-        files[lesson.file] = page(lesson.name, body, style, head + _SLIDES)
+        body += f"<script>{_SLIDES}</script>"
+        files[lesson.file] = page(lesson.name, body, style + _SLIDES_STYLE, head)
     files[report] = report_page(claims(), f"<nav>{home}</nav>", files)
     files[index] = _front_page(lessons, folder / "course_map.svg", report=report, live=live)
     return files
