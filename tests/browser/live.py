@@ -25,6 +25,10 @@ DRAWN = """box => [...box.querySelectorAll(".live-panel")].map(({panel}) => {
         ghosts: items("ghostPaths").length - 1 + items("ghostPoints").length};
 })"""
 PLACES = "box => [...box.querySelectorAll('input, select')].map(x => x.selectedIndex ?? +x.value)"
+OFF_SCREEN = """box => [...box.querySelectorAll("label, button, .live-panel")].filter(part => {
+    const {left, right, top, bottom} = part.getBoundingClientRect();
+    return Math.min(left, top, innerWidth - right, innerHeight - bottom) < -1;
+}).map(part => part.textContent)"""
 PICTURE = "box => [...box.querySelectorAll('canvas')].map(x => x.toDataURL()).join()"
 
 
@@ -115,6 +119,42 @@ def assert_moves(box, goals):
         box.get_by_role("button", name="Reset").click()
         settled(box.page)
     assert box.evaluate(PICTURE) == first and pictures != {first}
+
+
+def swipe(page, x, y, right, down):
+    """With a finger."""
+    session = page.context.new_cdp_session(page)
+    for kind, share in [("Start", 0), *(("Move", x) for x in (0.1, 0.5, 1)), ("End", None)]:
+        points = [] if share is None else [{"x": x + share * right, "y": y + share * down}]
+        session.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    session.detach()
+
+
+def assert_fits(box):
+    """The controls, Reset and every picture are on the screen at once."""
+    box.evaluate("x => x.scrollIntoView()")
+    assert settled(box.page) and box.evaluate(OFF_SCREEN) == []
+
+
+def assert_suit_a_phone_and_a_projector(boxes):
+    for width in (1280, 390):
+        for box in boxes[:1]:
+            resize(box.page, width, 720)
+        for box in boxes:
+            assert_fits(box)
+    for box in boxes:
+        before = box.evaluate(PLACES)
+        for slider in box.get_by_role("slider").all()[:1]:
+            slider.evaluate("x => x.scrollIntoView({block: 'center'})")
+            size = slider.bounding_box()
+            swipe(box.page, size["x"] + 0.9 * size["width"], size["y"] + 14, -8, -60)
+        assert box.evaluate(PLACES) == before
+
+
+def resize(page, width, height):
+    page.set_viewport_size({"width": width, "height": height})
+    page.evaluate("new Promise(x => requestAnimationFrame(() => requestAnimationFrame(x)))")
+    settled(page)
 
 
 def _shares(artist):

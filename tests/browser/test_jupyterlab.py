@@ -125,6 +125,7 @@ def test_every_explorer_moves_in_jupyterlab_and_on_the_site(
     assert len(boxes) == count
     for box, (_, goals) in zip(boxes, samples, strict=True):
         live.assert_moves(box, goals)
+    live.assert_suit_a_phone_and_a_projector(boxes)
 
     if page.locator(".yearclass-form").count():
         upload_a_stock(page)
@@ -170,7 +171,7 @@ def test_the_review_previews_a_page_from_anywhere_and_shows_no_traceback(page, s
     error = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
     expect(error).to_contain_text("catch at age 2 is negative")
     expect(error).not_to_contain_text(".py")
-    expect(page.frame_locator("[title='The review']").locator("body")).to_contain_text("read 0.68")
+    expect(page.frame_locator("[title='The review']").locator("body")).to_contain_text("48191")
 
 
 def check_in_jupyterlab(page):

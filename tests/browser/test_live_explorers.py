@@ -9,6 +9,7 @@ import nbformat
 import numpy as np
 import pytest
 
+from browser import live
 from browser.live import DRAWN, PLACES, assert_moves, assert_shows, in_python, move, sample, settled
 from yearclass import InputError, views
 from yearclass.publish import _browser_explorers
@@ -108,7 +109,7 @@ def test_a_tap_always_moves_its_own_control_and_says_what_else_moved(sparse):
     for share in (0.05, 0.2, 0.36, 0.6, 0.95):
         move(sparse, 1, 10)
         move(sparse, 0, 27)
-        slider.evaluate("x => x.scrollIntoView({block: 'end'})")
+        live.assert_fits(sparse)
         size = slider.bounding_box()
         sparse.page.touchscreen.tap(size["x"] + share * size["width"], size["y"] + 14)
         sparse.page.wait_for_function("x => x.value != 10", arg=slider.element_handle())
@@ -118,6 +119,17 @@ def test_a_tap_always_moves_its_own_control_and_says_what_else_moved(sparse):
         for part in (slider, sparse.locator(".live-snap"), sparse.locator(".live-caption")):
             place = part.bounding_box()
             assert 0 <= place["y"] <= 641 - place["height"]
+
+
+def test_a_swipe_from_a_slider_scrolls_and_a_sideways_drag_slides(sparse):
+    page, slider = sparse.page, sparse.get_by_role("slider").first
+    live.assert_fits(sparse)
+    size, top = slider.bounding_box(), page.evaluate("scrollY")
+    live.swipe(page, size["x"] + 0.28 * size["width"], size["y"] + 14, size["width"] * 0.7, 3)
+    page.wait_for_function("x => x.value == 40", arg=slider.element_handle())
+    live.swipe(page, size["x"] + 0.3 * size["width"], size["y"] + 14, 10, 150)
+    page.wait_for_function("top => scrollY < top - 50", arg=top)
+    assert sparse.evaluate(PLACES) == [40, 10, 0]
 
 
 def test_a_drag_never_goes_back(coarse):
@@ -173,8 +185,8 @@ def test_hovering_shows_values(coarse):
 
 def test_panels_stack_on_a_phone(coarse):
     box, *_ = coarse
-    box.page.set_viewport_size({"width": 360, "height": 700})
-    box.page.wait_for_function("() => document.querySelector('canvas').clientWidth < 360")
+    live.resize(box.page, 360, 560)
+    live.assert_fits(box)
     first, second = (canvas.bounding_box() for canvas in box.locator("canvas").all())
     assert first["x"] == second["x"] and second["y"] > first["y"] + first["height"]
     assert box.page.evaluate("document.documentElement.scrollWidth") <= 360
