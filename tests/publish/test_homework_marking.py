@@ -340,3 +340,10 @@ def test_faulty_settings_are_refused(settings, message):
 def test_a_problem_that_no_numbers_suit_says_so():
     with pytest.raises(yc.InputError, match="no suitable numbers"):
         yc.Homework(["Ann"], "toast", [1], {1: ("Never", lambda p: p.require(False))})
+
+
+@pytest.mark.parametrize("code, spare", [("XXXXXXX", []), ("", ["7"])])
+def test_a_faulty_resubmission_keeps_the_first_attempt_from_being_marked(code, spare):
+    head, ann, *others = right(homework := saved())
+    first, again = [*ann[:3], "1", "2"], [*ann[:2], code, *spare, *ann[3:]]
+    assert scores(homework.mark(write([head, first, *others, again]))) == ["set aside", 2, 2]

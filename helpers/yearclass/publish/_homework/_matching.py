@@ -34,6 +34,7 @@ def match(
             "so it was not used. If it holds the students' ids, head it 'student id'."
         )
     claims: dict[Student, list[tuple[Row, Sheet]]] = {}
+    faulty: dict[Student, list[Row]] = {}  # set aside, though they point to one student
     for row in table.rows:
         cells, shifted = table.cells(row), _is_shifted(table, row)
         if not any(cells[x] for x in labels) and not (shifted and re.search(r"\d", str(row.cells))):
@@ -62,7 +63,7 @@ def match(
         elif len({x.student for x in fits}) != 1:
             fault = f"fits both {names}"
         elif writer.name and fits[0].student.name and not (by_name or by_code):
-            fault = f"has the id of {names}"
+            fault = f"has the id of {names}, but the name differs"
         elif not (by_code or saved(fits[0])):
             fault = "has no sheet code, and the folder holds no sheet of theirs with these numbers"
         else:
@@ -72,7 +73,11 @@ def match(
             f"{table.place(row)}, from {str(writer) or 'nobody named'}, {fault}."
         )
         found.held |= suspects
+        if clues and len({x.student for x in fits}) == 1:
+            faulty.setdefault(fits[0].student, []).append(row)
     for student, theirs in claims.items():
+        # A faulty row may be the resubmission, so the sound one cannot be taken as final.
+        theirs += [(row, theirs[0][1]) for row in faulty.get(student, [])]
         if len({(y.code, *(table.cells(x)[z] for z in labels)) for x, y in theirs}) == 1:
             found.rows[theirs[0][1]] = table.cells(theirs[0][0])
         else:
