@@ -1,4 +1,4 @@
-"""The lecture app, the report and the exported lessons, in Chromium."""
+"""The app, the report and the exported lessons, in Chromium."""
 
 import re
 import shutil
@@ -153,11 +153,42 @@ def test_the_site_can_be_walked_by_keyboard(page, site):
     page.wait_for_url("**/00_start_here.html")
     press("Tab", "Tab", "Enter")
     page.wait_for_url("**/01_rikhter_total_mortality.html")
-    press(*["Tab"] * 5, "Enter", "Tab", "Tab", "Enter")
+    press(*["Tab"] * 6, "Enter", "Tab", "Tab", "Enter")
     expect(page.locator("h2:target")).to_be_in_viewport()
-    figure = page.locator(".figure").first
-    figure.press("ArrowRight")
-    expect(figure).not_to_have_js_property("scrollLeft", 0)
+    table = page.get_by_label("Table, which scrolls sideways").first
+    table.press("ArrowRight")
+    expect(table).not_to_have_js_property("scrollLeft", 0)
+
+
+def test_a_phone_cuts_no_figure_formula_or_sentence_and_keeps_a_tables_ages(page, site):
+    page.set_viewport_size({"width": 390, "height": 720})
+    page.goto((site / f"{lessons.NOTEBOOKS[4].stem}.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(x => x.open = true)")
+    page.wait_for_function("""() => !document.querySelector("[data-caption]:not(:has(canvas))")
+        && [...document.querySelectorAll(".figure, .long, .equation > span, main > pre")]
+        .every(x => x.scrollWidth <= x.clientWidth + 1)""")
+    stored = (
+        x for cell in lessons.read(lessons.NOTEBOOKS[4]).cells for x in cell.get("outputs", ())
+    )
+    titles = [
+        x.data["text/plain"].split("\n")[0] for x in stored if "image/png" in x.get("data", ())
+    ]
+    panels = page.locator(".stacked").evaluate_all("all => all.map(x => x.children.length)")
+    assert panels == [title.count(" | ") + 1 for title in titles]
+    table = page.get_by_label("Table, which scrolls sideways").first
+    table.evaluate("x => x.scrollLeft = 999")
+    age = table.locator("tbody tr > *").first
+    assert age.bounding_box()["x"] == pytest.approx(table.bounding_box()["x"], abs=1)
+
+
+def test_a_lesson_its_equations_and_the_report_link_to_each_other(site):
+    names = {f"{lessons.NOTEBOOKS[4].stem}.html", "equations-borisov.html", "report.html"}
+    for name in names:
+        soup = BeautifulSoup((site / name).read_bytes(), "html.parser")
+        assert names - {name} <= {link.get("href") for link in soup("a")}
+        assert all(
+            x.text.startswith("Lesson 4. ") == (name[0] == "0") for x in (soup.title, soup.h1)
+        )
 
 
 def test_exported_lessons_keep_what_needs_no_kernel(site):
