@@ -347,3 +347,23 @@ def test_a_faulty_resubmission_keeps_the_first_attempt_from_being_marked(code, s
     head, ann, *others = right(homework := saved())
     first, again = [*ann[:3], "1", "2"], [*ann[:2], code, *spare, *ann[3:]]
     assert scores(homework.mark(write([head, first, *others, again]))) == ["set aside", 2, 2]
+
+
+def test_answers_one_column_out_are_set_aside_and_the_others_are_marked():
+    rows = right(homework := saved())
+    rows[1][3:] = "", rows[1][3]
+    marks = homework.mark(write(rows))
+    assert marks.table["score"].tolist() == ["set aside", 2, 2] and "Ann" in marks.set_aside[0]
+
+
+@pytest.mark.parametrize("heading", ["Q1(a)", "Q1 a", "Q1 a. How many?", "1. Q1a"])
+def test_a_forms_own_way_with_a_label(heading):
+    rows = right(homework := saved())
+    rows[0][3] = heading
+    assert homework.mark(write(rows)).table["score"].tolist() == [2, 2, 2]
+
+
+def test_a_bare_number_in_thousands_is_for_the_teacher_to_look_at():
+    rows = right(homework := saved())
+    rows[1][3] = f"{float(rows[1][3]) / 1000:.4f}"
+    assert homework.mark(write(rows)).table["Q1a"].tolist() == ["look", "right", "right"]

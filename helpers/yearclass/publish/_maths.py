@@ -52,8 +52,11 @@ def displayed(latex: str) -> str:
 
 def _breakable(maths: Element) -> Element:
     """Browsers never break a formula, so group its terms for _export.css to wrap."""
-    if len(maths) == 1 and maths[0].tag == "mrow":
-        _group(maths[0], _BREAKS)
+    row = maths
+    while len(row) == 1 and row[0].tag in ("mrow", "mstyle"):
+        row = row[0]
+    if row is not maths:
+        _group(row, _BREAKS)
     return maths
 
 

@@ -20,7 +20,7 @@ from yearclass.publish._homework._problem import Problems, in_order, problem_for
 from yearclass.publish._homework._sheet import Sheet, as_html
 from yearclass.publish._homework._students import Student, read_class
 from yearclass.publish._homework._table import read_table
-from yearclass.publish._homework._verdicts import judge_sheet
+from yearclass.publish._homework._verdicts import judge_sheet, seems_shifted
 
 
 class Homework:
@@ -179,8 +179,8 @@ class Homework:
         table, labels = read_table(answers), [part.label for part in self._sheets[0].parts]
         if missing := [x for x in labels if x not in table.columns]:
             raise InputError(
-                f"The answers have no column headed {', '.join(missing)}. Add it, or put it in "
-                "leave_out."
+                f"The answers have no column headed {', '.join(missing)}. Add or rename one, or "
+                "put it in leave_out."
             )
         known = {*labels, *self._leave_out}
         if extra := [x for x in table.columns if x.startswith("Q") and x not in known]:
@@ -190,6 +190,11 @@ class Homework:
             )
         pages = "".join(saved_sheets(self._folder).values())
         found = match(table, self._sheets, lambda x: x.code in pages, self._versions)
+        decimal = "," if table.sheet.delimiter == ";" else "."
+        for sheet in [x for x, cells in found.rows.items() if seems_shifted(x, cells, decimal)]:
+            del found.rows[sheet]
+            found.held.add(sheet.student)
+            found.set_aside.append(f"The answers of {sheet.student} seem to be one column out.")
         if not found.rows:
             fault = (
                 "No row could be marked. Are the seed, lessons, class list and folder those that "
@@ -201,7 +206,6 @@ class Homework:
         found.notes[:0] = table.notes()
         handed_in = {sheet.student: sheet for sheet in found.rows}
         sheets = [handed_in.get(x.student, x) for x in self._sheets]
-        decimal = "," if table.sheet.delimiter == ";" else "."
         marked = {x: judge_sheet(x, found.rows[x], decimal) for x in sheets if x in found.rows}
         wanted = {re.sub(r"\s+", " ", x).strip().upper() for x in _listed(credit)}
         unused = wanted - {"FOLLOWS"}

@@ -11,6 +11,10 @@ from yearclass.files._grid import Row, Sheet
 from yearclass.files._source import Readable, Source, open_source
 from yearclass.files._workbook import read_sheets
 
+# As in Q3a, Q3(a), "Q3 a." or "1. Q3a".
+_LABEL = re.compile(
+    r"(?:\d+[.)]\s*)?q(\d+)(?:([a-z])(?![a-z0-9])|\s*\(([a-z])\)|\s([a-z])(?![\w\s]))"
+)
 # Of two columns with one role, the one that stands earlier here is used.
 _ROLES = {
     "name": "yourname fullname studentname student name",
@@ -32,8 +36,8 @@ def folded(text: str) -> str:
 
 def _role(heading: str) -> tuple[str, int] | None:
     """What the column holds, and the rank of its heading among those that say so."""
-    if label := re.match(r"q\d+[a-z](?![a-z0-9])", folded(heading)):
-        return label[0].capitalize(), 0
+    if label := _LABEL.match(folded(heading)):
+        return f"Q{label[1]}{label[2] or label[3] or label[4]}", 0
     word = re.sub(r"\(.*\)|[\W_]", "", folded(heading))
     return next(((x, y.split().index(word)) for x, y in _ROLES.items() if word in y.split()), None)
 

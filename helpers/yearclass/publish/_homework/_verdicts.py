@@ -10,8 +10,7 @@ from yearclass._core.number_text import in_plain_units, read_answer
 from yearclass.publish._homework._problem import HomeworkProblem, Part
 from yearclass.publish._homework._sheet import Sheet
 
-# What turns the likeliest other unit into the one that is asked for.
-_OTHER_UNITS = {"%": 100, "tonnes": 1e-3, "thousand tonnes": 1e-3, "million fish": 1e-6}
+_THOUSANDS = 1e3, 1e-3, 1e6, 1e-6  # what turns the likeliest other units into the one asked for
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,8 @@ def judge(typed: str, part: Part, decimal: str = ".") -> Answer:
         return Answer(typed, "right", values[0])
     if part.accepts(values[-1]):
         return Answer(typed, "look", why="It is right if its comma or point is read the other way.")
-    if not unit and part.accepts(values[0] * _OTHER_UNITS.get(asked, 1)):
+    factors = (*_THOUSANDS, 100) if asked == "%" else _THOUSANDS
+    if not unit and any(part.accepts(values[0] * factor) for factor in factors):
         return Answer(typed, "look", why="It would be right in another unit.")
     return Answer(typed, "wrong", values[0])
 
@@ -75,6 +75,16 @@ def judge_sheet(sheet: Sheet, cells: Mapping[str, str], decimal: str) -> dict[st
                 slips += [] if answer.scores else [part.label]
             answers[part.label] = answer
     return answers
+
+
+def seems_shifted(sheet: Sheet, cells: Mapping[str, str], decimal: str) -> bool:
+    """Whether more answers would be right if all stood one column to the left, or to the right."""
+    typed, parts = [cells[part.label] for part in sheet.parts], sheet.parts
+    own, *moved = (
+        sum(judge(text, part, decimal).scores for text, part in zip(*pair, strict=False))
+        for pair in [(typed, parts), (typed[1:], parts), (typed, parts[1:])]
+    )
+    return max(moved) > own and max(moved) >= min(2, len(parts) - 1)
 
 
 def _reworked(problem: HomeworkProblem, part: Part, carried: Mapping[str, float]) -> Part | None:
