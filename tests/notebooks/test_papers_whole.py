@@ -63,7 +63,7 @@ def test_each_numbered_equation_is_typeset_under_its_number_and_no_other_is(pape
     displays = numbered_displays(paper)
     assert {number for number, _ in displays} == set(range(1, paper.equations + 1))
     for latex in displays.values():
-        assert "<mo>=</mo>" in displayed(latex)
+        assert ">=</mo>" in displayed(latex)
 
 
 @each_paper
