@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import numpy as np
-from matplotlib.collections import PathCollection
+from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
@@ -164,6 +164,9 @@ def _shares(artist):
     elif isinstance(artist, PathCollection):
         points = np.asarray(artist.get_offsets())
     else:
-        points = np.vstack([np.empty((0, 2)), *(path.vertices for path in artist.get_paths())])
+        shapes = [path.vertices for path in artist.get_paths()]
+        if isinstance(artist, PolyCollection):  # a bar of unknown height is not drawn
+            shapes = [x for x in shapes if not np.isnan(x).any()]
+        points = np.vstack([np.empty((0, 2)), *shapes])
     place = artist.axes.transScale + artist.axes.transLimits
     return place.transform(points[np.isfinite(points).all(1)]) * [1, -1] + [0, 1]
