@@ -18,6 +18,7 @@ from lowest_versions import ROOT, copy_project
 LESSON = "notebooks/07_your_own_stock.ipynb"
 NUMERICAL = ["tests/equations", "tests/methods", "tests/papers", "tests/assessment"]
 NOTICES = ["DeprecationWarning", "PendingDeprecationWarning", "FutureWarning"]
+NOT_OURS = "-Wignore:bitcount function is deprecated:DeprecationWarning"  # see pyproject.toml
 # In a cell, because a kernel puts filters of its own before those that it is started with.
 FIRST_CELL = """
 import sys, warnings
@@ -74,7 +75,7 @@ def check(conda, folder):
     strict = [f"-Werror::{notice}" for notice in NOTICES]
     steps = {
         "importing SciPy": ["-c", VERSIONS],
-        "the report": [*strict, "-m", "yearclass", "report", "--html", "report.html"],
+        "the report": [*strict, NOT_OURS, "-m", "yearclass", "report", "--html", "report.html"],
         "lesson 7": ["-c", RUN_LESSON],
         "the numerical tests": ["-m", "pytest", "-q", "-n2", *NUMERICAL],  # any warning fails them
     }
